@@ -1,0 +1,1 @@
+"""Exact mathematics beneath the model: domains, signs, a normal form, limits, antiderivatives."""

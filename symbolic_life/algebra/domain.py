@@ -1,0 +1,145 @@
+"""What is known about the symbols. It drives both proofs and sampling."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from .functions import peel, plus, replace_free
+from .signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Signs, SignSolver
+
+SIGNS_OF_RELATION = {
+    ">": POSITIVE,
+    ">=": NONNEGATIVE,
+    "<": NEGATIVE,
+    "<=": NONPOSITIVE,
+    "!=": NONZERO,
+    "==": ZERO,
+}
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Real symbols, the relations that they satisfy, and those among them that are integers.
+
+    Every question is answered soundly: False means "not shown", never "shown false".
+    """
+
+    conditions: tuple[sp.Rel, ...] = ()
+    integers: frozenset[sp.Symbol] = field(default_factory=frozenset)
+
+    def given(self, *conditions: Any, integers: Iterable[sp.Symbol] = ()) -> "Domain":
+        new = [c for c in conditions if c is not sp.true and c is not True]
+        merged = tuple(dict.fromkeys([*self.conditions, *new]))
+        result = Domain(merged, self.integers | frozenset(integers))
+        return self if result == self else result
+
+    def __or__(self, other: "Domain") -> "Domain":
+        return self.given(*other.conditions, integers=other.integers)
+
+    def without(self, symbol: sp.Symbol) -> "Domain":
+        kept = tuple(c for c in self.conditions if symbol not in c.free_symbols)
+        return Domain(kept, self.integers - {symbol})
+
+    def replaced(self, values: dict[sp.Symbol, sp.Expr]) -> "Domain":
+        conditions = (replace_free(condition, values) for condition in self.conditions)
+        return Domain().given(*conditions, integers=self.integers - set(values))
+
+    def inside(self, accumulation: sp.Expr) -> "Domain":
+        """The domain of the body of a sum or integral."""
+        _, variable, lower, upper = peel(accumulation)
+        return self.between(variable, lower, upper, not isinstance(accumulation, sp.Integral))
+
+    def between(
+        self, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, discrete: bool = False
+    ) -> "Domain":
+        outer = self.without(variable)
+        if variable in lower.free_symbols | upper.free_symbols:
+            return outer
+        if not discrete and lower is not -sp.oo and not self.nonnegative(plus(upper, -lower)):
+            if not self.nonnegative(plus(lower, -upper)):
+                return outer
+            lower, upper = upper, lower
+        above = sp.Ge if discrete else sp.Gt
+        lowers = lower.args if isinstance(lower, sp.Max) else [lower]
+        uppers = upper.args if isinstance(upper, sp.Min) else [upper]
+        bounds = [above(variable, end, evaluate=False) for end in lowers if end is not -sp.oo]
+        bounds += [above(end, variable, evaluate=False) for end in uppers if end is not sp.oo]
+        return outer.given(*bounds, integers=[variable] if discrete and self.integer(lower) else [])
+
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        return set(self.integers).union(*(c.free_symbols for c in self.conditions))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether a condition is plainly false."""
+        return any(condition is sp.false or condition is False for condition in self.conditions)
+
+    @cached_property
+    def _solver(self) -> SignSolver:
+        facts = [
+            (c.lhs - c.rhs, SIGNS_OF_RELATION[c.rel_op])
+            for c in self.conditions
+            if isinstance(c, sp.Rel)
+        ]
+        return SignSolver(facts, self.integer)
+
+    def signs(self, expression: sp.Expr) -> Signs:
+        """The signs that the expression may take, wherever it has a value."""
+        return self._solver.signs(sp.S(expression))
+
+    def positive(self, expression: sp.Expr) -> bool:
+        return self.signs(expression) <= POSITIVE
+
+    def negative(self, expression: sp.Expr) -> bool:
+        return self.signs(expression) <= NEGATIVE
+
+    def nonnegative(self, expression: sp.Expr) -> bool:
+        return self.signs(expression) <= NONNEGATIVE
+
+    def nonzero(self, expression: sp.Expr) -> bool:
+        return self.signs(expression) <= NONZERO
+
+    def implies(self, condition: Any) -> bool:
+        if isinstance(condition, sp.And):
+            return all(self.implies(part) for part in condition.args)
+        if isinstance(condition, sp.Or):
+            return any(self.implies(part) for part in condition.args)
+        if not isinstance(condition, sp.Rel):
+            return condition is sp.true or condition is True
+        return self.signs(condition.lhs - condition.rhs) <= SIGNS_OF_RELATION[condition.rel_op]
+
+    def integer(self, expression: sp.Expr) -> bool:
+        if expression.is_Integer or expression in self.integers:
+            return True
+        if isinstance(expression, sp.floor | sp.ceiling):
+            return True
+        if isinstance(expression, sp.Add | sp.Mul | sp.Min | sp.Max):
+            return all(self.integer(argument) for argument in expression.args)
+        if expression.is_Pow:
+            return self.integer(expression.base) and bool(
+                expression.exp.is_Integer and expression.exp >= 0
+            )
+        return False
+
+
+def requirements(expression: sp.Basic) -> list[sp.Rel]:
+    """What must hold, outside any sum or integral, for each operation to have a real value."""
+    if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
+        body, variable, lower, upper = peel(expression)
+        inner = [need for need in requirements(body) if variable not in need.free_symbols]
+        return list(dict.fromkeys(inner + requirements(lower) + requirements(upper)))
+    if isinstance(expression, sp.Piecewise) or not isinstance(expression, sp.Expr | sp.Rel):
+        return []
+    needs = [need for argument in expression.args for need in requirements(argument)]
+    if isinstance(expression, sp.Pow) and expression.base.free_symbols:
+        if expression.exp.is_negative:
+            needs += [sp.Ne(f.as_base_exp()[0], 0) for f in sp.Mul.make_args(expression.base)]
+        if expression.exp.is_Rational and not expression.exp.is_Integer:
+            needs.append(expression.base >= 0)
+    elif isinstance(expression, sp.log):
+        needs.append(expression.args[0] > 0)
+    return [need for need in dict.fromkeys(needs) if isinstance(need, sp.Rel)]

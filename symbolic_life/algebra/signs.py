@@ -1,0 +1,182 @@
+"""The sign of an expression, from facts such as `c - 1 > 0` that SymPy's assumptions cannot hold."""
+
+from collections.abc import Callable, Iterator
+from functools import reduce
+
+import sympy as sp
+
+from .functions import Attained, Hazard, Living, Survivors
+
+Signs = frozenset[int]
+POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
+NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | ZERO, NEGATIVE | ZERO, POSITIVE | NEGATIVE
+ANY = NONZERO | ZERO
+_DEPTH = 3
+_LARGEST_TO_FACTOR = 60
+
+
+def _times(left: Signs, right: Signs) -> Signs:
+    return frozenset(a * b for a in left for b in right)
+
+
+def _plus(left: Signs, right: Signs) -> Signs:
+    if any(a * b < 0 for a in left for b in right):
+        return ANY
+    return frozenset(a or b for a in left for b in right)
+
+
+def _settled(signs: Signs) -> bool:
+    return len(signs) == 1
+
+
+def _sign_of_constant(constant: sp.Expr) -> Signs:
+    if constant.is_Number:
+        if constant is sp.nan:
+            return ANY
+        return POSITIVE if constant > 0 else NEGATIVE if constant < 0 else ZERO
+    if constant.atoms(sp.Function) - constant.atoms(sp.log, sp.exp):
+        return ANY
+    if constant.has(sp.Sum, sp.Integral) or not constant.is_number:
+        return ANY
+    try:
+        # In strict mode evalf raises unless it has tracked this many correct digits.
+        value = constant.evalf(15, strict=True)
+    except (sp.PrecisionExhausted, OverflowError):
+        return ANY
+    return _sign_of_constant(value) if value.is_Float and value != 0 else ANY
+
+
+class SignSolver:
+    """A bounded search. What it cannot show, it leaves open."""
+
+    def __init__(
+        self, facts: list[tuple[sp.Expr, Signs]], is_integer: Callable[[sp.Expr], bool]
+    ) -> None:
+        self._is_integer = is_integer
+        self._stated: dict[sp.Expr, Signs] = {}
+        self._found: dict[tuple[sp.Expr, int], Signs] = {}
+        for stated, signs in facts:
+            for expression in dict.fromkeys([stated, sp.expand_mul(stated)]):
+                self._state(expression, signs)
+                self._state(-expression, _times(NEGATIVE, signs))
+                for side in (1, -1):
+                    if signs == {side} and is_integer(expression):
+                        self._state(side * expression - 1, NONNEGATIVE)
+        self._nonnegative = [(e, s) for e, s in self._stated.items() if s <= NONNEGATIVE]
+
+    def _state(self, expression: sp.Expr, signs: Signs) -> None:
+        self._stated[expression] = (self._stated.get(expression, ANY) & signs) or signs
+
+    def signs(self, expression: sp.Expr, depth: int = _DEPTH) -> Signs:
+        key = (expression, depth)
+        if key not in self._found:
+            self._found[key] = ANY
+            signs = self._stated.get(expression, ANY)
+            for found in self._evidence(expression, depth):
+                signs = (signs & found) or signs
+                if _settled(signs):
+                    break
+            self._found[key] = signs
+        return self._found[key]
+
+    def _evidence(self, expression: sp.Expr, depth: int) -> Iterator[Signs]:
+        if not isinstance(expression, sp.Expr):
+            return
+        if not expression.free_symbols:
+            yield _sign_of_constant(expression)
+        yield self._by_shape(expression, depth)
+        if depth == 0:
+            return
+        if expression.is_Add or expression.is_Symbol:
+            yield from self._by_facts(expression, depth - 1)
+        if expression.is_Add and depth >= _DEPTH - 1:
+            yield from self._by_rewriting(expression, depth - 1)
+
+    def _by_shape(self, expression: sp.Expr, depth: int) -> Signs:
+        def of(part: sp.Expr) -> Signs:
+            return self.signs(part, depth)
+
+        if expression.is_Mul:
+            return reduce(_times, map(of, expression.args))
+        if expression.is_Add:
+            return reduce(_plus, map(of, expression.args))
+        if expression.is_Pow:
+            return self._of_power(of(expression.base), expression.exp, depth)
+        if isinstance(expression, sp.exp | sp.erfc | sp.cosh):
+            return POSITIVE
+        if isinstance(expression, sp.log):
+            return of(expression.args[0] - 1)
+        if isinstance(expression, sp.erf | sp.atan | sp.sinh | sp.tanh | Attained):
+            return of(expression.args[0])
+        if isinstance(expression, sp.Abs):
+            return frozenset(abs(sign) for sign in of(expression.args[0]))
+        if isinstance(expression, sp.uppergamma | sp.expint | sp.gamma):
+            return POSITIVE if of(expression.args[-1]) == POSITIVE else ANY
+        if isinstance(expression, sp.factorial):
+            return POSITIVE if of(expression.args[0]) <= NONNEGATIVE else ANY
+        if isinstance(expression, Survivors | Hazard):
+            return NONNEGATIVE
+        if isinstance(expression, Living | sp.floor | sp.ceiling):
+            inner = of(expression.args[0])
+            rounds_away = isinstance(expression, sp.ceiling) and inner == POSITIVE
+            return inner if rounds_away else inner | ZERO
+        if isinstance(expression, sp.Min | sp.Max):
+            pick = min if isinstance(expression, sp.Min) else max
+            return reduce(
+                lambda left, right: frozenset(pick(a, b) for a in left for b in right),
+                map(of, expression.args),
+            )
+        return ANY
+
+    def _of_power(self, base: Signs, exponent: sp.Expr, depth: int) -> Signs:
+        if base == POSITIVE:
+            return POSITIVE
+        if exponent.is_Integer:
+            signs = frozenset(sign ** abs(int(exponent) % 2 + 2) for sign in base)
+        elif base <= NONNEGATIVE or exponent.is_Rational:
+            signs = NONNEGATIVE
+        else:
+            return ANY if 0 in base else NONZERO
+        return (signs - ZERO or ANY) if self.signs(exponent, depth) == NEGATIVE else signs
+
+    def _by_facts(self, expression: sp.Expr, depth: int) -> Iterator[Signs]:
+        """Cancel one term against a known fact, and ask about the rest."""
+        terms = expression.as_coefficients_dict()
+        for fact, fact_signs in self._nonnegative:
+            ratios = {
+                terms[term] / coefficient
+                for term, coefficient in fact.as_coefficients_dict().items()
+                if term != 1 and term in terms
+            }
+            for ratio in sorted(ratios):
+                part = fact_signs if ratio > 0 else _times(NEGATIVE, fact_signs)
+                yield _plus(part, self.signs(expression - ratio * fact, depth))
+
+    def _by_rewriting(self, total: sp.Expr, depth: int) -> Iterator[Signs]:
+        for extreme in (e for e in total.atoms(sp.Min, sp.Max)):
+            cases = [self.signs(total.xreplace({extreme: a}), depth + 1) for a in extreme.args]
+            yield frozenset().union(*cases)
+            return
+        if len(total.args) == 2:
+            yield self._by_logarithms(*total.args, depth)
+        if sp.count_ops(total) <= _LARGEST_TO_FACTOR:
+            from .rational import factored  # it needs flint, which most questions do not
+
+            for other in (factored(total), sp.expand_mul(total)):
+                if other != total:
+                    yield self.signs(other, depth)
+
+    def _by_logarithms(self, first: sp.Expr, second: sp.Expr, depth: int) -> Signs:
+        """For positive a and b, a - b has the sign of log a - log b."""
+        if self.signs(first, depth) != POSITIVE:
+            first, second = second, first
+        if self.signs(first, depth) != POSITIVE or self.signs(second, depth) != NEGATIVE:
+            return ANY
+        ratio = first / -second
+        logarithm = sp.S.Zero
+        for factor in sp.Mul.make_args(ratio):
+            base, exponent = factor.as_base_exp()
+            if self.signs(base, depth) != POSITIVE:
+                return ANY
+            logarithm += exponent * sp.log(base)
+        return self.signs(sp.factor_terms(logarithm), depth)

@@ -1,0 +1,64 @@
+"""The recurrences and identities that bring special functions to one standard member."""
+
+from typing import Any
+
+import sympy as sp
+
+from .domain import Domain
+
+_LONGEST_RECURRENCE = 40
+
+
+def _whole_part(order: sp.Expr) -> int:
+    constant = sp.expand_mul(order).as_coeff_Add()[0]
+    whole = int(sp.floor(constant))
+    return whole if abs(whole) <= _LONGEST_RECURRENCE else 0
+
+
+def _upper_gamma(order: sp.Expr, point: sp.Expr) -> sp.Expr:
+    return sp.uppergamma(order, point, evaluate=False)
+
+
+def reduce_special(function: Any, arguments: list[Any], domain: Domain) -> sp.Expr | None:
+    """An equal expression that is nearer to standard form, or None if the call is standard."""
+    if not arguments:
+        return None
+    first, last = arguments[0], arguments[-1]
+    if function is sp.factorial:
+        return sp.gamma(first + 1)
+    if function is sp.binomial and domain.nonnegative(last) and domain.nonnegative(first - last):
+        return sp.gamma(first + 1) / sp.gamma(last + 1) / sp.gamma(first - last + 1)
+    if function is sp.gamma and not first.is_Rational and (whole := _whole_part(first)):
+        return (first - 1) * sp.gamma(first - 1) if whole > 0 else sp.gamma(first + 1) / first
+    if function is sp.erfc:
+        return 1 - sp.erf(first)
+    if function is sp.expint and domain.positive(last):
+        return last ** (first - 1) * _upper_gamma(1 - first, last)
+    if function is sp.Ei and domain.negative(first):
+        return -_upper_gamma(sp.S.Zero, -first)
+    if function is sp.lowergamma:
+        return sp.gamma(first) - _upper_gamma(first, last)
+    if function is sp.uppergamma:
+        return _reduce_upper_gamma(first, last, domain)
+    if function in (sp.sinh, sp.cosh, sp.tanh):
+        return function(first).rewrite(sp.exp)
+    if function in (sp.floor, sp.ceiling):
+        terms = sp.Add.make_args(sp.expand_mul(first))
+        whole_terms = sp.Add(*(term for term in terms if domain.integer(term)))
+        if whole_terms != 0:
+            return whole_terms + function(sp.Add(*terms) - whole_terms)
+    return None
+
+
+def _reduce_upper_gamma(order: sp.Expr, point: sp.Expr, domain: Domain) -> sp.Expr | None:
+    if point == 0:
+        return sp.gamma(order) if domain.positive(order) else None
+    if order == sp.S.Half:
+        return sp.sqrt(sp.pi) * sp.erfc(sp.sqrt(point))
+    whole = _whole_part(order)
+    if whole > 0:
+        below = order - 1
+        return below * _upper_gamma(below, point) + point**below * sp.exp(-point)
+    if whole < 0:
+        return (_upper_gamma(order + 1, point) - point**order * sp.exp(-point)) / order
+    return None

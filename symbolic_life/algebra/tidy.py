@@ -1,0 +1,131 @@
+"""Readable forms. These are targeted and repeatable, where SymPy's `simplify` is neither."""
+
+from typing import Any
+
+import sympy as sp
+
+from .domain import Domain
+from .functions import Attained, Living, peel, split_constant
+from .rational import factored
+
+_LARGEST_TO_EXPAND = 150
+
+
+def _size(expression: sp.Expr) -> int:
+    return sum(1 for _ in sp.preorder_traversal(expression))
+
+
+def simplest(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:
+    """The shortest of a few equal arrangements."""
+    if domain is not None:
+        expression = tidy(expression, domain)
+    if expression.is_Atom:
+        return expression
+    forms = [expression, factored(expression)]
+    if _size(expression) <= _LARGEST_TO_EXPAND:
+        spread = sp.expand_mul(expression, deep=False)
+        forms += [spread, sp.factor_terms(spread, clear=False)]
+    return min(forms, key=_size)
+
+
+def tidy(expression: Any, domain: Domain) -> Any:
+    """Merge powers, cancel inside exponents and arguments, and decide what the domain decides."""
+    if expression.is_Atom or not isinstance(expression, sp.Expr | sp.Rel | sp.Tuple):
+        return expression
+    if isinstance(expression, sp.Derivative | sp.Subs | sp.Piecewise):
+        return expression
+    if isinstance(expression, sp.Sum | sp.Integral):
+        body, variable, lower, upper = peel(expression)
+        limits = (variable, simplest(lower, domain), simplest(upper, domain))
+        return expression.func(tidy(body, domain.inside(expression)), limits)
+    expression = expression.func(*(tidy(argument, domain) for argument in expression.args))
+    if expression.is_Mul or expression.is_Pow or isinstance(expression, sp.exp):
+        return _merge_powers(expression, domain)
+    if isinstance(expression, sp.log):
+        return _logarithm(simplest(expression.args[0]), domain)
+    if isinstance(expression, Attained) or (
+        isinstance(expression, Living) and domain.positive(expression.args[1])
+    ):
+        return expression.args[0]
+    if isinstance(expression, Living) and domain.nonnegative(-expression.args[1]):
+        return sp.S.Zero
+    if isinstance(expression, sp.floor | sp.ceiling) and domain.integer(expression.args[0]):
+        return expression.args[0]
+    if isinstance(expression, sp.Abs) and domain.nonnegative(expression.args[0]):
+        return expression.args[0]
+    if isinstance(expression, sp.Min | sp.Max):
+        side = 1 if isinstance(expression, sp.Max) else -1
+        for best in expression.args:
+            if all(domain.nonnegative(side * (best - other)) for other in expression.args):
+                return best
+    if isinstance(expression, sp.uppergamma | sp.expint | sp.erf | sp.erfc | sp.gamma):
+        return expression.func(*map(simplest, expression.args))
+    return expression
+
+
+def _logarithm(argument: sp.Expr, domain: Domain) -> sp.Expr:
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(argument)]
+    if all(domain.positive(base) for base, _ in powers):
+        split = sp.Add(*(exponent * sp.log(base) for base, exponent in powers))
+        if any(not exponent.is_Integer for _, exponent in powers) or len(powers) == 1:
+            return split
+    return sp.log(argument)
+
+
+def _merge_powers(product: sp.Expr, domain: Domain) -> sp.Expr:
+    exponents: dict[sp.Expr, sp.Expr] = {}
+    others = []
+
+    def absorb(factor: sp.Expr, outer: sp.Expr) -> None:
+        base, exponent = factor.as_base_exp()
+        exponent = exponent * outer
+        if factor.is_Rational and outer == 1:
+            others.append(factor)
+        elif (base.is_Pow or isinstance(base, sp.exp)) and domain.positive(base.as_base_exp()[0]):
+            absorb(base, exponent)
+        elif base.is_Mul and exponent.is_Rational and all(map(domain.positive, base.args)):
+            for part in base.args:
+                absorb(part, exponent)
+        elif domain.nonnegative(base):
+            exponents[base] = exponents.get(base, 0) + exponent
+        else:
+            others.append(base**exponent)
+
+    for factor in sp.Mul.make_args(product):
+        absorb(factor, sp.S.One)
+    natural = exponents.pop(sp.E, sp.S.Zero)
+    if natural.has(sp.log):
+        natural = _move_logarithms(natural, exponents)
+    powers = [base ** simplest(exponent) for base, exponent in exponents.items()]
+    return sp.Mul(*others, *powers, sp.exp(simplest(natural)))
+
+
+def _move_logarithms(exponent: sp.Expr, exponents: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """Turn exp(a log b) into b^a, and return what is left of the exponent."""
+    left = sp.S.Zero
+    for whole in sp.Add.make_args(simplest(exponent)):
+        has_log_factor = any(isinstance(f, sp.log) for f in sp.Mul.make_args(whole))
+        terms = [whole] if has_log_factor else sp.Add.make_args(sp.expand_mul(whole, deep=False))
+        moved = [t for t in terms if any(isinstance(f, sp.log) for f in sp.Mul.make_args(t))]
+        for term in moved:
+            logarithm = next(f for f in sp.Mul.make_args(term) if isinstance(f, sp.log))
+            base = logarithm.args[0]
+            exponents[base] = exponents.get(base, 0) + term / logarithm
+        left += sp.Add(*(term for term in terms if term not in moved)) if moved else whole
+    return left
+
+
+def constant_outside(accumulation: sp.Expr, domain: Domain) -> sp.Expr:
+    """A sum or integral with the factors that do not vary taken in front."""
+    body, variable, lower, upper = peel(accumulation)
+    constant, varying = sp.S.One, sp.S.One
+    for factor in sp.Mul.make_args(body):
+        base, exponent = factor.as_base_exp()
+        if variable in exponent.free_symbols and variable not in base.free_symbols:
+            spread = sp.expand_mul(exponent, deep=False)
+            fixed, moving = spread.as_independent(variable, as_Add=True)
+            if fixed != 0 and domain.positive(base):
+                constant, factor = constant * base**fixed, base ** simplest(moving)
+        outside, inside = split_constant(factor, variable)
+        constant, varying = constant * outside, varying * inside
+    return constant * accumulation.func(varying, (variable, lower, upper))

@@ -1,0 +1,1 @@
+"""Verdicts on formulas, figures and claims, with their causes and repairs."""

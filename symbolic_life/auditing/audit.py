@@ -1,0 +1,66 @@
+"""The audit of a whole paper."""
+
+from collections.abc import Callable
+from difflib import get_close_matches
+from os import PathLike
+from pathlib import Path
+
+from ..errors import InputError
+from ..reading.paper import Claim, Figure, Formula, Item, Paper, Table
+from ..reading.paper_file import read_paper
+from .bundled import bundled_derivations, bundled_papers, run_derivation
+from .claims import audit_claim
+from .figures import audit_figure
+from .findings import Audit, Finding
+from .formulas import audit_formula
+from .tables import audit_table
+
+__all__ = ["audit"]
+
+Progress = Callable[[str, int, int], None]
+
+
+def find_paper(source: str | PathLike[str]) -> Paper:
+    """A bundled paper by its name, or a paper file, or the folder that holds `paper.toml`."""
+    bundled = bundled_papers()
+    if isinstance(source, str) and source in bundled:
+        return read_paper(bundled[source], source)
+    path = Path(source) / "paper.toml" if Path(source).is_dir() else Path(source)
+    if not path.exists():
+        close = get_close_matches(str(source), bundled, 1)
+        advice = f"did you mean {close[0]}?" if close else f"the bundled ones are {', '.join(bundled)}"
+        raise InputError(f"{path}: no such file, and no bundled paper of this name; {advice}")
+    return read_paper(path)
+
+
+def audit_item(item: Item) -> list[Finding]:
+    if isinstance(item, Formula):
+        return audit_formula(item)
+    if isinstance(item, Table):
+        return audit_table(item)
+    assert isinstance(item, Figure | Claim)
+    return [audit_figure(item) if isinstance(item, Figure) else audit_claim(item)]
+
+
+def derivation_names(paper: Paper) -> list[str]:
+    is_bundled = bundled_papers().get(paper.name) == paper.path
+    return list(bundled_derivations(paper.name)) if is_bundled else []
+
+
+def audit(source: str | PathLike[str] | Paper, progress: Progress | None = None) -> Audit:
+    """Hold a paper's formulas, figures, claims and tables against the mathematics.
+
+    `source` is a bundled name or a paper file. A bundled paper is also derived anew.
+    `progress(what, done, total)` is called before each piece of work.
+    """
+    paper = source if isinstance(source, Paper) else find_paper(source)
+    names = derivation_names(paper)
+    report, total = progress or (lambda what, done, total: None), len(names) + len(paper.items)
+    derivations, findings = {}, []
+    for done, name in enumerate(names):
+        report(name, done, total)
+        derivations[name] = run_derivation(name)
+    for done, item in enumerate(paper.items, len(names)):
+        report(f"{paper.name} {type(item).__name__.lower()} {item.id}", done, total)
+        findings += audit_item(item)
+    return Audit(paper, tuple(findings), derivations)

@@ -1,0 +1,136 @@
+"""The numerical side: two expressions at one point, in exact or ball arithmetic."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import sympy as sp
+from flint import arb, fmpq
+
+from ..algebra.domain import Domain
+from ..errors import DivergenceError, EvaluationError, UndefinedError
+from ..model.basis import Basis
+from ..numeric import arithmetic as ar
+from ..numeric.arithmetic import Number
+from ..numeric.digits import brief
+from ..numeric.evaluate import bits_for, enclose, precision
+from .sampling import Sample
+
+DIGITS = 30
+
+
+class Outcome(Enum):
+    EQUAL = "equal"  # exactly
+    CLOSE = "close"  # to the digits asked
+    BELOW = "below"  # certainly
+    ABOVE = "above"  # certainly
+    UNDEFINED = "undefined"  # a side certainly has no value
+    UNKNOWN = "unknown"
+
+
+_SATISFYING = {
+    "=": {Outcome.EQUAL, Outcome.CLOSE},
+    "<": {Outcome.BELOW},
+    ">": {Outcome.ABOVE},
+    "<=": {Outcome.BELOW, Outcome.EQUAL, Outcome.CLOSE},
+    ">=": {Outcome.ABOVE, Outcome.EQUAL, Outcome.CLOSE},
+    "!=": {Outcome.BELOW, Outcome.ABOVE},
+}
+_CERTAIN = {Outcome.EQUAL, Outcome.BELOW, Outcome.ABOVE}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A side is None where it could not be evaluated, and then `error` says why."""
+
+    sample: Sample
+    outcome: Outcome
+    left: Number = None
+    right: Number = None
+    difference: Number = None
+    error: EvaluationError | None = None
+
+    def supports(self, relation: str) -> bool:
+        return self.outcome in _SATISFYING[relation]
+
+    def contradicts(self, relation: str) -> bool:
+        return self.outcome in _CERTAIN and not self.supports(relation)
+
+    @property
+    def is_lopsided(self) -> bool:
+        """One side has a value, and the other certainly has none."""
+        return self.outcome is Outcome.UNDEFINED and (self.left is None) != (self.right is None)
+
+    @property
+    def diverges_on_one_side(self) -> bool:
+        return self.is_lopsided and isinstance(self.error, DivergenceError)
+
+    def sides(self) -> tuple[str, str]:
+        left, right = (
+            "no value" if side is None else brief(side) for side in (self.left, self.right)
+        )
+        return left, right
+
+    def place(self) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in self.sample.described().items())
+
+
+def compare(
+    left: sp.Expr,
+    right: sp.Expr,
+    sample: Sample,
+    basis: Basis,
+    domain: Domain,
+    digits: int = DIGITS,
+) -> Comparison:
+    """Evaluate both sides as written: sums by summation and integrals by quadrature."""
+    try:
+        sides = [sample.concrete(side, basis, domain) for side in (left, right)]
+    except EvaluationError as error:
+        return Comparison(sample, Outcome.UNKNOWN, error=error)
+    bits = bits_for(digits) + 20
+    for _ in range(2 if any(side.has(sp.Integral) for side in sides) else 4):
+        values, errors = [], []
+        for side in sides:
+            try:
+                values.append(enclose(side, sample.point, bits))
+            except EvaluationError as error:
+                values.append(None)
+                errors.append(error)
+        if errors:
+            defined = [value for value in values if value is not None]
+            is_sure = all(isinstance(e, UndefinedError) for e in errors) and all(
+                ar.ball(value).is_finite() for value in defined
+            )
+            outcome = Outcome.UNDEFINED if is_sure else Outcome.UNKNOWN
+            return Comparison(sample, outcome, values[0], values[1], error=errors[0])
+        with precision(bits):
+            difference = values[0] - values[1]
+            outcome = _outcome(difference, _scale(sides, values, sample, bits), digits)
+        if outcome is not Outcome.UNKNOWN:
+            break
+        bits *= 2
+    return Comparison(sample, outcome, values[0], values[1], difference)
+
+
+def _scale(sides: list[sp.Expr], values: list[Number], sample: Sample, bits: int) -> arb:
+    """The size against which digits are counted: that of the terms, if the total may be 0."""
+    sizes = [abs(ar.ball(value)).lower() for value in values]
+    if not any(size > 0 for size in sizes):
+        for side in sides:
+            sums = [f for f in sp.Mul.make_args(side) if f.is_Add]
+            for term in (side / sums[0] * t for t in sums[0].args) if sums else ():
+                try:
+                    sizes.append(abs(ar.ball(enclose(term, sample.point, bits))).lower())
+                except EvaluationError:
+                    continue
+    return max((size for size in sizes if size > 0), default=arb(0))
+
+
+def _outcome(difference: Number, scale: arb, digits: int) -> Outcome:
+    if difference > 0:
+        return Outcome.ABOVE
+    if difference < 0:
+        return Outcome.BELOW
+    if isinstance(difference, fmpq) or difference.is_zero():
+        return Outcome.EQUAL
+    return Outcome.CLOSE if abs(difference) < scale * arb(10) ** -digits else Outcome.UNKNOWN

@@ -1,0 +1,1 @@
+"""The rules. Each computes the next line of a derivation from the last."""

@@ -1,0 +1,83 @@
+"""Rules that rearrange an expression."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.antiderivatives import summands
+from ...algebra.domain import Domain
+from ...algebra.functions import peel
+from ...algebra.normal import normal
+from ...algebra.rational import factored
+from ...algebra.tidy import constant_outside, simplest, tidy
+from ..steps import Context, Rewrite, Words
+from .walking import new_conditions, on_sides, rewrite_parts
+
+__all__ = ["cancel", "collect", "constants_outside", "differentiate", "expand", "term_by_term", "transform"]
+
+
+@dataclass(frozen=True)
+class transform:
+    """A rule from any function of `(expression, domain)`. The checker tests it like the others."""
+
+    function: Callable[[sp.Expr, Domain], sp.Expr]
+    reason: str
+    name: str = "transform"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        result = on_sides(expression, lambda side: self.function(side, context.domain))
+        if result == expression:
+            return None
+        conditions = new_conditions(expression, result, context.domain)
+        return Rewrite(result, Words(self.reason), conditions=conditions)
+
+
+def cancelled(expression: sp.Expr, domain: Domain) -> sp.Expr:
+    """The shortest form found, with sums and integrals kept as they stand."""
+    kept = {total: sp.Dummy() for total in expression.atoms(sp.Sum, sp.Integral, sp.Product)}
+    hidden = expression.xreplace(kept)
+    forms = [simplest(hidden, domain), simplest(factored(normal(hidden, domain)), domain)]
+    best = min(forms, key=sp.count_ops)
+    return tidy(best.xreplace({stand_in: total for total, stand_in in kept.items()}), domain)
+
+
+def _each_accumulation(change: Callable[[sp.Expr, Domain], sp.Expr]) -> Callable[..., sp.Expr]:
+    def everywhere(expression: sp.Expr, domain: Domain) -> sp.Expr:
+        def changed(part: Any, here: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.Sum | sp.Integral):
+                return None
+            body, *limits = peel(part)
+            return change(part.func(everywhere(body, here.inside(part)), tuple(limits)), here)
+
+        return rewrite_parts(expression, domain, changed)
+
+    return everywhere
+
+
+def _split(total: sp.Expr, domain: Domain) -> sp.Expr:
+    body, variable, lower, upper = peel(total)
+    terms = (tidy(term, domain.inside(total)) for term in summands(body, variable))
+    return sp.Add(*(constant_outside(total.func(t, (variable, lower, upper)), domain) for t in terms))
+
+
+def collect(*symbols: sp.Expr) -> transform:
+    """Gather the terms by powers of these symbols."""
+
+    def gathered(expression: sp.Expr, domain: Domain) -> sp.Expr:
+        spread = sp.expand(expression, power_exp=False, power_base=False, log=False)
+        return sp.collect(spread, symbols, simplest)
+
+    return transform(gathered, "collecting terms", "collect")
+
+
+cancel = transform(cancelled, "cancelling", "cancel")
+expand = transform(lambda e, domain: tidy(sp.expand_mul(sp.expand_multinomial(e)), domain), "multiplying out", "expand")
+constants_outside = transform(_each_accumulation(constant_outside), "taking out the constant factors", "constants_outside")
+term_by_term = transform(_each_accumulation(_split), "term by term", "term_by_term")
+differentiate = transform(
+    lambda e, domain: tidy(e.replace(sp.Derivative, lambda f, *by: f.diff(*by)), domain),
+    "differentiating",
+    "differentiate",
+)

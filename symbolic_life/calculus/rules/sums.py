@@ -1,0 +1,243 @@
+"""Rules for sums and series."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.antiderivatives import antidifference
+from ...algebra.domain import Domain
+from ...algebra.functions import depends, peel, plus, replace_free
+from ...algebra.rational import factored
+from ...algebra.taylor import taylor_coefficients
+from ...algebra.tidy import constant_outside, simplest, tidy
+from ...model.quantity import Quantity
+from ..steps import Context, Rewrite, Words
+from ..witnesses import Identity, Induction, Interchange, Witness
+from .integrals import rise_with_conditions
+from .rearranging import cancelled
+from .walking import new_conditions, on_sides, rewrite_parts
+
+__all__ = [
+    "binomial_theorem",
+    "exponential_series",
+    "first_terms",
+    "geometric_sum",
+    "interchange_sums",
+    "product_of_powers",
+    "split_first_terms",
+    "taylor_terms",
+]
+
+
+@dataclass(frozen=True)
+class _GeometricSum:
+    """Close each sum of a polynomial times a geometric progression."""
+
+    name = "geometric_sum"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        conditions: list[sp.Rel] = []
+
+        def summed(part: Any, domain: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.Sum) or part.function.has(Quantity):
+                return None
+            body, index, lower, upper = peel(part)
+            count = plus(upper, 1 - lower)
+            if count is not sp.oo and not (domain.integer(count) and domain.nonnegative(count)):
+                return None
+            primitive = antidifference(body, index, domain.inside(part))
+            if primitive is None:
+                return None
+            rise = rise_with_conditions(primitive, index, lower, plus(upper, sp.S.One), domain)
+            if rise is None:
+                return None
+            conditions.extend(rise[1])
+            return cancelled(rise[0], domain.given(*rise[1]))
+
+        result = rewrite_parts(expression, context.domain, summed)
+        if result == expression:
+            return None
+        conditions += new_conditions(expression, result, context.domain.given(*conditions))
+        return Rewrite(result, Words("summing the progression"), conditions=tuple(conditions))
+
+
+@dataclass(frozen=True)
+class exponential_series:
+    """Expand in powers of `variable` each exponential that holds it inside a sum."""
+
+    variable: sp.Symbol
+    index: sp.Symbol
+    name = "exponential_series"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        lemmas: list[Witness] = []
+        j = self.index
+
+        def expanded(part: Any, domain: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.exp) or not depends(part, self.variable):
+                return None
+            rest, power = part.args[0].as_independent(self.variable, as_Add=True)
+            slope = simplest(power / self.variable)
+            if depends(slope, self.variable):
+                return None
+            sign, slope = (-1, -slope) if domain.nonnegative(-slope) else (1, slope)
+            term = (sign * self.variable) ** j * simplest(slope) ** j / sp.factorial(j)
+            series = sp.exp(rest) * sp.Sum(term, (j, 0, sp.oo))
+            lemmas.append(Identity(part, series))
+            return series
+
+        def inside_sums(part: Any, domain: Domain) -> sp.Expr | None:
+            return rewrite_parts(part, domain, expanded) if isinstance(part, sp.Sum) else None
+
+        result = rewrite_parts(expression, context.domain, inside_sums if expression.has(sp.Sum) else expanded)
+        return Rewrite(result, Words("the exponential series"), lemmas=tuple(lemmas)) if lemmas else None
+
+
+@dataclass(frozen=True)
+class binomial_theorem:
+    """Expand each (a + b)^p whose exponent is a symbolic whole number."""
+
+    index: sp.Symbol
+    name = "binomial_theorem"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        lemmas: list[Witness] = []
+        r = self.index
+
+        def expanded(part: Any, domain: Domain) -> sp.Expr | None:
+            if not (part.is_Pow and part.base.is_Add and len(part.base.args) == 2):
+                return None
+            (fixed, moving), p = part.base.args, part.exp
+            if p.is_Number or not (domain.integer(p) and domain.nonnegative(p)):
+                return None
+            series = sp.Sum(sp.binomial(p, r) * fixed ** (p - r) * moving**r, (r, 0, p))
+            lemmas.append(Identity(part, series))
+            return series
+
+        result = rewrite_parts(expression, context.domain, expanded)
+        return Rewrite(result, Words("the binomial theorem"), lemmas=tuple(lemmas)) if lemmas else None
+
+
+@dataclass(frozen=True)
+class _InterchangeSums:
+    """Sum a finite sum of sums in the other order."""
+
+    name = "interchange_sums"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        lemmas: list[Witness] = []
+
+        def swapped(part: Any, domain: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.Sum):
+                return None
+            body, *first = peel(part)
+            factor, inner = body.as_independent(sp.Sum, as_Add=False)
+            if not isinstance(inner, sp.Sum) or first[2] is sp.oo:
+                return None
+            body, *second = peel(inner)
+            if any(depends(end, first[0]) for end in second[1:]):
+                return None
+            here = domain.between(*second, discrete=True)
+            inside = constant_outside(tidy(sp.Sum(factor * body, tuple(first)), here), here)
+            lemmas.append(Interchange(part, sp.Sum(inside, tuple(second))))
+            return lemmas[-1].new
+
+        result = rewrite_parts(expression, context.domain, swapped)
+        reason = Words("summing in the other order")
+        return Rewrite(result, reason, lemmas=tuple(lemmas)) if lemmas else None
+
+
+def _leading_terms(total: sp.Sum, count: int) -> sp.Expr:
+    body, index, lower, _ = peel(total)
+    return sp.Add(*(replace_free(body, {index: lower + step}) for step in range(count)))
+
+
+@dataclass(frozen=True)
+class first_terms:
+    """Approximate each infinite series by its first terms."""
+
+    count: int
+    name = "first_terms"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        def cut(part: Any, domain: Domain) -> sp.Expr | None:
+            is_series = isinstance(part, sp.Sum) and peel(part)[3] is sp.oo
+            return _leading_terms(part, self.count) if is_series else None
+
+        result = rewrite_parts(expression, context.domain, cut)
+        if result == expression:
+            return None
+        premise = Words(f"the terms after the first {self.count} are negligible")
+        return Rewrite(result, Words(f"keeping {self.count} terms"), "≈", premise=premise)
+
+
+@dataclass(frozen=True)
+class split_first_terms:
+    """Write the first terms of each sum apart from the rest."""
+
+    count: int = 1
+    name = "split_first_terms"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        def split(part: Any, domain: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.Sum):
+                return None
+            body, index, lower, upper = peel(part)
+            if not domain.nonnegative(plus(upper, 1 - lower - self.count)):
+                return None
+            return _leading_terms(part, self.count) + sp.Sum(body, (index, lower + self.count, upper))
+
+        result = rewrite_parts(expression, context.domain, split)
+        reason = Words("the first term apart" if self.count == 1 else "the first terms apart")
+        return None if result == expression else Rewrite(result, reason)
+
+
+@dataclass(frozen=True)
+class taylor_terms:
+    """Approximate by the power series in `variable` about 0, up to and including an order."""
+
+    variable: sp.Symbol
+    order: int
+    name = "taylor_terms"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        def polynomial(side: sp.Expr) -> sp.Expr:
+            coefficients = taylor_coefficients(side, self.variable, self.order, context.domain)
+            return sp.Add(*(simplest(c) * self.variable**k for k, c in enumerate(coefficients)))
+
+        result = on_sides(expression, polynomial)
+        first_left_out = self.variable ** (self.order + 1)
+        premise = Words("terms of the order of {} are negligible", first_left_out)
+        return Rewrite(result, Words("the series in powers of {}", self.variable), "≈", premise=premise)
+
+
+@dataclass(frozen=True)
+class _ProductOfPowers:
+    """A product of powers of one base is the power of the sum of the exponents."""
+
+    name = "product_of_powers"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        lemmas: list[Witness] = []
+
+        def merged(part: Any, domain: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.Product):
+                return None
+            body, index, lower, upper = peel(part)
+            powers = [factor.as_base_exp() for factor in sp.Mul.make_args(body)]
+            if any(depends(base, index) or not domain.positive(base) for base, _ in powers):
+                return None
+            sums = (sp.Sum(factored(sp.expand_power_exp(e)), (index, lower, upper)) for _, e in powers)
+            new = sp.Mul(*(b ** constant_outside(s, domain) for (b, _), s in zip(powers, sums, strict=True)))
+            lemmas.extend(Induction(part, new, count) for count in upper.free_symbols)
+            return new
+
+        result = rewrite_parts(expression, context.domain, merged)
+        reason = Words("the exponents add")
+        return None if result == expression else Rewrite(result, reason, lemmas=tuple(lemmas))
+
+
+product_of_powers = _ProductOfPowers()
+geometric_sum = _GeometricSum()
+interchange_sums = _InterchangeSums()

@@ -1,0 +1,1 @@
+"""Laws, life tables, statuses and quantities, and how each is written."""

@@ -1,0 +1,221 @@
+"""A basis: mortality, interest, and what is assumed of the symbols."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.domain import Domain
+from ..algebra.functions import Attained, Hazard, Survivors, peel, replace_free
+from ..errors import InputError, UndefinedError
+from .life_table import LifeTable
+from .mortality import Mortality, Unspecified
+from .plain import plain
+from .quantities import force, survival, survivors
+from .quantity import Quantity, Setting, broken_restriction
+from .statuses import life, lives, with_mortality
+from .symbols import INTEREST_SYMBOLS, d, delta, exact, i, in_terms_of_rate, v
+
+__all__ = ["Basis"]
+
+
+@dataclass(frozen=True, init=False)
+class Basis:
+    """A law or life table, with interest as a rate (`interest`) or as a force (`delta`).
+
+    Whatever is left out stays general: any mortality, and the symbols i, v, d and delta.
+    `assume` lists conditions on the symbols, such as `c > 1`.
+    """
+
+    mortality: Mortality
+    rate: sp.Expr
+    assumptions: Domain
+
+    def __init__(
+        self,
+        mortality: Mortality | None = None,
+        interest: Any = None,
+        *,
+        delta: Any = None,
+        fractional: str | None = None,
+        assume: Domain | Iterable[Any] = (),
+    ) -> None:
+        if mortality is not None and not isinstance(mortality, Mortality):
+            raise InputError(f"a basis takes a law or a life table first, not {mortality!r}")
+        if interest is not None and delta is not None:
+            raise InputError("give interest or delta, not both")
+        if fractional is not None:
+            if not isinstance(mortality, LifeTable):
+                raise InputError("a fractional-age assumption applies only to a life table")
+            mortality = mortality.replacing(fractional=fractional)
+        if isinstance(assume, str):
+            raise InputError("assume takes SymPy relations; read text with read_domain")
+        rate = exact(i if interest is None else interest)
+        rate = rate if delta is None else sp.exp(exact(delta)) - 1
+        if not isinstance(rate, sp.Expr) or rate.has(sp.oo, -sp.oo, sp.nan, sp.zoo):
+            raise InputError("interest must be a finite number or a symbol")
+        if Domain().nonnegative(-1 - rate):
+            raise InputError(f"interest must be above -100%, not {plain(rate * 100)}%")
+        domain = assume if isinstance(assume, Domain) else Domain().given(*map(exact, assume))
+        object.__setattr__(self, "mortality", Unspecified() if mortality is None else mortality)
+        object.__setattr__(self, "rate", rate)
+        object.__setattr__(self, "assumptions", domain)
+
+    def given(self, domain: Domain) -> "Basis":
+        return Basis(self.mortality, self.rate, assume=self.assumptions | domain)
+
+    def general(self) -> "Basis":
+        """The same law with its parameters as letters, at any interest."""
+        return Basis(self.mortality.general(), assume=self.assumptions)
+
+    @property
+    def values(self) -> dict[sp.Symbol, sp.Expr]:
+        """What the interest symbols and the law's letters stand for."""
+        rate = self.rate
+        if rate != i and rate.free_symbols & set(INTEREST_SYMBOLS.values()):
+            rate = i  # `delta=delta` and the like only say which letter is preferred
+        values = {**self.mortality.parameters, **in_terms_of_rate(rate)}
+        own = self.mortality.free_symbols | rate.free_symbols
+        return {letter: value for letter, value in values.items() if letter not in own}
+
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        """The letters that this basis gives a meaning."""
+        return {*self.values, *self.mortality.free_symbols, *self.rate.free_symbols, i}
+
+    @property
+    def domain(self) -> Domain:
+        return self.assumptions.given(*self.mortality.conditions)
+
+    def resolve(self, expression: Any) -> Any:
+        """Put in the values of the interest symbols and of the law's letters."""
+        return replace_free(expression, self.values)
+
+    def unfold(self, expression: Any, domain: Domain | None = None) -> Any:
+        """The expression with every quantity written out under this basis, and nothing named."""
+        resolved = self.resolve(expression)
+        domain = (self.domain if domain is None else domain).replaced(self.values)
+        return _Unfolding(self, resolved.atoms(sp.Symbol)).run(resolved, domain)
+
+    def unfold_at(
+        self, expression: sp.Expr, at: Mapping[sp.Symbol, sp.Expr]
+    ) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
+        """The unfolded expression, and the point at which to evaluate it.
+
+        Values override the basis' own. Points that differ only in ordinary numbers share one
+        unfolding, so that a table is compiled once.
+        """
+        point = {s: value for s, value in at.items() if value.is_Rational and s not in self.symbols}
+        fixed = {s: self.resolve(value) for s, value in at.items() if s not in point}
+        basis = self
+        if fixed.keys() & self.symbols:
+            basis = self._overridden({s: fixed.pop(s) for s in fixed.keys() & self.symbols})
+        expression = replace_free(expression, fixed)
+        for quantity in expression.atoms(Quantity):
+            _require_meaning(replace_free(quantity, point))
+        whole = frozenset(s for s, value in point.items() if value.is_Integer)
+        return _unfolded(basis, expression, whole), point
+
+    def _overridden(self, values: dict[sp.Symbol, sp.Expr]) -> "Basis":
+        rates = {i: lambda r: r, v: lambda r: 1 / r - 1, d: lambda r: r / (1 - r), delta: lambda r: sp.exp(r) - 1}
+        given = [rates[letter](value) for letter, value in values.items() if letter in rates]
+        if len(given) > 1:
+            raise InputError("give a value to only one of i, v, d and delta")
+        mortality = self.mortality.with_values(values)
+        return Basis(mortality, given[0] if given else replace_free(self.rate, values))
+
+    def describe(self) -> str:
+        """One line that names the mortality, the formula in use and the interest."""
+        mortality = self.mortality
+        parts = ["any mortality" if mortality == Unspecified() else plain(mortality)]
+        if mortality.parameters:
+            equation = mortality.equation()
+            parts[0] += f", where {plain(equation.lhs)} = {plain(equation.rhs)}"
+        if isinstance(mortality, LifeTable):
+            parts[0] = f"life table {mortality.name}, {mortality.fractional} between ages"
+        if self.rate.is_Rational:
+            parts.append(f"interest {plain(self.rate * 100)}%")
+        elif self.rate != i:
+            parts.append(f"delta = {plain(sp.log(1 + self.rate).expand(force=True))}")
+        return "; ".join(parts)
+
+
+@lru_cache(maxsize=512)
+def _unfolded(basis: Basis, expression: sp.Expr, whole: frozenset[sp.Symbol]) -> sp.Expr:
+    return basis.unfold(expression, Domain(integers=whole))
+
+
+def _require_meaning(quantity: Quantity) -> None:
+    if (reason := broken_restriction(quantity)) or sp.false in quantity.restrictions():
+        reason = reason or "the term must be positive, and the time within it"
+        raise UndefinedError(f"{plain(quantity)} has no value: {reason}")
+
+
+class _Unfolding:
+    def __init__(self, basis: Basis, taken: set[sp.Symbol]) -> None:
+        self.basis, self.taken = basis, taken | basis.symbols
+        self.interest = {s: e for s, e in basis.values.items() if s in INTEREST_SYMBOLS.values()}
+
+    def run(self, expression: Any, domain: Domain) -> Any:
+        if expression.is_Atom or isinstance(expression, Mortality):
+            return expression
+        if isinstance(expression, Quantity):
+            return self._quantity(expression, domain)
+        if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
+            body, variable, lower, upper = peel(expression)
+            self.taken.add(variable)
+            limits = (variable, self.run(lower, domain), self.run(upper, domain))
+            return expression.func(self.run(body, domain.inside(expression)), limits)
+        if isinstance(expression, sp.Derivative):
+            return self.run(expression.expr, domain).diff(*expression.variable_count)
+        if isinstance(expression, sp.Subs):
+            points = (self.run(point, domain) for point in expression.point)
+            values = dict(zip(expression.variables, points, strict=True))
+            return replace_free(self.run(expression.expr, domain), values)
+        arguments = [self.run(argument, domain) for argument in expression.args]
+        if isinstance(expression, sp.Rel):
+            return expression.func(*arguments, evaluate=False)
+        return expression if arguments == list(expression.args) else expression.func(*arguments)
+
+    def _quantity(self, written: Quantity, domain: Domain) -> sp.Expr:
+        _require_meaning(written)
+        quantity = written.func(*(self.run(argument, domain) for argument in written.args))
+        quantity = quantity.map_statuses(lambda s: with_mortality(s, self.basis.mortality))
+        setting = Setting(domain, self.taken | quantity.atoms(sp.Symbol))
+        defined = quantity.definition(setting)
+        if defined == quantity:
+            return under_own_mortality(quantity)
+        unfolded = self.run(replace_free(defined, self.interest) if self._is_basis_rate(quantity) else defined, domain)
+        if not isinstance(quantity, survivors):
+            for one in (one for status in quantity.statuses for one in lives(status)):
+                unfolded = _if_reached(unfolded, one)
+        return unfolded
+
+    def _is_basis_rate(self, quantity: Quantity) -> bool:
+        """A definition at the rate i is written with v."""
+        return bool(quantity.arguments.get("i") == i)
+
+
+def _if_reached(value: sp.Expr, single: life) -> sp.Expr:
+    """An empty sum or integral would hide that nobody reaches the age."""
+    if isinstance(value, Attained) and value.args[2] == single.age:
+        return value
+    return Attained(value, single.mortality.remaining(single.age), single.age)
+
+
+def under_own_mortality(primitive: Quantity) -> sp.Expr:
+    """Survival, force or survivors of a `life`, as its mortality gives them."""
+    single = primitive.status
+    if isinstance(primitive, survival):
+        return single.mortality.survival(single.age, primitive["t"], single.since)
+    if isinstance(primitive, force):
+        return single.mortality.force(single.age, single.since)
+    return single.mortality.survivors(single.age)
+
+
+def mortalities(expression: sp.Basic) -> set[Mortality]:
+    """Every law and table that an expression names."""
+    holders = expression.atoms(life, Survivors, Hazard)
+    return {holder.mortality for holder in holders}

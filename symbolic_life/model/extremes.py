@@ -1,0 +1,3 @@
+"""Quantities of the oldest age."""
+
+__all__: list[str] = []

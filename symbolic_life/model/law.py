@@ -1,0 +1,267 @@
+"""A law of mortality: one defining formula and the domain of its parameters."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from ..algebra.antiderivatives import antiderivative, increment, is_smooth, summands
+from ..algebra.domain import Domain
+from ..algebra.functions import Attained, Living, fresh_symbol, linear_in, replace_free
+from ..algebra.limits import NoLimit
+from ..algebra.normal import normal
+from ..algebra.rational import factored
+from ..algebra.tidy import simplest, tidy
+from ..errors import InputError
+from .mortality import Mortality
+from .plain import plain
+from .symbols import exact
+
+__all__ = ["Form", "Law", "NamedLaw", "WrittenLaw"]
+
+AGE = sp.Dummy("x")
+_TIME = sp.Dummy("t")
+
+
+class Law(Mortality):
+    """A law, defined by its force (`kind` "mu") or by its survivors (`kind` "l")."""
+
+    @property
+    def kind(self) -> str:
+        raise NotImplementedError
+
+    def formula(self, age: sp.Expr) -> sp.Expr:
+        """The defining formula at an age."""
+        raise NotImplementedError
+
+    @property
+    def limiting_age(self) -> sp.Expr:
+        return self._specialise(_limiting_age(self.general()))
+
+    def survivors(self, age: sp.Expr) -> sp.Expr:
+        if self.kind == "l":
+            return Living(self.formula(age), self.remaining(age))
+        return self.survival(sp.S.Zero, age)
+
+    def survival(self, age: sp.Expr, time: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
+        formula = self._specialise(_survival(self.general()), {AGE: age, _TIME: time})
+        return Attained(Living(formula, self.remaining(age + time)), self.remaining(age), age)
+
+    def force(self, age: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
+        formula = self._specialise(_force(self.general()), {AGE: age})
+        return Attained(formula, self.remaining(age), age)
+
+    def _specialise(self, general: sp.Expr, at: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr:
+        return replace_free(general, {**self.parameters, **at})
+
+    def equation(self) -> sp.Eq:
+        """The defining formula with each parameter as its letter."""
+        age = fresh_symbol(self.general().free_symbols, "xyz")
+        left = sp.Function(self.kind)(age)
+        return sp.Eq(left, self.general().formula(age), evaluate=False)
+
+    def _latex(self, printer: Any) -> str:
+        equation = self.equation()
+        letter = r"\mu" if self.kind == "mu" else self.kind
+        text = f"{letter}_{{{printer._print(equation.lhs.args[0])}}} = {printer._print(equation.rhs)}"
+        given = {letter: value for letter, value in self.parameters.items() if letter != value}
+        values = (f"{printer._print(letter)} = {printer._print(v)}" for letter, v in given.items())
+        return r",\quad ".join([text, *values])
+
+
+def _domain(law: Law) -> Domain:
+    return Domain().given(*law.conditions, AGE > 0, _TIME > 0)
+
+
+@lru_cache(maxsize=256)
+def _limiting_age(law: Law) -> sp.Expr:
+    """Where a linear factor of l, or of the force's denominator, first vanishes."""
+    domain = _domain(law)
+    ends = []
+    for factor in sp.Mul.make_args(factored(law.formula(AGE))):
+        base, power = factor.as_base_exp()
+        line = linear_in(base, AGE)
+        vanishes = not domain.negative(power) if law.kind == "l" else power.is_negative
+        if line and vanishes and domain.positive(root := simplest(-line[1] / line[0])):
+            ends.append(root)
+    return sp.Min(*ends) if ends else sp.oo
+
+
+def _living(law: Law, age: sp.Expr) -> Domain:
+    end = _limiting_age(law)
+    return _domain(law).given(*(age < e for e in sp.Min.make_args(end) if e is not sp.oo))
+
+
+@lru_cache(maxsize=256)
+def _force(law: Law) -> sp.Expr:
+    formula = law.formula(AGE)
+    if law.kind == "mu":
+        return formula
+    domain = _living(law, AGE)
+    return simplest(normal(-formula.diff(AGE) / formula, domain), domain)
+
+
+@lru_cache(maxsize=256)
+def _survival(law: Law) -> sp.Expr:
+    domain = _living(law, AGE + _TIME)
+    if law.kind == "l":
+        return tidy(law.formula(AGE + _TIME) / law.formula(AGE), domain)
+    moment = sp.Dummy("s")
+    force, inside = law.formula(moment), domain.between(moment, AGE, AGE + _TIME)
+    primitive = antiderivative(force, moment, inside)
+    if primitive is not None and is_smooth(primitive, moment, inside):
+        try:
+            parts = summands(primitive, moment)
+            rises = (increment(part, moment, AGE, AGE + _TIME, domain) for part in parts)
+            hazard = sp.Add(*(factored(_split_powers(rise)) for rise in rises))
+            return tidy(sp.exp(-hazard), domain)
+        except NoLimit:
+            pass
+    return sp.exp(-sp.Integral(force, (moment, AGE, AGE + _TIME)))
+
+
+def _split_powers(expression: sp.Expr) -> sp.Expr:
+    """c^(x+t) as c^x c^t, so that the age comes out as a factor."""
+
+    def split(power: sp.Expr) -> sp.Expr:
+        base, exponent = power.as_base_exp()
+        of_age, rest = sp.expand_mul(exponent).as_independent(_TIME, as_Add=True)
+        return base**of_age * base**rest
+
+    return expression.replace(
+        lambda e: (e.is_Pow or isinstance(e, sp.exp)) and linear_in(e.as_base_exp()[1], _TIME), split
+    )
+
+
+@dataclass(frozen=True)
+class Form:
+    """One parametrisation of a named law.
+
+    `parameters` maps each letter to a realistic range. `formula` takes the age and then the
+    parameters, and `domain` takes the parameters.
+    """
+
+    parameters: Mapping[str, tuple[str, str]]
+    formula: Callable[..., sp.Expr]
+    domain: Callable[..., Iterable[Any]]
+    kind: str = "mu"
+
+
+class NamedLaw(Law):
+    """A law with a name. The first form that has every given parameter is the one in use."""
+
+    name: ClassVar[str]
+    forms: ClassVar[tuple[Form, ...]]
+
+    def __new__(cls, *stored: Any, **given: Any) -> "NamedLaw":
+        if stored and isinstance(stored[0], Str):
+            return sp.Basic.__new__(cls, *stored)
+        form = next((f for f in cls.forms if set(given) <= set(f.parameters)), None)
+        if stored or form is None:
+            choices = " or ".join(f"({', '.join(f.parameters)})" for f in cls.forms)
+            received = "values without names" if stored else f"({', '.join(given)})"
+            raise InputError(f"{cls.name} takes the named parameters {choices}, not {received}")
+        values = [exact(given.get(letter, sp.Symbol(letter))) for letter in form.parameters]
+        law = sp.Basic.__new__(cls, Str(" ".join(form.parameters)), *values)
+        law._require_domain()
+        return law
+
+    def _require_domain(self) -> None:
+        for needed in self.general().conditions:
+            if Domain().implies(sp.Not(needed.xreplace(self.parameters))):
+                raise InputError(f"{plain(self)} is no law of mortality: it needs {plain(needed)}")
+
+    @property
+    def form(self) -> Form:
+        return next(f for f in self.forms if " ".join(f.parameters) == str(self.args[0]))
+
+    @property
+    def kind(self) -> str:
+        return self.form.kind
+
+    def formula(self, age: sp.Expr) -> sp.Expr:
+        return self.form.formula(age, *self.args[1:])
+
+    @property
+    def parameters(self) -> dict[sp.Symbol, sp.Expr]:
+        return dict(zip(map(sp.Symbol, self.form.parameters), self.args[1:], strict=True))
+
+    @property
+    def conditions(self) -> tuple[sp.Rel, ...]:
+        return tuple(c for c in self.form.domain(*self.args[1:]) if c.free_symbols)
+
+    @property
+    def typical(self) -> dict[sp.Symbol, tuple[sp.Rational, sp.Rational]]:
+        ranges = zip(self.args[1:], self.form.parameters.values(), strict=True)
+        return {p: (exact(low), exact(high)) for p, (low, high) in ranges if p.is_Symbol}
+
+    def with_values(self, values: dict[sp.Symbol, sp.Expr]) -> "NamedLaw":
+        given = {p: values.get(p, own.xreplace(values)) for p, own in self.parameters.items()}
+        law = self.func(self.args[0], *given.values())
+        law._require_domain()
+        return law
+
+    def general(self) -> "NamedLaw":
+        return self.func(self.args[0], *self.parameters)
+
+    def _sympystr(self, printer: Any) -> str:
+        values = ", ".join(f"{p}={printer._print(value)}" for p, value in self.parameters.items())
+        return f"{self.name}({values})"
+
+
+class WrittenLaw(Law):
+    """A law written out: `WrittenLaw("mu", a*exp(b*x))` or `WrittenLaw("l", (1 - x/w)**3)`.
+
+    The age is the symbol named x. A parameter that no condition mentions is taken as positive,
+    and as above 1 where it is raised to the age in a force.
+    """
+
+    def __new__(cls, kind: Any, formula: Any, conditions: Iterable[Any] = ()) -> "WrittenLaw":
+        if isinstance(kind, Str):
+            return sp.Basic.__new__(cls, kind, formula, conditions)
+        if kind not in ("mu", "l"):
+            raise InputError(f"a law is written as mu = ... or l = ..., not as {kind} = ...")
+        formula = exact(formula)
+        formula = formula.xreplace({s: AGE for s in formula.free_symbols if s.name == "x"})
+        stated = [c for c in conditions if c.free_symbols <= formula.free_symbols]
+        return sp.Basic.__new__(
+            cls, Str(kind), _as_function(formula), sp.Tuple(*stated, *_defaults(kind, formula, stated))
+        )
+
+    @property
+    def kind(self) -> str:
+        return str(self.args[0])
+
+    def formula(self, age: sp.Expr) -> sp.Expr:
+        return replace_free(self.args[1].expr, {self.args[1].variables[0]: age})
+
+    @property
+    def conditions(self) -> tuple[sp.Rel, ...]:
+        return tuple(c for c in self.args[2] if c.free_symbols)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.kind} = {printer._print(self.formula(sp.Symbol('x')))}"
+
+
+def _as_function(formula: sp.Expr) -> sp.Lambda:
+    # A name that no user can write, and that survives pickling as a Dummy would not.
+    age = sp.Symbol("age of the law")
+    return sp.Lambda(age, formula.xreplace({AGE: age}))
+
+
+def _defaults(kind: str, formula: sp.Expr, stated: list[sp.Rel]) -> list[sp.Rel]:
+    mentioned = set().union(*(condition.free_symbols for condition in stated))
+    powers = [power for power in formula.atoms(sp.Pow) if power.exp.has(AGE)]
+    exponents = [power.exp for power in powers] + [e.args[0] for e in formula.atoms(sp.exp)]
+    defaults = []
+    for parameter in sorted(formula.free_symbols - {AGE} - mentioned, key=str):
+        own = [power for power in powers if power.base == parameter]
+        nested = any(exponent.has(power) for power in own for exponent in exponents)
+        if own and (kind == "mu" or nested):
+            defaults.append(parameter > 1)
+        else:
+            defaults += [parameter > 0, parameter < 1] if own else [parameter > 0]
+    return defaults

@@ -1,0 +1,202 @@
+"""Life tables in exact fractions."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from ..errors import BeyondLifeError, EvaluationError, InputError
+from .mortality import Mortality
+from .symbols import exact
+
+__all__ = ["LifeTable"]
+
+FRACTIONAL = ("udd", "constant", "balducci")
+
+
+def _fraction(value: Any, what: str) -> Fraction:
+    number = value if isinstance(value, Fraction) else exact(value)
+    if isinstance(number, Fraction):
+        return number
+    if not number.is_Rational:
+        raise InputError(f"{what} is {value}, which is not a number")
+    return Fraction(number.p, number.q)
+
+
+def _by_age(column: Iterable[Any] | Mapping[int, Any], first_age: int) -> tuple[int, list[Any]]:
+    if not isinstance(column, Mapping):
+        return first_age, list(column)
+    ages = sorted(column)
+    for age, following in zip(ages, ages[1:], strict=False):
+        if following != age + 1:
+            raise InputError(f"the table jumps from age {age} to age {following}")
+    return (ages[0] if ages else first_age), [column[age] for age in ages]
+
+
+class LifeTable(Mortality, sp.Atom):
+    """Survivors at whole ages, and an assumption for the ages between.
+
+    `survivors` is a list from `first_age` on, or a mapping from age. A column that ends above 0
+    is closed there: the last survivors die within the year. With `closed=False` the table
+    instead says nothing of later ages, and a value that needs them is refused.
+
+    `fractional` is "udd" (l is linear within a year), "constant" (log l is) or "balducci"
+    (1/l is). Under the last two, a year with q = 1 ends at its first instant.
+
+    `select` maps an age at selection to its yearly probabilities of death; after those years
+    the life follows the table itself.
+    """
+
+    name: str
+    first_age: int
+    column: tuple[Fraction, ...]
+    fractional: str
+    select: tuple[tuple[int, tuple[Fraction, ...]], ...]
+    notes: tuple[str, ...]
+    _selected: dict[int, "LifeTable"]
+
+    def __new__(
+        cls,
+        survivors: Iterable[Any] | Mapping[int, Any],
+        first_age: int = 0,
+        *,
+        closed: bool = True,
+        fractional: str = "udd",
+        select: Mapping[int, Iterable[Any]] | None = None,
+        name: str = "table",
+        notes: Iterable[str] = (),
+    ) -> "LifeTable":
+        if fractional not in FRACTIONAL:
+            raise InputError(f"fractional is one of {', '.join(FRACTIONAL)}, not '{fractional}'")
+        first_age, values = _by_age(survivors, first_age)
+        column = [_fraction(l, f"l at age {first_age + k}") for k, l in enumerate(values)]
+        if not column or column[0] <= 0:
+            raise InputError("a life table needs survivors at its first age")
+        for age, (earlier, later) in enumerate(zip(column, column[1:], strict=False), first_age):
+            if not 0 <= later <= earlier:
+                fault = "is negative" if later < 0 else f"is more than at age {age}"
+                raise InputError(f"no life table: l at age {age + 1} {fault}")
+        table = sp.Basic.__new__(cls)
+        table.notes = tuple(notes)
+        if column[-1] > 0 and closed:
+            last = first_age + len(column) - 1
+            table.notes += (f"The table is closed at age {last}: nobody reaches {last + 1}.",)
+            column.append(Fraction(0))
+        table.column = tuple(column[: column.index(0) + 1] if 0 in column else column)
+        table.name, table.first_age, table.fractional = name, int(first_age), fractional
+        table.select = tuple(
+            (age, tuple(_probability(q, age + k) for k, q in enumerate(rates)))
+            for age, rates in sorted((select or {}).items())
+        )
+        table._selected = {}
+        return table
+
+    @classmethod
+    def from_q(
+        cls, q: Iterable[Any] | Mapping[int, Any], first_age: int = 0, **options: Any
+    ) -> "LifeTable":
+        """A table from yearly probabilities of death. If none is 1, it stays open by default."""
+        first_age, rates = _by_age(q, first_age)
+        column = [Fraction(1)]
+        for age, rate in enumerate(rates, first_age):
+            column.append(column[-1] * (1 - _probability(rate, age)))
+        return cls(column, first_age, **{"closed": False, **options})
+
+    def _options(self) -> dict[str, Any]:
+        return {
+            "closed": False,
+            "fractional": self.fractional,
+            "select": dict(self.select),
+            "name": self.name,
+            "notes": self.notes,
+        }
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        return (self.column, self.first_age), self._options()
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (self.name, self.first_age, self.fractional, self.column, self.select)
+
+    @sp.cacheit
+    def sort_key(self, order: Any = None) -> Any:
+        return Str(f"{self.name} {hash(self._hashable_content()[3:])}").sort_key(order)
+
+    def replacing(self, **options: Any) -> "LifeTable":
+        """The same table with some of the constructor's keyword options changed."""
+        return LifeTable(self.column, self.first_age, **{**self._options(), **options})
+
+    @property
+    def is_closed(self) -> bool:
+        return self.column[-1] == 0
+
+    @property
+    def is_select(self) -> bool:  # type: ignore[override]
+        return bool(self.select)
+
+    @property
+    def has_density(self) -> bool:  # type: ignore[override]
+        return self.fractional == "udd" or not self.is_closed
+
+    @property
+    def end_age(self) -> int:
+        """The last age at which l is known: where it is 0, if the table is closed."""
+        return self.first_age + len(self.column) - 1
+
+    @property
+    def ages(self) -> range:
+        """The ages at which the table gives a probability of death."""
+        return range(self.first_age, self.end_age)
+
+    @property
+    def limiting_age(self) -> sp.Expr:
+        if not self.is_closed:
+            return sp.oo
+        return sp.Integer(max([self.end_age, *(age + len(q) for age, q in self.select)]))
+
+    def l(self, age: int) -> Fraction:
+        """The survivors at a whole age."""
+        if age < self.first_age:
+            raise BeyondLifeError(f"age {age} is before the table's first age, {self.first_age}")
+        if age <= self.end_age:
+            return self.column[age - self.first_age]
+        if self.is_closed:
+            return Fraction(0)
+        raise EvaluationError(
+            f"this value reaches past age {self.end_age}, where the table stops with lives "
+            "remaining; it needs a closing rule"
+        )
+
+    def q(self, age: int) -> Fraction:
+        """The probability of death within a year, at a whole age."""
+        if self.l(age) == 0:
+            raise BeyondLifeError(f"age {age} is beyond the table: nobody reaches {self.end_age}")
+        return 1 - self.l(age + 1) / self.l(age)
+
+    def selected_at(self, age: int) -> "LifeTable":
+        """The ordinary table that a life selected at this age follows."""
+        if age not in self._selected:
+            rates = dict(self.select).get(age)
+            if rates is None:
+                first, last = self.select[0][0], self.select[-1][0]
+                raise BeyondLifeError(f"no life is selected at {age}, only from {first} to {last}")
+            later = range(age + len(rates), self.end_age) if age + len(rates) in self.ages else ()
+            self._selected[age] = LifeTable.from_q(
+                [*rates, *map(self.q, later)], age, fractional=self.fractional, name=self.name
+            )
+        return self._selected[age]
+
+    def _sympystr(self, printer: Any) -> str:
+        return self.name
+
+    def _latex(self, printer: Any) -> str:
+        kept = "".join(c if c.isascii() and c.isalnum() else " " for c in self.name)
+        return rf"\text{{{kept}}}"
+
+
+def _probability(value: Any, age: int) -> Fraction:
+    rate = _fraction(value, f"q at age {age}")
+    if not 0 <= rate <= 1:
+        raise InputError(f"no life table: q at age {age} is {value}, outside 0 to 1")
+    return rate

@@ -1,0 +1,92 @@
+"""What laws and life tables have in common, and the table about which nothing is specified."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from ..algebra.functions import Hazard, Survivors, plus
+
+__all__ = ["Mortality", "Unspecified"]
+
+
+class Mortality(sp.Basic):
+    """A law or a life table.
+
+    `since` is the time since selection; only a select table looks at it.
+    """
+
+    is_commutative = True
+    is_select = False
+    has_density = True
+    """False if some lives end at one instant, so that survival times force misses their deaths."""
+
+    @property
+    def limiting_age(self) -> sp.Expr:
+        """The first age that nobody reaches."""
+        return sp.oo
+
+    def remaining(self, age: sp.Expr) -> sp.Expr:
+        """The time from an age to the limiting age."""
+        return plus(self.limiting_age, -age)
+
+    @property
+    def conditions(self) -> tuple[sp.Rel, ...]:
+        """What its symbolic parameters must satisfy."""
+        return ()
+
+    @property
+    def parameters(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each parameter's usual letter, with its value here."""
+        return {}
+
+    @property
+    def typical(self) -> dict[sp.Symbol, tuple[sp.Rational, sp.Rational]]:
+        """Realistic ranges of its symbolic parameters, where checks put some of their points."""
+        return {}
+
+    def general(self) -> "Mortality":
+        """The same mortality with each parameter left as its letter."""
+        return self
+
+    def with_values(self, values: dict[sp.Symbol, sp.Expr]) -> "Mortality":
+        """The same mortality with these values for its parameters."""
+        return self.xreplace(values)
+
+    def survivors(self, age: sp.Expr) -> sp.Expr:
+        """l at an age: 1 at birth for a law, and as given for a table."""
+        return Survivors(self, age)
+
+    def survival(self, age: sp.Expr, time: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
+        selected = (age - since,) if self.is_select else ()
+        return Survivors(self, age + time, *selected) / Survivors(self, age, *selected)
+
+    def force(self, age: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
+        return Hazard(self, age, *((age - since,) if self.is_select else ()))
+
+    def _sympystr(self, printer: Any) -> str:
+        raise NotImplementedError
+
+    def _latex(self, printer: Any) -> str:
+        raise NotImplementedError
+
+
+class Unspecified(Mortality):
+    """Any mortality at all. A name tells two such tables apart.
+
+    What is proved of it holds for every life table, and for every law under which the sums and
+    integrals involved converge.
+    """
+
+    def __new__(cls, name: str | Str = "") -> "Unspecified":
+        return sp.Basic.__new__(cls, Str(name) if isinstance(name, str) else name)
+
+    @property
+    def name(self) -> str:
+        return str(self.args[0])
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"mortality({self.name})"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\mathrm{{{''.join(filter(str.isalnum, self.name))}}}"

@@ -1,0 +1,3 @@
+"""Quantities of a stable population."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Values from expressions: exact where they are rational, and otherwise as balls that hold them."""

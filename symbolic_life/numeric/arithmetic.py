@@ -1,0 +1,253 @@
+"""Operations on numbers that are exact (fmpq), real balls (arb) or complex balls (acb).
+
+A real operation raises UndefinedError where it certainly has no value, and gives an infinite
+ball where more precision might tell. Complex balls arise only inside quadrature, which needs
+an infinite ball wherever the function is not analytic.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from ..errors import UndefinedError
+
+Number = Any
+ZERO, ONE = fmpq(0), fmpq(1)
+_MOST_EXACT_BITS = 60_000
+
+
+class Indeterminate(Exception):
+    """A comparison that this precision cannot decide."""
+
+
+def unknown(like: Number = None) -> Number:
+    return acb("nan", "nan") if isinstance(like, acb) else arb("nan")
+
+
+def ball(number: Number) -> Number:
+    return arb(number) if isinstance(number, fmpq) else number
+
+
+def is_exact_zero(number: Number) -> bool:
+    return bool(number == 0) if isinstance(number, fmpq) else bool(number.is_zero())
+
+
+def bounded(number: Number) -> Number:
+    """Leave exact arithmetic before its numbers grow without use."""
+    if isinstance(number, fmpq) and number.height_bits() > _MOST_EXACT_BITS + 4 * ctx.prec:
+        return arb(number)
+    return number
+
+
+def real(number: Number) -> Number:
+    if not isinstance(number, acb):
+        return number
+    if not number.imag.is_zero():
+        raise Indeterminate
+    return number.real
+
+
+def sign(number: Number) -> int:
+    number = real(number)
+    if number > 0:
+        return 1
+    if number < 0:
+        return -1
+    if is_exact_zero(number):
+        return 0
+    raise Indeterminate
+
+
+def floor(number: Number) -> fmpq:
+    number = real(number)
+    if isinstance(number, fmpq):
+        return fmpq(number.floor())
+    whole = number.floor().unique_fmpz() if abs(number) < 2**4096 else None
+    if whole is None:
+        raise Indeterminate
+    return fmpq(whole)
+
+
+def logarithm(number: Number) -> Number:
+    if isinstance(number, acb):
+        return number.log(analytic=True)
+    if number <= 0:
+        raise UndefinedError("the logarithm of a number that is not positive")
+    return ZERO if isinstance(number, fmpq) and number == 1 else ball(number).log()
+
+
+def exponential(number: Number) -> Number:
+    if isinstance(number, fmpq):
+        return ONE if number == 0 else arb(number).exp()
+    return number.exp()
+
+
+def power(base: Number, exponent: Number) -> Number:
+    if isinstance(exponent, fmpq) and exponent.q == 1:
+        return _whole_power(base, exponent.p)
+    if isinstance(base, acb):
+        return (base.log(analytic=True) * exponent).exp()
+    if is_exact_zero(exponent):
+        return ONE
+    if is_exact_zero(base):
+        if (exponent.real if isinstance(exponent, acb) else exponent) > 0:
+            return ZERO
+        if isinstance(exponent, acb) or not exponent < 0:
+            return unknown(exponent)
+        raise UndefinedError("division by zero")
+    if base < 0:
+        if not isinstance(exponent, fmpq | acb) and exponent.contains_integer():
+            return unknown()
+        raise UndefinedError("a fractional power of a negative number")
+    if isinstance(base, fmpq):
+        if base == 1:
+            return ONE
+        if isinstance(exponent, fmpq) and exponent.q <= 64:
+            root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
+            if root ** int(exponent.q) == base:
+                return _whole_power(root, exponent.p)
+    return (ball(base).log() * exponent).exp()
+
+
+def _whole_power(base: Number, count: Any) -> Number:
+    if count <= 0 and is_exact_zero(base):
+        if count == 0:
+            return ONE
+        raise UndefinedError("division by zero")
+    if isinstance(base, fmpq):
+        if base in (0, 1, -1):
+            return base ** int(count % 2 + 2)
+        if base.height_bits() * abs(count) <= _MOST_EXACT_BITS:
+            return base ** int(count)
+        base = arb(base)
+    if count == 2:
+        return base * base
+    if isinstance(base, arb) and count > 0 and base.contains(0):
+        return arb(0, (abs(base).upper() ** count).upper())
+    return base**count
+
+
+def _positive_argument(number: Number, name: str) -> Number | None:
+    """The argument as a ball, or None where it may touch the cut along the negative axis."""
+    if isinstance(number, acb):
+        return number if number.real > 0 or not number.imag.contains(0) else None
+    if number < 0:
+        raise UndefinedError(f"{name} has no real value at a negative argument")
+    return ball(number)
+
+
+def _alike(*numbers: Number) -> list[Number]:
+    kind = acb if any(isinstance(number, acb) for number in numbers) else arb
+    return [kind(number) if not isinstance(number, kind) else number for number in numbers]
+
+
+def _with_cut(name: str, method: str) -> Callable[..., Number]:
+    def evaluate(order: Number, point: Number) -> Number:
+        if is_exact_zero(point) and method != "gamma_lower":
+            if real(order if method == "gamma_upper" else order - 1) <= 0:
+                raise UndefinedError(f"{name} is infinite at 0")
+            return gamma(order) if method == "gamma_upper" else 1 / (order - 1)
+        if _positive_argument(point, name) is None:
+            return unknown(point)
+        order, point = _alike(order, point)
+        return getattr(point, method)(order)
+
+    return evaluate
+
+
+def gamma(number: Number) -> Number:
+    if isinstance(number, fmpq) and number.q == 1:
+        if number <= 0:
+            raise UndefinedError("the gamma function has a pole here")
+        if number <= 3000:
+            return fmpq(int(sp.factorial(int(number.p) - 1)))
+    return ball(number).gamma()
+
+
+def _binomial(top: Number, bottom: Number) -> Number:
+    if isinstance(bottom, fmpq) and bottom.q == 1 and bottom <= 3000:
+        result = ONE if bottom >= 0 else ZERO
+        for step in range(max(int(bottom.p), 0)):
+            result = result * (top - step) / (step + 1)
+        return result
+    return gamma(top + 1) * ball(bottom + 1).rgamma() * ball(top - bottom + 1).rgamma()
+
+
+def _exponential_integral(number: Number) -> Number:
+    if isinstance(number, acb):
+        if number.real < 0:
+            return -(-number).expint(1)
+        return number.ei() if number.real > 0 else unknown(number)
+    if is_exact_zero(number):
+        raise UndefinedError("Ei is infinite at 0")
+    return ball(number).ei()
+
+
+def _lambert(number: Number, branch: Number = ZERO) -> Number:
+    if isinstance(number, acb):
+        return number.lambertw() if branch == 0 and number.real > 0 else unknown(number)
+    if ball(number) < -arb(-1).exp() or branch not in (0, -1) or (branch == -1 and number >= 0):
+        raise UndefinedError("Lambert's W has no real value here")
+    return ball(number).lambertw(int(branch.p))
+
+
+def _arc_tangent(number: Number) -> Number:
+    if isinstance(number, acb) and number.real.contains(0) and not abs(number.imag) < 1:
+        return unknown(number)
+    return ball(number).atan()
+
+
+def _polygamma(order: Number, point: Number) -> Number:
+    if not (isinstance(order, fmpq) and order.q == 1 and order >= 0):
+        raise UndefinedError("polygamma needs a whole order")
+    result = acb(point).polygamma(acb(order))
+    return result if isinstance(point, acb) else result.real
+
+
+def hypergeometric(upper: list[Number], lower: list[Number], point: Number, **flags: bool) -> Number:
+    """pFq. `flags` tell Arb which differences of the parameters of 2F1 are exactly integers."""
+    *parameters, z = (acb(number) for number in (*upper, *lower, point))
+    if len(upper) > len(lower) and not z.real < 1 and z.imag.contains(0):
+        if isinstance(point, acb) or not point > 1:
+            return unknown(point)
+        raise UndefinedError("the hypergeometric function has no real value beyond 1")
+    if (len(upper), len(lower)) == (2, 1):
+        result = z.hypgeom_2f1(*parameters, **flags)
+    else:
+        result = z.hypgeom(parameters[: len(upper)], parameters[len(upper) :])
+    is_complex = any(isinstance(number, acb) for number in (*upper, *lower, point))
+    return result if is_complex else result.real
+
+
+def _method(name: str) -> Callable[[Number], Number]:
+    """A function without branch cuts: Arb gives an infinite ball at its poles."""
+    return lambda number: getattr(ball(number), name)()
+
+
+FUNCTIONS: dict[Any, Callable[..., Number]] = {
+    sp.exp: exponential,
+    sp.log: logarithm,
+    sp.gamma: gamma,
+    sp.factorial: lambda number: gamma(number + 1),
+    sp.binomial: _binomial,
+    sp.uppergamma: _with_cut("the incomplete gamma function", "gamma_upper"),
+    sp.lowergamma: _with_cut("the incomplete gamma function", "gamma_lower"),
+    sp.expint: _with_cut("the exponential integral", "expint"),
+    sp.Ei: _exponential_integral,
+    sp.LambertW: _lambert,
+    sp.atan: _arc_tangent,
+    sp.polygamma: _polygamma,
+    sp.erfinv: lambda number: unknown(number) if isinstance(number, acb) else ball(number).erfinv(),
+    sp.erfcinv: lambda number: unknown(number) if isinstance(number, acb) else ball(number).erfcinv(),
+    **{
+        getattr(sp, name): _method(name)
+        for name in ("erf", "erfc", "erfi", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+    },
+}
+CONSTANTS: dict[Any, Callable[[], Number]] = {
+    sp.pi: arb.pi,
+    sp.E: arb.const_e,
+    sp.EulerGamma: arb.const_euler,
+}

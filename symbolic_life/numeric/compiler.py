@@ -1,0 +1,335 @@
+"""An expression becomes a tree of closures, to be run at many points and precisions.
+
+A function with cases decides them at the frame's `GUIDE`, a real point inside the current piece
+of an integral, and then follows that case into the complex plane.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends
+from ..errors import BeyondLifeError, EvaluationError, UndefinedError
+from ..model.life_table import LifeTable
+from ..model.plain import plain
+from . import arithmetic as ar
+from .arithmetic import Number
+from .tables import table_deaths, table_force, table_survivors
+
+Frame = dict[Any, Any]
+Program = Callable[[Frame], Number]
+GUIDE = "guide"
+_TESTS: dict[str, tuple[int, ...]] = {
+    "==": (0,),
+    "!=": (-1, 1),
+    "<": (-1,),
+    "<=": (-1, 0),
+    ">": (1,),
+    ">=": (0, 1),
+}
+
+
+class _Deaths(OfAge):
+    """l·μ, which stays finite in a table's last year where μ does not."""
+
+
+def key_of(symbol: sp.Symbol) -> str:
+    """Strings hash faster than symbols."""
+    return f"{type(symbol).__name__} {symbol.name} {getattr(symbol, 'dummy_index', '')}"
+
+
+def guide(frame: Frame) -> Frame:
+    return frame.get(GUIDE, frame)
+
+
+def child(frame: Frame) -> Frame:
+    """A frame for a loop: the same symbols, and none of the values remembered by another loop."""
+    return {key: value for key, value in frame.items() if isinstance(key, str)}
+
+
+@lru_cache(maxsize=4096)
+def compiled(expression: sp.Basic, variable: sp.Symbol | None = None) -> Program:
+    """The program of an expression. Parts free of `variable` are computed once for each frame."""
+    if expression.is_Rational:
+        value = fmpq(expression.p, expression.q)
+        return lambda frame: value
+    if expression.is_Symbol:
+        return _symbol(expression)
+    if variable is not None and not depends(expression, variable):
+        return _remembered(compiled(expression))
+    if expression in ar.CONSTANTS:
+        return lambda frame: ar.CONSTANTS[expression]()
+    if expression.is_Add and len(expression.args) == 2 and expression.args[0] in (1, -1):
+        growth = expression.args[1] * -expression.args[0]
+        if isinstance(growth, sp.exp) or (growth.is_Pow and not growth.exp.is_Rational):
+            return _less_one(growth, -int(expression.args[0]), variable)
+    if expression.is_Add or expression.is_Mul:
+        parts = _operands(expression, variable)
+        return _sum(parts) if expression.is_Add else _product(parts)
+    if isinstance(expression, sp.Sum | sp.Product):
+        from .sums import compile_sum
+
+        return compile_sum(expression)
+    if isinstance(expression, sp.Integral):
+        from .quadrature import compile_integral
+
+        return compile_integral(expression)
+    if isinstance(expression, sp.Piecewise):
+        return _cases(expression, variable)
+    if isinstance(expression, OfAge):
+        return _from_table(expression, variable)
+    if isinstance(expression, sp.hyper):
+        return _hypergeometric(expression, variable)
+    if hasattr(expression, "_compile"):
+        return expression._compile()
+    return _call(expression, variable)
+
+
+def _symbol(symbol: sp.Symbol) -> Program:
+    key = key_of(symbol)
+
+    def run(frame: Frame) -> Number:
+        try:
+            return frame[key]
+        except KeyError:
+            raise EvaluationError(f"{symbol.name} has no value") from None
+
+    return run
+
+
+def _remembered(program: Program) -> Program:
+    def run(frame: Frame) -> Number:
+        if run not in frame:
+            frame[run] = program(frame)
+        return frame[run]
+
+    return run
+
+
+def _operands(expression: sp.Expr, variable: sp.Symbol | None) -> list[Program]:
+    for hazard in (part for part in expression.args if isinstance(part, Hazard)):
+        alive = Survivors(*hazard.args)
+        if expression.is_Mul and expression.as_powers_dict().get(alive, sp.S.Zero).is_positive:
+            return _operands(expression / (alive * hazard) * _Deaths(*hazard.args), variable)
+    parts = list(sp.Mul.make_args(expression) if not expression.is_Add else expression.args)
+    if variable is not None:
+        fixed = [part for part in parts if not depends(part, variable)]
+        if len(fixed) > 1:
+            parts = [expression.func(*fixed), *(part for part in parts if part not in fixed)]
+    return [compiled(part, variable) for part in parts]
+
+
+def _sum(parts: list[Program]) -> Program:
+    first, *rest = parts
+
+    def run(frame: Frame) -> Number:
+        total = first(frame)
+        for part in rest:
+            total = total + part(frame)
+        return total
+
+    return run
+
+
+def _less_one(growth: sp.Expr, side: int, variable: sp.Symbol | None) -> Program:
+    """±(b^t - 1), without the cancellation at small t."""
+    base, exponent = (compiled(part, variable) for part in growth.as_base_exp())
+
+    def run(frame: Frame) -> Number:
+        b, t = base(frame), exponent(frame)
+        if isinstance(b, ar.acb) or not b > 0 or (isinstance(t, fmpq) and t.q <= 64):
+            return (ar.power(b, t) - 1) * side
+        return (ar.ball(b).log() * t).expm1() * side
+
+    return run
+
+
+def _product(parts: list[Program]) -> Program:
+    def run(frame: Frame) -> Number:
+        total, beyond, vanishes = ar.ONE, None, False
+        for part in parts:
+            try:
+                factor = part(frame)
+            except BeyondLifeError as error:
+                beyond = error
+                continue
+            if type(factor) is fmpq and factor == 0:
+                vanishes = True
+            total = total * factor
+        # What happens at an age that is reached with probability 0 does not matter.
+        if beyond is not None and not vanishes:
+            raise beyond
+        return ar.ZERO if vanishes and (beyond or ar.ball(total).is_finite()) else ar.bounded(total)
+
+    return run
+
+
+def _call(call: sp.Basic, variable: sp.Symbol | None) -> Program:
+    if call in (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
+        return _refusal(UndefinedError("the expression has no finite real value"))
+    if not (call.is_Pow or call.func in ar.FUNCTIONS or call.func in _SWITCHES):
+        return _refusal(EvaluationError(f"{plain(call)} cannot be evaluated"))
+    parts = [compiled(argument, variable) for argument in call.args]
+    if call.func in _SWITCHES:
+        return _SWITCHES[call.func](*parts)
+    if call.is_Pow and isinstance(call.base, Survivors) and call.exp.is_negative:
+        return _per_survivor(call, *parts)
+    function = ar.power if call.is_Pow else ar.FUNCTIONS[call.func]
+    if len(parts) == 1:
+        only = parts[0]
+        return lambda frame: function(only(frame))
+    first, second = parts
+    return lambda frame: function(first(frame), second(frame))
+
+
+def _refusal(error: EvaluationError) -> Program:
+    def run(frame: Frame) -> Number:
+        raise type(error)(*error.args)
+
+    return run
+
+
+def _beyond(age: Number, end: Number) -> BeyondLifeError:
+    def show(number: Number) -> str:
+        if isinstance(number, fmpq):
+            return plain(sp.Rational(int(number.p), int(number.q)))
+        return str(number.real.str(6, radius=False))
+
+    return BeyondLifeError(f"age {show(age)} is beyond the end of life: nobody reaches {show(end)}")
+
+
+def _per_survivor(power: sp.Pow, survivors: Program, exponent: Program) -> Program:
+    age = compiled(power.base.age)
+
+    def run(frame: Frame) -> Number:
+        alive = survivors(frame)
+        if ar.is_exact_zero(alive):
+            reached = age(guide(frame))
+            raise _beyond(reached, reached)
+        return ar.power(alive, exponent(frame))
+
+    return run
+
+
+def _living(value: Program, remaining: Program) -> Program:
+    return lambda frame: value(frame) if ar.sign(remaining(guide(frame))) > 0 else ar.ZERO
+
+
+def _attained(value: Program, remaining: Program, age: Program) -> Program:
+    def run(frame: Frame) -> Number:
+        at = guide(frame)
+        if ar.sign(remaining(at)) <= 0:
+            raise _beyond(age(at), age(at) + remaining(at))
+        return value(frame)
+
+    return run
+
+
+def _side(program: Program, frame: Frame) -> int:
+    return ar.sign(program(guide(frame)))
+
+
+def _absolute(part: Program) -> Program:
+    def run(frame: Frame) -> Number:
+        value = part(frame)
+        return value * _side(part, frame) if isinstance(value, ar.acb) else abs(value)
+
+    return run
+
+
+def _extreme(side: int) -> Callable[..., Program]:
+    def build(*parts: Program) -> Program:
+        def run(frame: Frame) -> Number:
+            at, best = guide(frame), parts[0]
+            for part in parts[1:]:
+                try:
+                    best = part if ar.sign(part(at) - best(at)) == side else best
+                except ar.Indeterminate:
+                    values = [ar.ball(ar.real(each(frame))) for each in parts]
+                    pick = ar.arb.max if side > 0 else ar.arb.min
+                    while len(values) > 1:
+                        values.append(pick(values.pop(), values.pop()))
+                    return values[0]
+            return best(frame)
+
+        return run
+
+    return build
+
+
+_SWITCHES: dict[Any, Callable[..., Program]] = {
+    Living: _living,
+    Attained: _attained,
+    sp.Abs: _absolute,
+    sp.Min: _extreme(-1),
+    sp.Max: _extreme(1),
+    sp.sign: lambda part: lambda frame: fmpq(_side(part, frame)),
+    sp.floor: lambda part: lambda frame: ar.floor(part(guide(frame))),
+    sp.ceiling: lambda part: lambda frame: -ar.floor(-part(guide(frame))),
+}
+
+
+def compiled_condition(condition: sp.Basic) -> Callable[[Frame], bool]:
+    if isinstance(condition, sp.And | sp.Or):
+        parts = [compiled_condition(part) for part in condition.args]
+        combine = all if isinstance(condition, sp.And) else any
+        return lambda frame: combine(part(frame) for part in parts)
+    if not isinstance(condition, sp.Rel):
+        return lambda frame: condition is sp.true
+    if condition.lhs.is_infinite or condition.rhs.is_infinite:
+        side = 1 if condition.lhs is sp.oo or condition.rhs is -sp.oo else -1
+        return lambda frame: side in _TESTS[condition.rel_op]
+    difference = compiled(condition.lhs - condition.rhs)
+    return lambda frame: _side(difference, frame) in _TESTS[condition.rel_op]
+
+
+def _cases(cases: sp.Piecewise, variable: sp.Symbol | None) -> Program:
+    branches = [(compiled_condition(when), compiled(value, variable)) for value, when in cases.args]
+
+    def run(frame: Frame) -> Number:
+        for holds, value in branches:
+            if holds(frame):
+                return value(frame)
+        raise UndefinedError("none of the cases applies")
+
+    return run
+
+
+def table_at(call: sp.Expr, frame: Frame) -> LifeTable:
+    """The ordinary table behind l or μ: the table itself, or that of one age at selection."""
+    table = call.mortality
+    if not isinstance(table, LifeTable):
+        raise EvaluationError("a value needs a law or a life table, and none is given")
+    if len(call.args) < 3:
+        return table
+    entry = ar.real(compiled(call.args[2])(frame))
+    if not ar.is_exact_zero(entry - ar.floor(entry)):
+        raise UndefinedError("a select table gives whole ages at selection only")
+    return table.selected_at(int(ar.floor(entry).p))
+
+
+def _from_table(call: sp.Expr, variable: sp.Symbol | None) -> Program:
+    age = compiled(call.age, variable)
+    look_up = {Survivors: table_survivors, Hazard: table_force, _Deaths: table_deaths}[call.func]
+
+    def run(frame: Frame) -> Number:
+        exact_age = age(frame)
+        year = ar.floor(age(frame[GUIDE]) if GUIDE in frame else exact_age)
+        return look_up(table_at(call, frame), int(year.p), exact_age - year)
+
+    return run
+
+
+def _hypergeometric(call: sp.hyper, variable: sp.Symbol | None) -> Program:
+    upper, lower = ([compiled(p, variable) for p in group] for group in (call.ap, call.bq))
+    point, flags = compiled(call.argument, variable), {}
+    if (len(upper), len(lower)) == (2, 1):
+        (a, b), (c,) = call.ap, call.bq
+        gaps = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
+        flags = {name: True for name, gap in gaps.items() if sp.expand(gap).is_Integer}
+    return lambda frame: ar.hypergeometric(
+        [part(frame) for part in upper], [part(frame) for part in lower], point(frame), **flags
+    )

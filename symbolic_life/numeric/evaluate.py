@@ -1,0 +1,107 @@
+"""Precision control: raise the working precision until the ball is as narrow as was asked."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from ..errors import PrecisionError, UndefinedError
+from . import arithmetic as ar
+from .arithmetic import Number
+from .compiler import Frame, compiled, compiled_condition, key_of
+
+Point = Mapping[sp.Symbol, sp.Expr]
+_GUARD_BITS = 24
+
+
+def bits_for(digits: int) -> int:
+    return digits * 3322 // 1000 + 1
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    before = ctx.prec
+    ctx.prec = bits
+    try:
+        yield
+    finally:
+        ctx.prec = before
+
+
+def frame_at(point: Point) -> Frame:
+    return {key_of(symbol): compiled(value)({}) for symbol, value in point.items()}
+
+
+def enclose(expression: sp.Expr, point: Point, bits: int) -> Number:
+    """The exact value or a ball that holds it, from one pass at this working precision."""
+    with precision(bits):
+        try:
+            return compiled(expression)(frame_at(point))
+        except ar.Indeterminate:
+            return ar.unknown()
+        except ZeroDivisionError:
+            raise UndefinedError("division by zero") from None
+
+
+def holds(condition: sp.Basic, point: Point) -> bool | None:
+    """Whether a condition is true at a point; None if balls cannot tell."""
+    for bits in (96, 512):
+        with precision(bits):
+            try:
+                return compiled_condition(condition)(frame_at(point))
+            except ar.Indeterminate:
+                continue
+    return None
+
+
+def refine(
+    expression: sp.Expr,
+    point: Point,
+    digits: int,
+    enough: Callable[[Number], bool],
+    patience: int | None = None,
+) -> Number:
+    """The first enclosure that is `enough`, or the last one tried.
+
+    The working precision starts a little above `digits` and doubles `patience` times at most.
+    """
+    if patience is None:
+        patience = 3 if expression.has(sp.Integral) else 7
+    bits = bits_for(digits) + _GUARD_BITS
+    for attempt in range(patience + 1):
+        value = enclose(expression, point, bits)
+        with precision(bits):
+            if isinstance(value, fmpq) or enough(value):
+                break
+        bits += min(bits, 128 << attempt) if digits > 100 else bits
+    return value
+
+
+def is_accurate(value: Number, digits: int) -> bool:
+    if isinstance(value, fmpq) or value.is_zero():
+        return True
+    return bool(value.is_finite() and value.rel_accuracy_bits() >= bits_for(digits) + 4)
+
+
+def evaluate(expression: sp.Expr, point: Point, digits: int) -> Number:
+    """The exact value, or a ball that fixes this many significant digits."""
+    value = refine(expression, point, digits, lambda ball: is_accurate(ball, digits))
+    if not is_accurate(value, digits):
+        raise PrecisionError(_shortfall(value, digits))
+    return value
+
+
+def _shortfall(value: arb, digits: int) -> str:
+    if value.is_finite() and value.contains(0):
+        return f"the value cannot be told from 0: it is at most {abs(value).upper().str(2, radius=False)}"
+    return f"cannot reach {digits} digits of this value"
+
+
+def as_fraction(number: Number) -> Fraction:
+    """An exact value, or the centre of a ball."""
+    if isinstance(number, fmpq):
+        return Fraction(int(number.p), int(number.q))
+    mantissa, exponent = number.mid().man_exp()
+    return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)

@@ -1,0 +1,317 @@
+"""Integrals by Arb's rigorous quadrature, split where the integrand changes its case.
+
+An infinite range is cut where the tail is bounded and small. A singular end, or a tail that
+falls only as a power, is first stretched exponentially.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from ..algebra.functions import Attained, Living, OfAge, depends, linear_in, peel, replace_free
+from ..algebra.functions import split_constant
+from ..errors import DivergenceError, EvaluationError, PrecisionError, UndefinedError
+from . import arithmetic as ar
+from .arithmetic import Number
+from .compiler import GUIDE, Frame, Program, child, compiled, guide, key_of
+from .tails import Tail
+
+_MOST_PIECES = 5000
+_LONGEST_UNCUT = 400
+_STRETCHED = sp.Dummy("s")
+
+
+@lru_cache(maxsize=1024)
+def _switches(body: sp.Expr, variable: sp.Symbol) -> tuple[tuple[sp.Expr, sp.Expr, bool], ...]:
+    """(slope, intercept, at every integer?) of each line on whose zero the body changes case."""
+    found: list[tuple[sp.Expr, bool]] = []
+    for part in body.atoms(sp.Function, sp.Min, sp.Max, sp.Rel, sp.Integral, sp.Sum):
+        if isinstance(part, sp.Integral | sp.Sum):
+            inner_body, inner, *ends = peel(part)
+            moving = [end for end in ends if depends(end, variable)]
+            if isinstance(part, sp.Sum):
+                found += [(ends[1] - ends[0], True)] if moving else []
+            elif moving:
+                lines = _switches(inner_body, inner)
+                found += [(a * end + b, every) for a, b, every in lines for end in moving]
+        elif isinstance(part, OfAge | sp.floor | sp.ceiling):
+            found.append((part.age if isinstance(part, OfAge) else part.args[0], True))
+        elif isinstance(part, Living | Attained | sp.Abs | sp.sign):
+            found.append((part.args[1 if len(part.args) > 1 else 0], False))
+        elif isinstance(part, sp.Min | sp.Max):
+            found += [(a - b, False) for k, a in enumerate(part.args) for b in part.args[:k]]
+        elif isinstance(part, sp.Rel):
+            found.append((part.lhs - part.rhs, False))
+    lines = []
+    for switch, every in found:
+        if depends(switch, variable):
+            line = linear_in(switch, variable)
+            if line is None or not switch.free_symbols <= body.free_symbols:
+                raise PrecisionError("an integrand changes its case at points that were not found")
+            lines.append((*line, every))
+    return tuple(sorted(set(lines), key=str))
+
+
+def compile_integral(integral: sp.Integral) -> Program:
+    body, variable, lower, upper = peel(integral)
+    if lower is sp.oo or upper is -sp.oo:
+        return compiled(-sp.Integral(body, (variable, upper, lower)))
+    if lower is -sp.oo:
+        middle = sp.S.Zero if upper is sp.oo else upper
+        mirrored = sp.Integral(replace_free(body, {variable: -variable}), (variable, -middle, sp.oo))
+        return compiled(mirrored + (sp.Integral(body, (variable, 0, upper)) if upper is sp.oo else 0))
+    return lambda frame: _Quadrature(body, variable, frame).over(lower, upper)
+
+
+class _Quadrature:
+    def __init__(self, body: sp.Expr, variable: sp.Symbol, frame: Frame) -> None:
+        self.body, self.variable, self.outer = body, variable, frame
+        self.program, self.key = compiled(body, variable), key_of(variable)
+        self.frame, self.guide = child(frame), child(guide(frame))
+        self.guide.pop(GUIDE, None)
+        self.is_complex = any(isinstance(value, acb) for value in frame.values())
+        self.switches = _switches(body, variable)
+        self.tolerance = arb(0)
+
+    def _at(self, end: sp.Expr) -> Number:
+        """A limit at the real point that guides this frame."""
+        return ar.real(compiled(end)(guide(self.outer)))
+
+    def over(self, lower: sp.Expr, upper: sp.Expr) -> Number:
+        if self.is_complex and not self.switches and upper is not sp.oo:
+            return self._along(compiled(lower)(self.outer), compiled(upper)(self.outer))
+        lower, upper = self._active(lower), self._active(upper)
+        start = self._at(lower)
+        if upper is not sp.oo:
+            width = self._at(upper - lower)
+            if ar.is_exact_zero(width) and not self.is_complex:
+                return ar.ZERO
+            if width < 0:
+                return -self.over(upper, lower)
+        reach = None if upper is sp.oo else self._at(upper - lower)
+        peak_at = self._set_tolerance(start, reach)
+        left = arb(0)
+        if reach is None or reach > _LONGEST_UNCUT or (reach > peak_at * 2**12):
+            cut = self._cut(start, peak_at, reach)
+            if cut is not None:
+                upper, left = lower + _rational(cut[0]), cut[1]
+            elif reach is None:
+                return self._with_slow_tail(lower, peak_at)
+        ends = [lower, *self._breaks(start, self._at(upper)), upper]
+        total = sum(self._piece(a, b) for a, b in zip(ends, ends[1:], strict=False))
+        return total if left.is_zero() else total + arb(0, left)
+
+    def _active(self, end: sp.Expr) -> sp.Expr:
+        """A limit with its min and max decided, so that it can cancel against the integrand."""
+        for extreme in sorted(end.atoms(sp.Min, sp.Max), key=sp.count_ops):
+            value = self._at(extreme)
+            equal = [a for a in extreme.args if isinstance(value, fmpq) and self._at(a) == value]
+            end = end.xreplace({extreme: equal[0]}) if equal else end
+        return end
+
+    def _sample(self, point: Number) -> Number:
+        self.guide[self.key] = point
+        return self.program(self.guide)
+
+    def _set_tolerance(self, start: Number, reach: Number | None) -> fmpq:
+        """Estimate the integral's size, which only steers the work, and say where it lies."""
+        peak, peak_at = arb(0), ar.ONE
+        top = 8 if reach is None else min(8, _binary_order(reach) - 1)
+        order, rising = top, True
+        while order > top - 12 or (rising and order > top - 2000):
+            offset = fmpq(2) ** order
+            try:
+                size = ar.ball(abs(self._sample(start + offset))) * offset
+            except (EvaluationError, ar.Indeterminate):
+                size = arb(0)
+            # A value too small to have a sign also says: look nearer to the start.
+            rising = size.lower() > peak or (peak.is_zero() and not size.is_zero())
+            if rising:
+                peak, peak_at = size.lower() if size > 0 else peak, offset
+            order -= 2 if order > top - 24 else 8
+        self.tolerance = (peak if peak > 0 else arb(1)) * arb(2) ** -ctx.prec
+        return peak_at
+
+    def _cut(self, start: Number, offset: fmpq, reach: Number | None) -> tuple[fmpq, arb] | None:
+        """A distance past which the integral is negligible, with a bound for what is left."""
+        for _ in range(70):
+            offset = offset * 3 / 2 if offset < 16 else fmpq((offset * 3 / 2).floor())
+            if reach is not None and not offset < reach:
+                break
+            tail = Tail(self.variable, start + offset, self.outer)
+            left = tail.bound(self.body, discrete=False)
+            if left <= self.tolerance and (offset < 2**20 or tail.of(self.body).fast * offset < -8):
+                return offset, left
+            if reach is None and not left.is_finite():
+                tail.refuse_if_divergent(self.body)
+        return None
+
+    def _with_slow_tail(self, lower: sp.Expr, peak_at: fmpq) -> Number:
+        if self.switches:
+            for order in range(12):  # a table that stops short has its own explanation
+                self._sample(self._at(lower) + 2**order)
+        if self.variable == _STRETCHED or self.switches:
+            raise PrecisionError("the tail of an integral could not be bounded")
+        step = _rational(peak_at)
+        return self.over(lower, lower + step) + self._stretched(lower, step, 1)
+
+    def _stretched(self, end: sp.Expr, step: sp.Expr, growth: int) -> Number:
+        """The integral from end + step to infinity (`growth` 1), or to `end` itself (-1)."""
+        offset = step * sp.exp(growth * _STRETCHED)
+        body = self._settled(self._at(end + step))
+        body = replace_free(body, {self.variable: end + offset}).replace(
+            lambda part: part.is_Add and depends(part, _STRETCHED), sp.expand_mul
+        )
+        body = _without_exact_zeros(body, self.outer).replace(sp.Pow, _distributed_power)
+        try:
+            return _Quadrature(body * offset, _STRETCHED, self.outer).over(sp.S.Zero, sp.oo)
+        except DivergenceError:
+            raise DivergenceError("the value diverges: its integral is infinite") from None
+
+    def _settled(self, point: Number) -> sp.Expr:
+        """The body with the end of life decided as it is at this point."""
+        at = {**self.guide, self.key: point}
+
+        def decide(value: sp.Expr, remaining: sp.Expr, *age: sp.Expr) -> sp.Expr:
+            return value if ar.sign(compiled(remaining)(at)) > 0 else sp.S.Zero
+
+        def is_switch(part: sp.Expr) -> bool:
+            return isinstance(part, Living | Attained) and part.args[1].free_symbols <= self.body.free_symbols
+
+        return self.body.replace(is_switch, lambda part: decide(*part.args))
+
+    def _breaks(self, start: Number, end: Number) -> list[sp.Expr]:
+        """Where the integrand changes case, in order, as expressions that can cancel."""
+        points: dict[Any, tuple[Number, sp.Expr]] = {}
+        for slope, intercept, every in self.switches:
+            if self.is_complex and not isinstance(compiled(slope + intercept)(self.outer), fmpq | arb):
+                raise ar.Indeterminate
+            a, b = self._at(slope), self._at(intercept)
+            if ar.is_exact_zero(a):
+                continue
+            levels = range(1)
+            if every:
+                low, high = sorted(_nearest_below(a * point + b) for point in (start, end))
+                levels = range(low - 1, high + 2)
+            if len(levels) > _MOST_PIECES:
+                raise PrecisionError(f"an integral has more than {_MOST_PIECES} pieces")
+            for level in levels:
+                point = (level - b) / a
+                if point <= start or point >= end:
+                    continue
+                exact = isinstance(point, fmpq)
+                written = _rational(point) if exact and every else (level - intercept) / slope
+                points.setdefault(point if exact else written, (point, written))
+        return [written for _, written in sorted(points.values(), key=lambda p: ar.ball(p[0]).mid())]
+
+    def _piece(self, lower: sp.Expr, upper: sp.Expr) -> Number:
+        start, end = self._at(lower), self._at(upper)
+        if not (end - start > 0 or self.is_complex):
+            return self._sliver(start, end)
+        middle = (start + end) / 2
+        at_middle = self._sample(middle)
+        if self.switches:
+            self.frame[GUIDE] = {**child(self.guide), self.key: middle}
+        if self.is_complex:
+            return self._along(compiled(lower)(self.outer), compiled(upper)(self.outer))
+        if self.switches and isinstance(at_middle, fmpq) and self._is_exactly_zero(start, end):
+            return ar.ZERO
+        singular = [self._is_singular(point, end - start) for point in (start, end)]
+        if not any(singular) or self.variable == _STRETCHED:
+            return self._along(start, end).real
+        half = (upper - lower) / 2
+        first = self._stretched(lower, half, -1) if singular[0] else self._along(start, middle).real
+        second = -self._stretched(upper, -half, -1) if singular[1] else self._along(middle, end).real
+        return first + second
+
+    def _sliver(self, start: Number, end: Number) -> Number:
+        """A piece whose ends cannot be told apart: its width times the size on either side."""
+        hull = ar.ball(start).union(ar.ball(end))
+        size = arb(0)
+        for side in (hull.lower() - hull.rad(), hull.upper() + hull.rad()):
+            self.frame[GUIDE] = {**child(self.guide), self.key: side}
+            size += abs(self._integrand(acb(hull)))
+        return arb(0, (size * 2 * hull.rad()).upper())
+
+    def _is_exactly_zero(self, start: Number, end: Number) -> bool:
+        return bool(self._integrand(acb(ar.ball(start).union(ar.ball(end)))).is_zero())
+
+    def _is_singular(self, point: Number, width: Number) -> bool:
+        if self.body.has(sp.Integral):
+            return False
+        radius = (abs(ar.ball(point)) * arb(2) ** (8 - ctx.prec) + ar.ball(width) * arb(2) ** -ctx.prec).upper()
+        return not self._integrand(acb(arb(0, radius) + point, arb(0, radius))).is_finite()
+
+    def _integrand(self, point: acb, analytic: bool = True) -> acb:
+        self.frame[self.key] = point
+        try:
+            value = self.program(self.frame)
+        except (UndefinedError, PrecisionError, ar.Indeterminate, ZeroDivisionError):
+            return ar.unknown(point)
+        return value if isinstance(value, acb) else acb(value)
+
+    def _along(self, start: Number, end: Number) -> acb:
+        start, end = acb(start), acb(end)
+        if self.is_complex and self._is_wide():
+            # Only a rough bound is wanted here, by the quadrature that holds this one.
+            cuts = [start + (end - start) * fmpq(k, 8) for k in range(9)]
+            hulls = (self._integrand(a.union(b)) for a, b in zip(cuts, cuts[1:], strict=False))
+            return sum(hulls) * (end - start) / 8
+        failures: list[BaseException] = []
+
+        def integrand(point: acb, analytic: bool) -> acb:
+            if failures:
+                return acb(0)
+            try:
+                return self._integrand(point)
+            except BaseException as failure:  # it cannot pass through Arb's C code
+                failures.append(failure)
+                return acb(0)
+
+        tolerance = self.tolerance.upper() if self.tolerance > 0 else None
+        limit = 4000 + 60 * ctx.prec + ctx.prec**2 // 20
+        total = acb.integral(integrand, start, end, abs_tol=tolerance, eval_limit=limit)
+        if failures:
+            raise failures[0]
+        return total
+
+    def _is_wide(self) -> bool:
+        balls = (value for value in self.outer.values() if isinstance(value, acb))
+        return any(ball.rad() > (abs(ball).upper() + 1) * arb(2) ** (-ctx.prec // 2) for ball in balls)
+
+
+def _without_exact_zeros(body: sp.Expr, frame: Frame) -> sp.Expr:
+    """Drop from each sum a constant part that is exactly 0 here, such as 1 - w/w."""
+
+    def trimmed(total: sp.Expr) -> sp.Expr:
+        constant, varying = total.as_independent(_STRETCHED, as_Add=True)
+        try:
+            return varying if ar.is_exact_zero(compiled(constant)(frame)) else total
+        except EvaluationError:
+            return total
+
+    return body.replace(lambda part: part.is_Add and depends(part, _STRETCHED), trimmed)
+
+
+def _distributed_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """(a e^s)^p as a^p e^(ps), which has no branch cut for the quadrature to avoid."""
+    if depends(base, _STRETCHED):
+        constant, varying = split_constant(sp.factor_terms(base), _STRETCHED)
+        if isinstance(varying, sp.exp):
+            return constant**exponent * sp.exp(varying.args[0] * exponent)
+    return base**exponent
+
+
+def _rational(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+def _nearest_below(number: Number) -> int:
+    return int(ar.floor(number if isinstance(number, fmpq) else number.mid()).p)
+
+
+def _binary_order(number: Number) -> int:
+    size = abs(ar.ball(number)).upper()
+    return _nearest_below(size.log() / arb(2).log()) if size > 0 and size.is_finite() else 0

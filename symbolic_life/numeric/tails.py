@@ -1,0 +1,332 @@
+"""Rigorous bounds on the tail of a sum or integral.
+
+For t >= T, each part f of the body is enclosed as  low·e^(slow·s) <= |f| <= high·e^(fast·s),
+where s = t - T. If `fast` is negative for the whole body, its tail is bounded by a geometric one.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from typing import Any
+
+import sympy as sp
+from flint import arb, fmpq
+
+from ..algebra.functions import Attained, Hazard, Living, Survivors, depends, peel
+from ..errors import DivergenceError, EvaluationError
+from . import arithmetic as ar
+from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
+
+INFINITY = arb("inf")
+
+
+def _above(number: Any) -> arb:
+    number = ar.ball(number)
+    return number.upper() if number.is_finite() else INFINITY
+
+
+def _below(number: Any) -> arb:
+    number = ar.ball(number)
+    return number.lower() if number.is_finite() else -INFINITY
+
+
+def _least(*numbers: arb) -> arb:
+    return reduce(lambda a, b: b if b < a else a, numbers)
+
+
+def _most(*numbers: arb) -> arb:
+    return reduce(lambda a, b: b if b > a else a, numbers)
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """`sign` is 1 if f >= 0 throughout, -1 if f <= 0, and 0 if neither is known."""
+
+    sign: int = 0
+    low: arb = arb(0)
+    slow: arb = arb(0)
+    high: arb = INFINITY
+    fast: arb = INFINITY
+
+    @property
+    def vanishes(self) -> bool:
+        return bool(self.high.is_zero())
+
+    @property
+    def has_floor(self) -> bool:
+        return bool(self.sign != 0 and self.low > 0 and self.slow.is_finite())
+
+    def range(self) -> tuple[arb, arb]:
+        least = self.low if self.has_floor and self.slow >= 0 else arb(0)
+        most = self.high if self.fast <= 0 or self.vanishes else INFINITY
+        if self.sign == 0:
+            return -most, most
+        return (least, most) if self.sign > 0 else (-most, -least)
+
+
+def _constant(value: Any) -> Envelope:
+    value = ar.ball(value)
+    if isinstance(value, ar.acb):
+        value = ar.real(value)
+    if not value.is_finite():
+        return Envelope()
+    return _between(value.lower(), value.upper())
+
+
+def _between(least: arb, most: arb) -> Envelope:
+    sign = 1 if least >= 0 else -1 if most <= 0 else 0
+    sizes = (abs(least), abs(most))
+    low = _below(_least(*sizes)) if sign else arb(0)
+    return Envelope(sign, low, arb(0), _above(_most(*sizes)), arb(0))
+
+
+def _times(a: Envelope, b: Envelope) -> Envelope:
+    if a.vanishes or b.vanishes:
+        return _constant(0 * ar.ONE)
+    low, slow = _most(_below(a.low * b.low), arb(0)), _below(a.slow + b.slow)
+    return Envelope(a.sign * b.sign, low, slow, _above(a.high * b.high), _above(a.fast + b.fast))
+
+
+def _plus(terms: list[Envelope]) -> Envelope:
+    terms = [term for term in terms if not term.vanishes]
+    if not terms:
+        return _constant(ar.ZERO)
+    high, fast = _above(sum(t.high for t in terms)), _most(*(t.fast for t in terms))
+    floored = sorted((t for t in terms if t.has_floor), key=lambda t: (-t.slow.mid(), -t.low.mid()))
+    for leader in floored:
+        opposed = [t for t in terms if t is not leader and t.sign != leader.sign]
+        low = _below(leader.low - sum(t.high for t in opposed))
+        if low > 0 and all(t.fast <= leader.slow for t in opposed):
+            return Envelope(leader.sign, low, leader.slow, high, fast)
+    signs = {term.sign for term in terms}
+    return Envelope(signs.pop() if len(signs) == 1 else 0, high=high, fast=fast)
+
+
+def _raised(base: Envelope, exponent: Any) -> Envelope:
+    is_whole = isinstance(exponent, fmpq) and exponent.q == 1
+    if not (is_whole or base.sign > 0):
+        return Envelope()
+    sign = 1 if not is_whole or exponent.p % 2 == 0 else base.sign
+    if base.vanishes:
+        return base if exponent > 0 else Envelope()
+    floor = (base.low**exponent, base.slow * exponent) if base.has_floor else None
+    ceiling = (base.high**exponent, base.fast * exponent) if base.high.is_finite() else None
+    if exponent < 0:
+        floor, ceiling = ceiling, floor
+    elif not exponent > 0:
+        return _constant(ar.ONE) if ar.is_exact_zero(exponent) else Envelope(sign)
+    low, slow = map(_below, floor) if floor else (arb(0), arb(0))
+    high, fast = map(_above, ceiling) if ceiling else (INFINITY, INFINITY)
+    return Envelope(sign, _most(low, arb(0)), slow, high, fast)
+
+
+@lru_cache(maxsize=2048)
+def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
+    """The derivative, unless the expression may jump."""
+    jumps = expression.atoms(sp.floor, sp.ceiling, sp.sign, sp.Piecewise, Living, sp.Min, sp.Max, sp.Abs)
+    if any(depends(jump, variable) for jump in jumps):
+        return None
+    for total in expression.atoms(sp.Sum, sp.Product):
+        if any(depends(end, variable) for end in peel(total)[2:]):
+            return None
+    return expression.diff(variable)
+
+
+class Tail:
+    """The envelopes of expressions from one starting point on."""
+
+    def __init__(self, variable: sp.Symbol, start: Any, frame: Frame) -> None:
+        self.variable, self.start = variable, start
+        self.frame = {**child(frame), key_of(variable): start}
+        self.frame.pop(GUIDE, None)
+        self._known: dict[sp.Expr, Envelope] = {}
+
+    def bound(self, body: sp.Expr, discrete: bool) -> arb:
+        """An upper bound of the absolute sum or integral from the start on; it may be infinite."""
+        envelope = self.of(body)
+        if envelope.vanishes:
+            return arb(0)
+        if not envelope.fast < 0:
+            return INFINITY
+        return _above(envelope.high / (-envelope.fast.expm1() if discrete else -envelope.fast))
+
+    def refuse_if_divergent(self, body: sp.Expr) -> None:
+        """A body that stays above a multiple of 1/t has no finite total."""
+        envelope = self.of(body)
+        if not (envelope.has_floor and envelope.slow >= 0) and self.start > 0:
+            envelope = self.of(body * self.variable)
+        if envelope.has_floor and envelope.slow >= 0:
+            raise DivergenceError("the value diverges: its terms do not fall to 0 fast enough")
+
+    def _value(self, expression: sp.Expr) -> Any:
+        return ar.real(compiled(expression)(self.frame))
+
+    def of(self, expression: sp.Expr) -> Envelope:
+        if expression not in self._known:
+            try:
+                self._known[expression] = self._envelope(expression)
+            except (EvaluationError, ar.Indeterminate):
+                self._known[expression] = Envelope()
+        return self._known[expression]
+
+    def range(self, expression: sp.Expr | None) -> tuple[arb, arb]:
+        if expression is None:
+            return -INFINITY, INFINITY
+        least, most = self.of(expression).range()
+        if expression.is_Add and depends(expression, self.variable):
+            ranges = [self.range(term) for term in expression.args]
+            least = _most(least, _below(sum(r[0] for r in ranges)))
+            most = _least(most, _above(sum(r[1] for r in ranges)))
+        return least, most
+
+    def _envelope(self, expression: sp.Expr) -> Envelope:
+        variable = self.variable
+        if not depends(expression, variable):
+            return _constant(self._value(expression))
+        if expression == variable:
+            start = ar.ball(self.start)
+            if not start > 0:
+                return Envelope()
+            return Envelope(1, start.lower(), arb(0), start.upper(), _above(1 / start))
+        if expression.is_Mul:
+            return reduce(_times, map(self.of, expression.args))
+        if expression.is_Add:
+            return _plus([self.of(term) for term in expression.args])
+        if expression.is_Pow and not depends(expression.exp, variable):
+            return _raised(self.of(expression.base), self._value(expression.exp))
+        if expression.is_Pow or isinstance(expression, sp.exp):
+            base, exponent = expression.as_base_exp()
+            inner = self.of(base)
+            if inner.vanishes and self.range(exponent)[0] > 0:
+                return inner
+            if not inner.has_floor:
+                return Envelope()
+            # A negative base has whole exponents, or else the terms themselves are refused.
+            size = self._exponential(exponent * sp.log(base * inner.sign, evaluate=base is sp.E))
+            return size if inner.sign > 0 else Envelope(0, high=size.high, fast=size.fast)
+        if isinstance(expression, sp.Sum | sp.Integral):
+            return self._accumulation(expression)
+        return self._function(expression)
+
+    def _exponential(self, exponent: sp.Expr) -> Envelope:
+        value = ar.ball(self._value(exponent))
+        slow, fast = self.range(_slope(exponent, self.variable))
+        if not value.is_finite():
+            return Envelope(1)
+        low, high = _most(_below(value.lower().exp()), arb(0)), _above(value.upper().exp())
+        if not fast.is_finite() and (most := self.range(exponent)[1]).is_finite():
+            high, fast = _above(most.exp()), arb(0)
+        return Envelope(1, low, slow, high, fast)
+
+    def _function(self, call: sp.Expr) -> Envelope:
+        if isinstance(call, Attained):
+            return self.of(call.args[0])
+        if isinstance(call, Living):
+            least, most = self.range(call.args[1])
+            if most <= 0 or self._stays_negative(call.args[1]):
+                return _constant(ar.ZERO)
+            return self.of(call.args[0]) if least > 0 else Envelope()
+        if isinstance(call, Survivors):
+            return self._survivors(call)
+        if isinstance(call, Hazard | sp.hyper) or not isinstance(call, sp.Function | sp.Min | sp.Max):
+            return Envelope()
+        if isinstance(call, sp.Piecewise):
+            return self._cases(call)
+        if isinstance(call, sp.Min | sp.Max):
+            return self._extreme(call)
+        *orders, argument = call.args
+        if any(depends(order, self.variable) for order in orders):
+            return Envelope()
+        inner, (least, most) = self.of(argument), self.range(argument)
+        if isinstance(call, sp.Abs):
+            return Envelope(1, inner.low, inner.slow, inner.high, inner.fast)
+        if isinstance(call, sp.floor | sp.ceiling):
+            return _plus([inner, _between(arb(-1), arb(1))])
+        if isinstance(call, sp.sin | sp.cos | sp.tanh | sp.erf | sp.sign):
+            return _between(arb(-1), arb(1))
+        if isinstance(call, sp.erfc):
+            bell = self.of(sp.exp(-(argument**2))) if least >= 0 else _constant(ar.ONE * 2)
+            return Envelope(1, high=bell.high, fast=bell.fast)
+        if isinstance(call, sp.log):
+            return self._logarithm(inner)
+        if isinstance(call, sp.gamma | sp.factorial):
+            return self._gamma(call, argument + (1 if isinstance(call, sp.factorial) else 0))
+        if isinstance(call, sp.uppergamma | sp.expint) and least > 0:
+            order = orders[0] if isinstance(call, sp.uppergamma) else 1 - orders[0]
+            if least >= 2 * (ar.ball(self._value(order)) - 1):
+                # Γ(s, z) <= 2 z^(s-1) e^(-z) once z >= 2(s - 1).
+                power = order - 1 if isinstance(call, sp.uppergamma) else -1
+                major = self.of(2 * argument**power * sp.exp(-argument))
+                return Envelope(1, high=major.high, fast=major.fast)
+        return Envelope()
+
+    def _stays_negative(self, expression: sp.Expr) -> bool:
+        falling = self.range(_slope(expression, self.variable))[1] <= 0
+        return bool(falling and self._value(expression) <= 0)
+
+    def _survivors(self, call: Survivors) -> Envelope:
+        if len(call.args) > 2 and depends(call.args[2], self.variable):
+            return Envelope(1)
+        if not self.range(_slope(call.age, self.variable))[0] >= 0:
+            return Envelope(1)
+        table = table_at(call, self.frame)
+        if table.is_closed and self._value(call.age) >= table.end_age:
+            return _constant(ar.ZERO)
+        # No bound short of the end: a sum over a table is to be exact, or refused if it is open.
+        return Envelope(1)
+
+    def _logarithm(self, inner: Envelope) -> Envelope:
+        if not (inner.has_floor and inner.sign > 0 and inner.fast.is_finite()):
+            return Envelope()
+        # |log f| <= size + slope·s <= size·e^(slope·s/size)
+        size = _above(_most(abs(inner.low.log()).upper(), abs(inner.high.log()).upper(), arb(1)))
+        slope = _above(_most(abs(inner.slow), abs(inner.fast)))
+        if inner.low > 1 and inner.slow >= 0:
+            return Envelope(1, _below(inner.low.log()), arb(0), size, _above(slope / size))
+        return Envelope(high=size, fast=_above(slope / size))
+
+    def _gamma(self, call: sp.Expr, argument: sp.Expr) -> Envelope:
+        """log Γ is convex, so it stays above its tangent."""
+        speed, start = self.range(_slope(argument, self.variable))[0], ar.ball(self._value(argument))
+        if not (speed > 0 and start > 2):
+            return Envelope()
+        return Envelope(1, _below(start.gamma()), _below(speed * start.digamma()))
+
+    def _extreme(self, call: sp.Expr) -> Envelope:
+        side = 1 if isinstance(call, sp.Max) else -1
+        for best in call.args:
+            if all(self.range(side * (best - other))[0] >= 0 for other in call.args):
+                return self.of(best)
+        return Envelope()
+
+    def _cases(self, cases: sp.Piecewise) -> Envelope:
+        for value, condition in cases.args:
+            if condition is sp.true:
+                return self.of(value)
+            if not isinstance(condition, sp.Rel):
+                break
+            least, most = self.range(condition.lhs - condition.rhs)
+            if not (least > 0 or most < 0):
+                break
+            if condition.func(1 if least > 0 else -1, 0):
+                return self.of(value)
+        return Envelope()
+
+    def _accumulation(self, accumulation: sp.Expr) -> Envelope:
+        body, inner, lower, upper = peel(accumulation)
+        variable = self.variable
+        if depends(lower, variable) or depends(upper, variable):
+            if isinstance(accumulation, sp.Sum) or depends(body, variable) and inner != variable:
+                return Envelope()
+            # Its value at the start, and all that it can gain from there.
+            slope = self.of(accumulation.diff(variable))
+            if not (slope.fast < 0 or slope.vanishes):
+                return Envelope()
+            gain = arb(0) if slope.vanishes else slope.high / -slope.fast
+            return _between(*(f(arb(0, _above(gain)) + self._value(accumulation)) for f in (_below, _above)))
+        if isinstance(accumulation, sp.Integral) or upper is sp.oo:
+            return Envelope()
+        first, count = self._value(lower), int(ar.floor(self._value(upper - lower)).p) + 1
+        if count > 2000:
+            return Envelope()
+        frames = ({**self.frame, key_of(inner): first + step} for step in range(count))
+        return _plus([Tail(variable, self.start, frame).of(body) for frame in frames])

@@ -1,0 +1,132 @@
+"""Arithmetic for the readers: SymPy's, but with limits, since SymPy computes numbers at once."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..algebra.functions import Dots, fresh_symbol, replace_free
+from ..errors import InputError
+from ..model.plain import plain
+from ..model.statuses import Status
+
+LONGEST_TEXT = 20_000
+DEEPEST_NESTING = 60
+_MOST_BITS = 400_000
+RELATIONS = {"==": "=", "≤": "<=", "≥": ">=", "≠": "!=", "~=": "≈"}
+
+
+@dataclass(frozen=True)
+class Link:
+    """One relation of a chain: "=", "≈", "!=", "<", "<=", ">" or ">="."""
+
+    left: sp.Expr
+    relation: str
+    right: sp.Expr
+
+    def __str__(self) -> str:
+        return f"{plain(self.left)} {self.relation} {plain(self.right)}"
+
+    def as_condition(self) -> sp.Basic:
+        if self.relation == "≈":
+            raise InputError("a condition cannot be approximate")
+        return sp.Rel(self.left, self.right, "==" if self.relation == "=" else self.relation)
+
+
+def links(sides: list[sp.Expr], relations: list[str]) -> list[Link]:
+    return [
+        Link(number(left), RELATIONS.get(relation, relation), number(right))
+        for left, relation, right in zip(sides, relations, sides[1:], strict=False)
+    ]
+
+
+def number(value: object) -> sp.Expr:
+    if isinstance(value, Status):
+        raise InputError("a status is no number: it belongs inside a quantity")
+    if not isinstance(value, sp.Expr):
+        raise InputError("a number or an expression is needed here")
+    if value.has(sp.nan, sp.zoo):
+        raise InputError("this has no value: it divides by zero or takes infinity from itself")
+    if value.has(sp.I):
+        raise InputError("this has no real value")
+    return value
+
+
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    base, exponent = number(base), number(exponent)
+    if base is sp.E:
+        return exponential(exponent)
+    bits = [max(abs(n.p), n.q).bit_length() - 1 for n in _numbers_raised(base)]
+    constant = exponent.as_coeff_Add()[0]
+    if constant.is_Rational and max(bits, default=0) * abs(constant) > _MOST_BITS:
+        raise InputError("this power is too large: a number is limited to about 100,000 digits")
+    if base.is_negative and exponent.is_Rational and not exponent.is_Integer:
+        raise InputError("a fractional power of a negative number has no real value")
+    if exponent.is_Rational and not exponent.is_Integer and (exponent.q > 64 or max(bits, default=0) > 256):
+        return sp.Pow(base, exponent, evaluate=base in (0, 1))  # SymPy would factor the base
+    return number(base**exponent)
+
+
+def _numbers_raised(base: sp.Expr) -> list[sp.Rational]:
+    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(base))
+    return [part for part in (*bases, base.as_coeff_Mul()[0]) if part.is_Rational]
+
+
+def exponential(exponent: sp.Expr) -> sp.Expr:
+    for term in sp.Add.make_args(exponent):
+        count, rest = term.as_coeff_Mul()
+        if isinstance(rest, sp.log) and rest.args[0] is not sp.E:
+            power(rest.args[0], count)  # SymPy turns exp(n log b) into b^n
+    return sp.exp(exponent)
+
+
+def forward_difference(term: sp.Expr, step: sp.Symbol, order: sp.Expr) -> sp.Expr:
+    """Δ^order of a term at `step` = 0."""
+    if order.is_number and not (order.is_Integer and 0 <= order <= 100):
+        raise InputError("a difference needs a whole order from 0 to 100")
+
+    def at(r: sp.Expr) -> sp.Expr:
+        return (-1) ** (order - r) * sp.binomial(order, r) * replace_free(term, {step: r})
+
+    if order.is_Integer:
+        return sp.Add(*(at(sp.Integer(r)) for r in range(order + 1)))
+    index = fresh_symbol(term.atoms(sp.Symbol) | order.free_symbols, "rjuw")
+    return sp.Sum(at(index), (index, 0, order))
+
+
+def series(terms: list[sp.Expr | None]) -> sp.Expr:
+    """A sum whose None entries are dots."""
+    if sp.oo in terms and not any(term is None or term.has(-sp.oo) for term in terms):
+        return sp.oo
+    if None not in terms:
+        return number(sp.Add(*terms))
+    gap = terms.index(None)
+    head, tail = terms[:gap], terms[gap + 1 :]
+    if not head or None in tail:
+        raise InputError("a series needs terms before its dots, and may have only one run of dots")
+    return _closed_run(head, tail) if tail else Dots(*head)
+
+
+def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
+    """1 + v + ... + v^n: the term after the dots is the general one, if it fits those before."""
+    general, index = tail[0], sp.Dummy("j")
+    found = set()
+    for count in general.free_symbols:
+        for first in range(-2, 6):
+            for fitted in range(len(head), 1, -1):
+                expected = [replace_free(general, {count: sp.Integer(first + k)}) for k in range(fitted)]
+                if all(_same_term(a, b) for a, b in zip(expected, head[-fitted:], strict=True)):
+                    run = sp.Sum(replace_free(general, {count: index}), (index, first, count))
+                    found.add(sp.Add(*head[:-fitted], run, *tail[1:]))
+                    break
+    if len(found) != 1:
+        raise InputError("the terms around the dots do not settle one general term; write a sum")
+    total = found.pop()
+    taken = {symbol.name for symbol in total.atoms(sp.Symbol) - {index}}
+    return total.xreplace({index: sp.Symbol(next(n for n in "jkrsuw" if n not in taken))})
+
+
+def _same_term(general: sp.Expr, printed: sp.Expr) -> bool:
+    def at_time_zero(expression: sp.Expr) -> sp.Expr:
+        return expression.replace(lambda e: type(e).__name__ == "survival" and e["t"] == 0, lambda e: sp.S.One)
+
+    return bool(sp.expand(at_time_zero(general) - at_time_zero(printed)) == 0)

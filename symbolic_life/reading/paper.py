@@ -1,0 +1,79 @@
+"""A paper as transcribed: its formulas, figures, claims and tables, each with its setting."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import sympy as sp
+
+from ..model.basis import Basis
+from .scope import Scope
+
+
+@dataclass(frozen=True, kw_only=True)
+class Item:
+    """`at` gives values to symbols; `note` is the transcriber's remark."""
+
+    id: str
+    basis: Basis
+    scope: Scope
+    at: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula(Item):
+    """`reads` is checked in place of `printed`. `series` names the variable of a series."""
+
+    printed: str
+    reads: str | None = None
+    reconstructed: bool = False
+    series: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure(Item):
+    printed: str
+    quantity: sp.Expr
+    decimal: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim(Item):
+    """A statement in prose. `holds` is tested at each point of `grid`, or else on the domain."""
+
+    printed: str
+    holds: str
+    grid: tuple[dict[sp.Symbol, sp.Expr], ...] | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`row` counts the table's rows from 0, and `keys` are the key cells as printed."""
+
+    row: int
+    column: str
+    printed: str
+    keys: dict[str, str]
+    at: dict[sp.Symbol, sp.Expr] | None
+    quantity: sp.Expr
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Item):
+    keys: tuple[str, ...]
+    columns: tuple[str, ...]
+    cells: tuple[Cell, ...]
+    title: str = ""
+    decimal: str | None = None
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    path: Path
+    title: str
+    author: str
+    source: str
+    note: str
+    basis: Basis
+    items: tuple[Item, ...]

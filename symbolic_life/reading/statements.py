@@ -1,0 +1,69 @@
+"""A displayed piece of LaTeX, cut into its formulas and freed of labels and punctuation."""
+
+from .latex import RELATION_MARKS
+from .layout import Node, Row
+
+_OPERATORS = ("+", "-", "*", "/", *RELATION_MARKS)
+
+
+def _is_label(node: Node) -> bool:
+    inside = node.rows[0] if node.kind == "bracket" and node.text == "(" else ()
+    return bool(inside) and inside[0].kind == "digit" and all(
+        part.kind in ("digit", "letter") or part.is_mark(".", "'") for part in inside
+    )
+
+
+def trimmed(row: Row) -> Row:
+    """Without final punctuation, and without a number such as `\\quad (4)` at either end."""
+    while row:
+        if row[-1].kind in ("gap", "break") or row[-1].is_mark(".", ",", ";"):
+            row = row[:-1]
+        elif row[0].kind in ("gap", "break"):
+            row = row[1:]
+        elif len(row) > 2 and row[-2].kind == "gap" and _is_label(row[-1]):
+            row = row[:-2]
+        elif len(row) > 2 and row[1].kind == "gap" and _is_label(row[0]):
+            row = row[2:]
+        else:
+            break
+    return row
+
+
+def _joined(row: Row) -> Row:
+    """Lines that continue one another. A sign repeated after the break counts once."""
+    joined: list[Node] = []
+    index = 0
+    while index < len(row):
+        node = row[index]
+        index += 1
+        if node.kind == "break":
+            while index < len(row) and row[index].kind == "gap":
+                index += 1
+            before, after = joined[-1] if joined else node, row[min(index, len(row) - 1)]
+            if before.is_mark(*_OPERATORS):
+                index += before == after
+                continue
+            if after.is_mark(*_OPERATORS):
+                continue
+        joined.append(node)
+    return tuple(joined)
+
+
+def statements(row: Row) -> list[Row]:
+    """Each formula of a display. They are parted by a new line, or by a comma or a wide space."""
+    row = _joined(trimmed(row))
+    found: list[Row] = []
+    start = 0
+    for index, node in enumerate(row):
+        between_digits = 0 < index < len(row) - 1 and row[index - 1].kind == row[index + 1].kind == "digit"
+        parts = node.kind in ("break", "gap") or (node.is_mark(",", ";") and not between_digits)
+        before, after = trimmed(row[start:index]), trimmed(row[index + 1 :])
+        if parts and _has_relation(before) and _has_relation(after):
+            if not before[-1].is_mark(*_OPERATORS) and not after[0].is_mark(*_OPERATORS):
+                found.append(before)
+                start = index + 1
+    return [*found, trimmed(row[start:])]
+
+
+def _has_relation(row: Row) -> bool:
+    return any(node.is_mark(*RELATION_MARKS) for node in row)

@@ -1,0 +1,137 @@
+"""The functions and constants of the expression language."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.functions import replace_free
+from ..errors import InputError
+from ..model.catalogue import QUANTITIES
+from ..model.laws import NAMED_LAWS
+from ..model.statuses import joint, last, life
+from ..numeric.roots import root
+from .building import exponential, number, power
+
+CONSTANTS = {"oo": sp.oo, "pi": sp.pi, "euler_gamma": sp.EulerGamma}
+_LARGEST_ORDER = 20_000
+
+
+def _of_numbers(function: Callable[..., Any], *counts: int) -> Callable[..., Any]:
+    def call(*arguments: Any) -> Any:
+        if counts and len(arguments) not in counts or not arguments:
+            wanted = " or ".join(map(str, counts)) or "at least 1"
+            raise InputError(f"takes {wanted} argument{'s' * (wanted[-1] != '1')}, not {len(arguments)}")
+        return number(function(*map(number, arguments)))
+
+    return call
+
+
+def _expanding(function: Any, largest: int) -> Callable[..., Any]:
+    """SymPy works these out at a whole or half-whole order, however long that takes."""
+
+    def call(*arguments: sp.Expr) -> sp.Expr:
+        orders = arguments if function is sp.binomial else arguments[:1]
+        is_large = any(order.is_number and order.is_finite and abs(order) > largest for order in orders)
+        return function(*arguments, evaluate=not is_large)
+
+    return call
+
+
+def _logarithm(value: sp.Expr, base: sp.Expr | None = None) -> sp.Expr:
+    if value.is_nonpositive:
+        raise InputError("has no real value unless its argument is positive")
+    return sp.log(value) if base is None else sp.log(value) / _logarithm(base)
+
+
+def _rounded(value: sp.Expr, places: sp.Expr = sp.S.Zero) -> sp.Expr:
+    scale = power(sp.Integer(10), places)
+    return sp.sign(value) * sp.floor(abs(value) * scale + sp.S.Half) / scale
+
+
+def _stepping(function: Any) -> Callable[[sp.Expr], sp.Expr]:
+    """SymPy would evaluate a constant numerically, at any cost and without a guarantee."""
+    return lambda value: function(value, evaluate=bool(value.is_Rational))
+
+
+def _symbol(value: Any) -> sp.Symbol:
+    if not isinstance(value, sp.Symbol):
+        raise InputError("needs a symbol as its second argument")
+    return value
+
+
+def accumulate(kind: Any, body: sp.Expr, variable: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
+    if variable in lower.free_symbols | upper.free_symbols and kind is not sp.Integral:
+        raise InputError(f"the index {variable} also stands in a limit")
+    return kind(body, (_symbol(variable), lower, upper))
+
+
+def derivative(body: sp.Expr, variable: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
+    if not (order.is_Integer and 0 < order <= 20):
+        raise InputError("needs a whole order from 1 to 20")
+    return sp.Derivative(body, (_symbol(variable), order))
+
+
+def _cases(*parts: Any) -> sp.Expr:
+    conditions = [*parts[1::2], *([sp.true] if len(parts) % 2 else [])]
+    if not parts or any(isinstance(condition, sp.Expr) for condition in conditions):
+        raise InputError("is written cases(value, condition, ..., otherwise)")
+    return sp.Piecewise(*zip(map(number, parts[::2]), conditions, strict=True))
+
+
+def _logical(kind: Any) -> Callable[..., Any]:
+    def call(*conditions: Any) -> Any:
+        if any(isinstance(condition, sp.Expr) for condition in conditions):
+            raise InputError("takes comparisons")
+        return kind(*conditions)
+
+    return call
+
+
+_ONE_ARGUMENT: dict[str, Callable[..., Any]] = {
+    **{
+        name: getattr(sp, name)
+        for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "sign", "Ei")
+        + ("erf", "erfc", "erfi", "erfinv", "erfcinv")
+    },
+    "exp": exponential,
+    "ln": _logarithm,
+    "log10": lambda value: _logarithm(value, sp.Integer(10)),
+    "sqrt": lambda value: power(value, sp.S.Half),
+    "abs": sp.Abs,
+    "floor": _stepping(sp.floor),
+    "ceiling": _stepping(sp.ceiling),
+    "ceil": _stepping(sp.ceiling),
+    "gamma": _expanding(sp.gamma, _LARGEST_ORDER),
+    "factorial": _expanding(sp.factorial, _LARGEST_ORDER),
+    "digamma": lambda value: sp.polygamma(0, value, evaluate=False),
+    "E1": lambda value: sp.expint(1, value),
+}
+BINDING = {"sum": sp.Sum, "integral": sp.Integral, "product": sp.Product}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: _of_numbers(function, 1) for name, function in _ONE_ARGUMENT.items()},
+    **{
+        name: _of_numbers(_expanding(getattr(sp, name), 30), 2)
+        for name in ("uppergamma", "lowergamma", "expint")
+    },
+    **{name: _of_numbers(lambda *a, kind=kind: accumulate(kind, *a), 4) for name, kind in BINDING.items()},
+    "log": _of_numbers(_logarithm, 1, 2),
+    "round": _of_numbers(_rounded, 1, 2),
+    "min": _of_numbers(sp.Min),
+    "max": _of_numbers(sp.Max),
+    "binomial": _of_numbers(_expanding(sp.binomial, 2000), 2),
+    "polygamma": _of_numbers(lambda n, z: sp.polygamma(n, z, evaluate=False), 2),
+    "lambertw": _of_numbers(sp.LambertW, 1, 2),
+    "hyp1f1": _of_numbers(lambda a, b, z: sp.hyper([a], [b], z), 3),
+    "hyp2f1": _of_numbers(lambda a, b, c, z: sp.hyper([a, b], [c], z), 4),
+    "root": _of_numbers(lambda f, t, a, b: root(f, _symbol(t), a, b), 4),
+    "diff": _of_numbers(derivative, 2, 3),
+    "at": _of_numbers(lambda f, t, value: replace_free(f, {_symbol(t): value}), 3),
+    "cases": _cases,
+    "all": _logical(sp.And),
+    "any": _logical(sp.Or),
+    "joint": joint,
+    "last": last,
+    "life": life,
+}
+TAKING_NAMED_ARGUMENTS: dict[str, Callable[..., Any]] = {**QUANTITIES, **NAMED_LAWS}

@@ -1,0 +1,9 @@
+"""The rules of derivation: `from symbolic_life import rules`."""
+
+# ruff: noqa: F403
+from .calculus.rules.citing import *
+from .calculus.rules.definitions import *
+from .calculus.rules.equations import *
+from .calculus.rules.integrals import *
+from .calculus.rules.rearranging import *
+from .calculus.rules.sums import *

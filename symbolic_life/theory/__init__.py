@@ -1,0 +1,1 @@
+"""General mathematics that users can apply to their own laws and tables."""
