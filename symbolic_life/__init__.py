@@ -24,4 +24,15 @@ def __dir__() -> list[str]:
     return _names()
 
 
-_LAYERS = {"algebra", "model", "numeric", "calculus", "reading", "auditing", "render", "cli"}
+_LAYERS = {
+    "algebra",
+    "model",
+    "numeric",
+    "calculus",
+    "reading",
+    "auditing",
+    "render",
+    "cli",
+    "valuation",
+    "theory",
+}

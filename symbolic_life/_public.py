@@ -4,9 +4,11 @@
 from . import rules
 from .algebra.domain import Domain
 from .auditing.audit import *
+from .auditing.check import *
 from .auditing.findings import *
 from .calculus.derivation import *
 from .calculus.steps import *
+from .calculus.strategy import *
 from .errors import (
     EvaluationError,
     InputError,
@@ -32,4 +34,11 @@ from .model.symbols import *
 from .numeric.roots import *
 from .reading.expressions import *
 from .reading.life_tables import *
+from .render.documents import *
+from .theory.equivalent_tables import *
+from .theory.extremes import *
 from .theory.gompertz import *
+from .theory.population import *
+from .theory.reserves import *
+from .theory.sensitivity import *
+from .valuation import *

@@ -7,7 +7,7 @@ import sympy as sp
 import symbolic_life as sl
 from symbolic_life import Derivation, rules
 
-from .law import GOMPERTZ, G, a, law, n, q, t, u
+from .law import GOMPERTZ, a, law, n, q, t, u
 
 b, c, e, j, m, w = sp.symbols("b c e j m w")
 G_1, G_2 = sp.symbols("G_1 G_2")
@@ -83,11 +83,7 @@ def evident_relation() -> Derivation:
     def odds(first: sp.Symbol, second: sp.Symbol) -> sp.Expr:
         return sl.dies_first(first, second) / sl.dies_first(second, first)
 
-    return (
-        Derivation(odds(a, b) * odds(b, c) / odds(a, c), GOMPERTZ)
-        .by(rules.use(_common()))
-        .by(rules.cancel)
-    )
+    return Derivation(odds(a, b) * odds(b, c) / odds(a, c), GOMPERTZ).by(rules.use(_common()))
 
 
 @cache

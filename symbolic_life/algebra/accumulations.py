@@ -11,8 +11,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from .antiderivatives import antiderivative, antidifference, increment, is_smooth
-from .functions import Hazard, OfAge, Survivors, depends, linear_in, peel, replace_free
-from .functions import plus, split_constant
+from .functions import (
+    Hazard,
+    OfAge,
+    Survivors,
+    depends,
+    fresh_symbol,
+    linear_in,
+    peel,
+    plus,
+    replace_free,
+    split_constant,
+)
 from .limits import NoLimit, limit
 from .normal import as_ordinary
 from .rational import Field
@@ -59,7 +69,7 @@ def _placeholder(body: sp.Expr) -> sp.Symbol:
 def reduce_accumulation(accumulation: sp.Expr, outer: "Normaliser") -> sp.Expr:
     body, written, lower, upper = peel(accumulation)
     discrete, domain = isinstance(accumulation, sp.Sum), outer.domain
-    variable = sp.Dummy("t")
+    variable = fresh_symbol(accumulation.atoms(sp.Symbol) | domain.symbols, "§")
     body = replace_free(body, {written: variable})
     lower, upper = (as_ordinary(outer.normal(end)) for end in (lower, upper))
     count = plus(upper, 1 - lower)
@@ -118,6 +128,9 @@ class _Run:
         return count is sp.oo or (domain.integer(count) and domain.nonnegative(count))
 
     def reduce(self, monomial: sp.Expr) -> sp.Expr | None:
+        if not self.outer.closes and self.upper is not sp.oo:
+            body = monomial.xreplace({self.variable: _placeholder(monomial)})
+            return _Whole(int(self.discrete), body, self.lower, self.upper)
         closed = self._closed(monomial)
         if closed is not None:
             return self.outer.normal(closed)
@@ -147,22 +160,35 @@ class _Run:
             return None
 
     def _tabled_series(self, term: sp.Expr) -> sp.Expr | None:
-        """The exponential series and the binomial theorem, known by the ratio of their terms."""
+        """The exponential and binomial series, known by the ratio of their terms."""
         j = self.variable
         if self.lower != 0:
             return None
         following = replace_free(term, {j: j + 1})
         ratio = following / term * (j + 1) / (1 if self.upper is sp.oo else self.upper - j)
         ratio = as_ordinary(self.inner.normal(ratio))
+        first, line, domain = (
+            replace_free(term, {j: sp.S.Zero}),
+            linear_in(ratio, j),
+            self.outer.domain,
+        )
+        if (
+            line
+            and self.upper is sp.oo
+            and domain.positive(1 - line[0])
+            and domain.positive(1 + line[0])
+        ):
+            return first * (1 - line[0]) ** (-line[1] / line[0])
         if depends(ratio, j):
             return None
-        first = replace_free(term, {j: sp.S.Zero})
         return first * (sp.exp(ratio) if self.upper is sp.oo else (1 + ratio) ** self.upper)
 
     def _has_tail(self, monomial: sp.Expr) -> bool:
         """Whether the monomial falls faster than 1/t^2."""
         try:
-            return bool(limit(monomial * self.variable**2, self.variable, sp.oo, self.outer.domain) == 0)
+            return bool(
+                limit(monomial * self.variable**2, self.variable, sp.oo, self.outer.domain) == 0
+            )
         except NoLimit:
             return False
 

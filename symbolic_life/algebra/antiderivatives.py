@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from .functions import Hazard, Survivors, depends, linear_in, plus, replace_free
 from .limits import NoLimit, limit
 from .normal import is_zero, normal
 from .rational import TooLarge, factored
-from .tidy import simplest
+from .tidy import distributed, simplest
 
 _HIGHEST_DEGREE = 30
 
@@ -30,9 +31,11 @@ def shape_of(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> Shape:
     constant, varying = split_constant(term, variable)
     degree = exponent = sp.S.Zero
     rest = sp.S.One
-    for factor in sp.Mul.make_args(varying):
+    for factor in sp.Mul.make_args(distributed(varying, variable, domain)):
         base, power = factor.as_base_exp()
-        if base == variable and not depends(power, variable):
+        if not depends(factor, variable):
+            constant *= factor
+        elif base == variable and not depends(power, variable):
             degree += power
         elif not depends(base, variable) and domain.positive(base):
             exponent += power * sp.log(base)
@@ -88,7 +91,10 @@ def _power_or_exponential(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Exp
     if rate == 0:
         return term * t * (sp.log(t) if degree == -1 else 1 / (degree + 1))
     if _natural(degree):
-        series = (sp.ff(degree, j) * (-1) ** j * t ** (degree - j) / rate ** (j + 1) for j in range(degree + 1))
+        series = (
+            sp.ff(degree, j) * (-1) ** j * t ** (degree - j) / rate ** (j + 1)
+            for j in range(degree + 1)
+        )
         return term / t**degree * sp.Add(*series)
     if domain.negative(rate):
         return -shape.constant * (-rate) ** (-degree - 1) * sp.uppergamma(degree + 1, -rate * t)
@@ -160,9 +166,9 @@ _Method = Callable[[sp.Expr, sp.Symbol, Domain], sp.Expr | None]
 _METHODS: tuple[_Method, ...] = (
     _force_of_mortality,
     _power_or_exponential,
-    _inner_function,
     _gaussian,
     _incomplete_gamma,
+    _inner_function,
 )
 
 
@@ -175,6 +181,7 @@ def _candidates(integrand: sp.Expr, t: sp.Symbol, domain: Domain) -> Iterator[sp
         yield None if None in parts else sp.Add(*parts)
 
 
+@lru_cache(maxsize=2048)
 def antiderivative(integrand: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr | None:
     """A function that differentiates back to the integrand, or None."""
     if not depends(integrand, variable):
@@ -190,7 +197,9 @@ def antiderivative(integrand: sp.Expr, variable: sp.Symbol, domain: Domain) -> s
 
 def is_smooth(function: sp.Expr, variable: sp.Symbol, inside: Domain) -> bool:
     """Whether the function is shown to have no pole or jump while the variable runs."""
-    if any(depends(j, variable) for j in function.atoms(sp.floor, sp.ceiling, sp.sign, sp.Piecewise)):
+    if any(
+        depends(j, variable) for j in function.atoms(sp.floor, sp.ceiling, sp.sign, sp.Piecewise)
+    ):
         return False
     needs = [need for need in requirements(function) if depends(need, variable)]
     return all(inside.implies(need) or isinstance(need.lhs, Survivors) for need in needs)
@@ -201,12 +210,16 @@ def increment(
 ) -> sp.Expr:
     """The function's rise between two limits. Raises NoLimit unless both ends are finite."""
     side = -1 if domain.negative(plus(upper, -lower)) else 1
-    ends = [limit(function, variable, upper, domain, -side), limit(function, variable, lower, domain, side)]
+    ends = [
+        limit(function, variable, upper, domain, -side),
+        limit(function, variable, lower, domain, side),
+    ]
     if any(end.has(sp.oo, -sp.oo, sp.nan, sp.zoo) for end in ends):
         raise NoLimit
     return ends[0] - ends[1]
 
 
+@lru_cache(maxsize=2048)
 def antidifference(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr | None:
     """F with F(t+1) - F(t) = term, for polynomials times geometric progressions; or None."""
     total = sp.S.Zero

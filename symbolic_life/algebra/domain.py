@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -53,7 +53,7 @@ class Domain:
         return self.between(variable, lower, upper, not isinstance(accumulation, sp.Integral))
 
     def between(
-        self, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, discrete: bool = False
+        self, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, /, discrete: bool = False
     ) -> "Domain":
         outer = self.without(variable)
         if variable in lower.free_symbols | upper.free_symbols:
@@ -80,12 +80,7 @@ class Domain:
 
     @cached_property
     def _solver(self) -> SignSolver:
-        facts = [
-            (c.lhs - c.rhs, SIGNS_OF_RELATION[c.rel_op])
-            for c in self.conditions
-            if isinstance(c, sp.Rel)
-        ]
-        return SignSolver(facts, self.integer)
+        return _solver_for(self)
 
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that the expression may take, wherever it has a value."""
@@ -126,13 +121,24 @@ class Domain:
         return False
 
 
+@lru_cache(maxsize=512)
+def _solver_for(domain: Domain) -> SignSolver:
+    """Equal domains share what has been found out."""
+    relations = (c for c in domain.conditions if isinstance(c, sp.Rel))
+    return SignSolver(
+        [(c.lhs - c.rhs, SIGNS_OF_RELATION[c.rel_op]) for c in relations], domain.integer
+    )
+
+
 def requirements(expression: sp.Basic) -> list[sp.Rel]:
     """What must hold, outside any sum or integral, for each operation to have a real value."""
     if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
         body, variable, lower, upper = peel(expression)
         inner = [need for need in requirements(body) if variable not in need.free_symbols]
         return list(dict.fromkeys(inner + requirements(lower) + requirements(upper)))
-    if isinstance(expression, sp.Piecewise) or not isinstance(expression, sp.Expr | sp.Rel):
+    if isinstance(expression, sp.Piecewise) or not isinstance(
+        expression, sp.Expr | sp.Rel | sp.Tuple
+    ):
         return []
     needs = [need for argument in expression.args for need in requirements(argument)]
     if isinstance(expression, sp.Pow) and expression.base.free_symbols:

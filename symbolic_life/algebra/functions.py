@@ -1,5 +1,6 @@
 """The functions that the engine adds to SymPy's."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -58,6 +59,8 @@ class Living(sp.Function):
 class Attained(sp.Function):
     """`Attained(f, remaining, age)` is f, and has no value unless `remaining > 0`."""
 
+    is_number = False
+
     @classmethod
     def eval(cls, value: sp.Expr, remaining: sp.Expr, age: sp.Expr) -> sp.Expr | None:
         return value if remaining is sp.oo or (remaining.is_Rational and remaining > 0) else None
@@ -85,8 +88,16 @@ def plus(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     return sp.oo if sp.oo in (first, second) else first + second
 
 
+@lru_cache(maxsize=50_000)
+def free_symbols(expression: sp.Basic) -> frozenset[sp.Symbol]:
+    """SymPy's own, which walks the whole tree each time it is asked."""
+    if expression.is_Add or expression.is_Mul or expression.is_Pow:
+        return frozenset().union(*map(free_symbols, expression.args))
+    return frozenset(expression.free_symbols)
+
+
 def depends(expression: sp.Basic, symbol: sp.Symbol) -> bool:
-    return symbol in expression.free_symbols
+    return symbol in free_symbols(expression)
 
 
 def split_constant(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
@@ -96,6 +107,7 @@ def split_constant(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, s
     return sp.Mul(*(f for f in factors if f not in varying)), sp.Mul(*varying)
 
 
+@lru_cache(maxsize=10_000)
 def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(slope, intercept) if the expression is of the first degree in the variable."""
     if not depends(expression, variable) or not expression.is_polynomial(variable):
@@ -125,7 +137,28 @@ def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
         stand_ins = {old: sp.Dummy() for old in values}
         expression = expression.subs(stand_ins)
         return expression.subs({stand_ins[old]: new for old, new in values.items()})
-    return expression.func(*(replace_free(argument, values) for argument in expression.args))
+    return rebuilt(expression, [replace_free(argument, values) for argument in expression.args])
+
+
+def held(value: Any) -> Any:
+    """A constant sum or integral, hidden from SymPy.
+
+    To decide a sign inside `abs`, `log` or a comparison, SymPy would evaluate it numerically,
+    with no limit on the time and no guarantee of the result.
+    """
+    if (
+        isinstance(value, sp.Expr)
+        and value.has(sp.Sum, sp.Integral, sp.Product)
+        and value.is_number
+    ):
+        return Attained(value, sp.pi, 0)
+    return value
+
+
+def rebuilt(expression: sp.Basic, arguments: list[Any]) -> Any:
+    if expression.is_Add or expression.is_Mul or isinstance(expression, Attained):
+        return expression.func(*arguments)
+    return expression.func(*map(held, arguments))
 
 
 def fresh_symbol(taken: set[sp.Symbol], letters: str = "tsuwrz") -> sp.Symbol:

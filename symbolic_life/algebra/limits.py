@@ -5,7 +5,7 @@ from functools import reduce
 import sympy as sp
 
 from .domain import Domain
-from .functions import Survivors, depends, linear_in, replace_free, split_constant
+from .functions import Survivors, depends, fresh_symbol, linear_in, replace_free, split_constant
 from .normal import is_zero, normal
 from .rational import factored
 
@@ -24,7 +24,7 @@ def limit(
     """The limit at a point, from above (`side` 1) or below (-1). It may be infinite."""
     if not depends(expression, variable):
         return expression
-    large = sp.Dummy("t")
+    large = fresh_symbol(expression.atoms(sp.Symbol) | point.free_symbols | domain.symbols, "¤")
     if point in (sp.oo, -sp.oo):
         approach = large if point is sp.oo else -large
     elif _plainly_continuous(expression, variable, point, domain):
@@ -93,7 +93,13 @@ class _Asymptotics:
             return sp.S.Zero
         coefficient, growth = self._leading(expression)
         trend = self._trend(growth)
-        return coefficient if trend == 0 else sp.S.Zero if trend < 0 else self._sign(coefficient) * sp.oo
+        return (
+            coefficient
+            if trend == 0
+            else sp.S.Zero
+            if trend < 0
+            else self._sign(coefficient) * sp.oo
+        )
 
     def _dies_out(self, factor: sp.Expr) -> bool:
         """Unspecified mortality is taken to end life faster than any other factor grows."""

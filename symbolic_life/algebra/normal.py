@@ -4,6 +4,7 @@ Equal normal forms prove two expressions equal wherever both have a value. Diffe
 nothing. Each rewriting is made only where the domain shows it to be valid.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -27,14 +28,24 @@ def is_placeholder_body(expression: sp.Expr) -> bool:
     return any(symbol.name.startswith("#") for symbol in expression.free_symbols)
 
 
+def _finite_sums(expression: sp.Expr) -> int:
+    return sum(total.limits[-1][2] is not sp.oo for total in expression.atoms(sp.Sum))
+
+
 def is_zero(expression: sp.Expr, domain: Domain) -> bool:
     """Whether an exact argument shows the expression to vanish on the domain."""
     if expression == 0:
         return True
     try:
-        reduced = Normaliser(domain).normal(expression)
+        # Closed forms can only swell an identity that holds term by term.
+        if (
+            _finite_sums(expression) > 2
+            and normaliser(domain, closes=False).normal(expression) == 0
+        ):
+            return True
+        reduced = normaliser(domain).normal(expression)
         if reduced != 0 and any(log.args[0].is_Rational for log in reduced.atoms(sp.log)):
-            reduced = Normaliser(domain, split_primes=True).normal(restore(reduced))
+            reduced = normaliser(domain, split_primes=True).normal(restore(reduced))
     except (TooLarge, ZeroDivisionError):
         return False
     return bool(reduced == 0)
@@ -43,19 +54,26 @@ def is_zero(expression: sp.Expr, domain: Domain) -> bool:
 def normal(expression: sp.Expr, domain: Domain) -> sp.Expr:
     """The normal form in ordinary notation, or the expression itself if that is too large."""
     try:
-        return as_ordinary(Normaliser(domain).normal(expression))
+        return as_ordinary(normaliser(domain).normal(expression))
     except (TooLarge, ZeroDivisionError):
         return expression
 
 
+@lru_cache(maxsize=256)
+def normaliser(domain: Domain, split_primes: bool = False, closes: bool = True) -> "Normaliser":
+    return Normaliser(domain, split_primes, closes)
+
+
 class Normaliser:
-    def __init__(self, domain: Domain, split_primes: bool = False) -> None:
-        self.domain = domain
+    """With `closes`, sums and integrals that have a closed form are replaced by it."""
+
+    def __init__(self, domain: Domain, split_primes: bool, closes: bool) -> None:
+        self.domain, self.closes = domain, closes
         self._split_primes = split_primes
         self._atomised: dict[sp.Expr, sp.Expr] = {}
 
     def on(self, domain: Domain) -> "Normaliser":
-        return Normaliser(domain, self._split_primes)
+        return normaliser(domain, self._split_primes, self.closes)
 
     def normal(self, expression: sp.Expr) -> sp.Expr:
         if expression in (sp.oo, -sp.oo):
@@ -131,7 +149,9 @@ class Normaliser:
             return call.args[0]
         if isinstance(call, Living):
             signs = domain.signs(call.args[1])
-            return call.args[0] if signs == POSITIVE else sp.S.Zero if signs <= NONPOSITIVE else None
+            return (
+                call.args[0] if signs == POSITIVE else sp.S.Zero if signs <= NONPOSITIVE else None
+            )
         if isinstance(call, sp.Abs):
             signs = domain.signs(call.args[0])
             if signs <= NONNEGATIVE or signs <= NONPOSITIVE:

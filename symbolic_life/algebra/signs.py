@@ -1,4 +1,4 @@
-"""The sign of an expression, from facts such as `c - 1 > 0` that SymPy's assumptions cannot hold."""
+"""The sign of an expression, from facts such as `c > 1` that SymPy's assumptions cannot hold."""
 
 from collections.abc import Callable, Iterator
 from functools import reduce
@@ -158,7 +158,7 @@ class SignSolver:
             yield frozenset().union(*cases)
             return
         if len(total.args) == 2:
-            yield self._by_logarithms(*total.args, depth)
+            yield self._by_logarithms(total.args[0], total.args[1], depth)
         if sp.count_ops(total) <= _LARGEST_TO_FACTOR:
             from .rational import factored  # it needs flint, which most questions do not
 

@@ -28,7 +28,7 @@ def reduce_special(function: Any, arguments: list[Any], domain: Domain) -> sp.Ex
         return sp.gamma(first + 1)
     if function is sp.binomial and domain.nonnegative(last) and domain.nonnegative(first - last):
         return sp.gamma(first + 1) / sp.gamma(last + 1) / sp.gamma(first - last + 1)
-    if function is sp.gamma and not first.is_Rational and (whole := _whole_part(first)):
+    if function is sp.gamma and not first.is_Rational and (whole := _whole_part(first - 1)):
         return (first - 1) * sp.gamma(first - 1) if whole > 0 else sp.gamma(first + 1) / first
     if function is sp.erfc:
         return 1 - sp.erf(first)

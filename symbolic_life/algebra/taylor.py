@@ -27,7 +27,9 @@ def taylor_coefficients(
     if expression.is_Mul:
         result = [sp.S.One, *zeros]
         for factor in map(series, expression.args):
-            result = [sp.Add(*(result[j] * factor[k - j] for j in range(k + 1))) for k in range(order + 1)]
+            result = [
+                sp.Add(*(result[j] * factor[k - j] for j in range(k + 1))) for k in range(order + 1)
+            ]
         return result
     if expression.is_Pow and expression.exp == -1:
         return _reciprocal(series(expression.base), domain)
@@ -52,11 +54,15 @@ def _reciprocal(coefficients: list[sp.Expr], domain: Domain) -> list[sp.Expr]:
         raise NoSeries
     result = [1 / coefficients[0]]
     for k in range(1, len(coefficients)):
-        result.append(-sp.Add(*(coefficients[j] * result[k - j] for j in range(1, k + 1))) * result[0])
+        result.append(
+            -sp.Add(*(coefficients[j] * result[k - j] for j in range(1, k + 1))) * result[0]
+        )
     return result
 
 
-def _of_accumulation(total: sp.Expr, variable: sp.Symbol, order: int, domain: Domain) -> list[sp.Expr]:
+def _of_accumulation(
+    total: sp.Expr, variable: sp.Symbol, order: int, domain: Domain
+) -> list[sp.Expr]:
     body, index, lower, upper = peel(total)
     if depends(lower, variable) or depends(upper, variable):
         raise NoSeries
@@ -66,7 +72,9 @@ def _of_accumulation(total: sp.Expr, variable: sp.Symbol, order: int, domain: Do
         return [c if c == 0 else total.func(c, (index, lower, upper)) for c in inner]
     # The index is itself the exponent, so the early terms are the whole answer.
     first = power[0] * lower + power[1]
-    if not (isinstance(total, sp.Sum) and upper is sp.oo and first.is_Integer and power[0].is_Integer):
+    if not (
+        isinstance(total, sp.Sum) and upper is sp.oo and first.is_Integer and power[0].is_Integer
+    ):
         raise NoSeries
     if power[0] <= 0:
         raise NoSeries

@@ -1,5 +1,6 @@
 """Readable forms. These are targeted and repeatable, where SymPy's `simplify` is neither."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -28,6 +29,7 @@ def simplest(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:
     return min(forms, key=_size)
 
 
+@lru_cache(maxsize=8192)
 def tidy(expression: Any, domain: Domain) -> Any:
     """Merge powers, cancel inside exponents and arguments, and decide what the domain decides."""
     if expression.is_Atom or not isinstance(expression, sp.Expr | sp.Rel | sp.Tuple):
@@ -72,6 +74,11 @@ def _logarithm(argument: sp.Expr, domain: Domain) -> sp.Expr:
     return sp.log(argument)
 
 
+def _comes_apart(base: sp.Mul, exponent: sp.Expr) -> bool:
+    """(e^a c^b)^t reads better apart, and (B c^x)^k whole."""
+    return bool(exponent.is_Rational) or all(f.as_base_exp()[1].free_symbols for f in base.args)
+
+
 def _merge_powers(product: sp.Expr, domain: Domain) -> sp.Expr:
     exponents: dict[sp.Expr, sp.Expr] = {}
     others = []
@@ -83,7 +90,7 @@ def _merge_powers(product: sp.Expr, domain: Domain) -> sp.Expr:
             others.append(factor)
         elif (base.is_Pow or isinstance(base, sp.exp)) and domain.positive(base.as_base_exp()[0]):
             absorb(base, exponent)
-        elif base.is_Mul and exponent.is_Rational and all(map(domain.positive, base.args)):
+        elif base.is_Mul and _comes_apart(base, exponent) and all(map(domain.positive, base.args)):
             for part in base.args:
                 absorb(part, exponent)
         elif domain.nonnegative(base):
@@ -96,8 +103,39 @@ def _merge_powers(product: sp.Expr, domain: Domain) -> sp.Expr:
     natural = exponents.pop(sp.E, sp.S.Zero)
     if natural.has(sp.log):
         natural = _move_logarithms(natural, exponents)
-    powers = [base ** simplest(exponent) for base, exponent in exponents.items()]
-    return sp.Mul(*others, *powers, sp.exp(simplest(natural)))
+    powers = [base ** _exponent(exponent, domain) for base, exponent in exponents.items()]
+    return sp.Mul(*others, *powers, sp.exp(_exponent(natural, domain)))
+
+
+def _exponent(exponent: sp.Expr, domain: Domain) -> sp.Expr:
+    """The shorter of c^(x+t) - c^x and c^x (c^t - 1), and so on."""
+    if not any(power.exp.free_symbols for power in exponent.atoms(sp.Pow, sp.exp)):
+        return simplest(exponent)
+
+    def split(power: sp.Expr) -> sp.Expr:
+        base, terms = power.as_base_exp()[0], sp.Add.make_args(sp.expand_mul(power.exp))
+        return sp.Mul(*(base**term for term in terms)) if domain.positive(base) else power
+
+    apart = exponent.replace(lambda e: e.is_Pow or isinstance(e, sp.exp), split)
+    apart = factored(sp.expand_mul(apart)) if _size(apart) <= _LARGEST_TO_EXPAND else apart
+    return min(simplest(exponent), tidy(apart, domain), key=_size)
+
+
+def distributed(product: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr:
+    """(u/a)^k as u^k a^-k, so that the variable's own powers can be seen."""
+    factors = []
+    for factor in sp.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        if base.is_Mul and variable in base.free_symbols and all(map(domain.positive, base.args)):
+            powers = (part.as_base_exp() for part in base.args)
+            factor = sp.Mul(
+                *(
+                    b ** (e * exponent) if domain.positive(b) else (b**e) ** exponent
+                    for b, e in powers
+                )
+            )
+        factors.append(factor)
+    return sp.Mul(*factors)
 
 
 def _move_logarithms(exponent: sp.Expr, exponents: dict[sp.Expr, sp.Expr]) -> sp.Expr:

@@ -1,7 +1,7 @@
 """The audit of a whole paper."""
 
-from collections.abc import Callable
 from difflib import get_close_matches
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -13,11 +13,10 @@ from .claims import audit_claim
 from .figures import audit_figure
 from .findings import Audit, Finding
 from .formulas import audit_formula
+from .jobs import Job, Progress, run_jobs
 from .tables import audit_table
 
 __all__ = ["audit"]
-
-Progress = Callable[[str, int, int], None]
 
 
 def find_paper(source: str | PathLike[str]) -> Paper:
@@ -28,7 +27,9 @@ def find_paper(source: str | PathLike[str]) -> Paper:
     path = Path(source) / "paper.toml" if Path(source).is_dir() else Path(source)
     if not path.exists():
         close = get_close_matches(str(source), bundled, 1)
-        advice = f"did you mean {close[0]}?" if close else f"the bundled ones are {', '.join(bundled)}"
+        advice = (
+            f"did you mean {close[0]}?" if close else f"the bundled ones are {', '.join(bundled)}"
+        )
         raise InputError(f"{path}: no such file, and no bundled paper of this name; {advice}")
     return read_paper(path)
 
@@ -54,13 +55,23 @@ def audit(source: str | PathLike[str] | Paper, progress: Progress | None = None)
     `progress(what, done, total)` is called before each piece of work.
     """
     paper = source if isinstance(source, Paper) else find_paper(source)
-    names = derivation_names(paper)
-    report, total = progress or (lambda what, done, total: None), len(names) + len(paper.items)
-    derivations, findings = {}, []
-    for done, name in enumerate(names):
-        report(name, done, total)
-        derivations[name] = run_derivation(name)
-    for done, item in enumerate(paper.items, len(names)):
-        report(f"{paper.name} {type(item).__name__.lower()} {item.id}", done, total)
-        findings += audit_item(item)
-    return Audit(paper, tuple(findings), derivations)
+    return audit_papers([paper], progress)[0]
+
+
+def audit_papers(
+    papers: list[Paper], progress: Progress | None = None, in_parallel: bool = False
+) -> list[Audit]:
+    """The findings are the same whether or not the work is shared among processes."""
+    jobs: list[Job] = []
+    for paper in papers:
+        jobs += [
+            Job(name, partial(run_derivation, name), paper.name) for name in derivation_names(paper)
+        ]
+        jobs += [Job(f"{paper.name} {item.id}", partial(audit_item, item)) for item in paper.items]
+    results = iter(run_jobs(jobs, progress, in_parallel))
+    audits = []
+    for paper in papers:
+        derivations = {name: next(results) for name in derivation_names(paper)}
+        findings = tuple(finding for _ in paper.items for finding in next(results))
+        audits.append(Audit(paper, findings, derivations))
+    return audits

@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import sympy as sp
+
+from ..algebra.functions import replace_free
 from ..calculus.comparison import Comparison, compare
 from ..calculus.proof import proves
 from ..calculus.sampling import Sample
@@ -18,7 +21,9 @@ _WEAKEST_FIRST = ("refuted", "undecided", "numerical", "proved")
 
 def audit_claim(claim: Claim) -> Finding:
     """A claim over a grid is tested at every point, so that it is proved if it holds at each."""
-    blank = Finding(id=claim.id, kind="claim", verdict="unreadable", printed=claim.printed, note=claim.note)
+    blank = Finding(
+        id=claim.id, kind="claim", verdict="unreadable", printed=claim.printed, note=claim.note
+    )
     try:
         links = [at_values(link, claim.at) for link in read_formula(claim.holds, claim.scope)]
     except ReadError as error:
@@ -44,12 +49,24 @@ def _on_grid(blank: Finding, link: Link, claim: Claim) -> Finding:
     basis, domain = claim.basis, claim.basis.domain
     results, unsettled = [], []
     for point in claim.grid or ():
-        here = at_values(link, point)
-        found = replace(compare(here.left, here.right, Sample({}), basis, domain), sample=Sample(point))
+        whole = domain.given(
+            integers=[symbol for symbol, value in point.items() if value.is_Integer]
+        )
+        if point.keys() & basis.symbols:
+            here = at_values(link, point)
+            found = replace(
+                compare(here.left, here.right, Sample({}), basis.at(point), domain),
+                sample=Sample(point),
+            )
+        else:
+            found = compare(link.left, link.right, Sample(point), basis, whole)
         results.append(found)
         is_close = found.outcome.value == "close"
         if not (found.supports(link.relation) or found.contradicts(link.relation)) or (
-            is_close and not proves(here.left, "=", here.right, basis, domain)
+            is_close
+            and not proves(
+                replace_free(link.left - link.right, point), "=", sp.S.Zero, basis.at(point), domain
+            )
         ):
             unsettled.append(found)
     failing = [found for found in results if found.contradicts(link.relation)]
@@ -62,7 +79,11 @@ def _on_grid(blank: Finding, link: Link, claim: Claim) -> Finding:
         text = f"fails at {len(failing)} of {len(results)} points, most at {worst.place()}"
         return _showing(replace(blank, verdict="refuted", explanation=text), worst)
     if unsettled:
-        verdict = "numerical" if all(found.supports(link.relation) for found in unsettled) else "undecided"
+        verdict = (
+            "numerical"
+            if all(found.supports(link.relation) for found in unsettled)
+            else "undecided"
+        )
         cause = unsettled[0].error or "the two sides cannot be told apart"
         return replace(blank, verdict=verdict, explanation=f"at {unsettled[0].place()}: {cause}")
     nearest = min(results, key=gap)  # type: ignore[arg-type]

@@ -52,7 +52,11 @@ def verdict_of(units: Number) -> str | None:
 
 
 def measure(
-    blank: Finding, quantity: sp.Expr, at: dict[sp.Symbol, sp.Expr], basis: Basis, decimal: str | None
+    blank: Finding,
+    quantity: sp.Expr,
+    at: dict[sp.Symbol, sp.Expr],
+    basis: Basis,
+    decimal: str | None,
 ) -> Measurement:
     """Hold `blank.printed` against a quantity. A figure that cannot be read is a finding too."""
     try:
@@ -62,7 +66,9 @@ def measure(
     places = max(option.places for option in options) + _EXTRA_PLACES
 
     def settled(value: Number) -> bool:
-        return fixed(value, places) is not None and all(verdict_of(units_off(o, value)) for o in options)
+        return fixed(value, places) is not None and all(
+            verdict_of(units_off(o, value)) for o in options
+        )
 
     try:
         unfolded, point = basis.unfold_at(quantity, at)
@@ -70,19 +76,27 @@ def measure(
     except EvaluationError as error:
         return Measurement(replace(blank, verdict="undecided", explanation=str(error)))
     if not ar.ball(value).is_finite() or not abs(value) < 10**3000:
-        return Measurement(replace(blank, verdict="undecided", explanation="the value could not be computed"))
+        return Measurement(
+            replace(blank, verdict="undecided", explanation="the value could not be computed")
+        )
     with precision(4 * len(blank.printed) + 200):
         printed = _likelier(options, value)
         units = units_off(printed, value)
         verdict = verdict_of(units) or _on_a_limit(replace_free(quantity, at), printed, basis)
         shown = fixed(units, 1) if abs(units) < 10**6 else None
-        remark = f"read as {plain(exact(printed.value))}; state 'decimal' to settle it" if len(options) > 1 else ""
+        remark = (
+            f"read as {plain(exact(printed.value))}; state 'decimal' to settle it"
+            if len(options) > 1
+            else ""
+        )
         finding = replace(
             blank,
             verdict=verdict,
             computed=fixed(value, printed.places + _EXTRA_PLACES) or brief(value),
             units=shown or brief(units, 3),
-            explanation="the value cannot be told from a limit between verdicts" if verdict == "undecided" else remark,
+            explanation="the value cannot be told from a limit between verdicts"
+            if verdict == "undecided"
+            else remark,
         )
     return Measurement(finding, printed, value)
 
@@ -106,5 +120,12 @@ def _on_a_limit(quantity: sp.Expr, printed: PrintedNumber, basis: Basis) -> str:
 
 def audit_figure(figure: Figure) -> Finding:
     at = {symbol.name: plain(value) for symbol, value in figure.at.items()}
-    blank = Finding(id=figure.id, kind="figure", verdict="undecided", printed=figure.printed, at=at, note=figure.note)
+    blank = Finding(
+        id=figure.id,
+        kind="figure",
+        verdict="undecided",
+        printed=figure.printed,
+        at=at,
+        note=figure.note,
+    )
     return measure(blank, figure.quantity, figure.at, figure.basis, figure.decimal).finding

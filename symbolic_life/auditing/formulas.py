@@ -18,7 +18,9 @@ from .series import decide_series
 
 
 def at_values(link: Link, values: dict[sp.Symbol, sp.Expr]) -> Link:
-    return replace(link, left=replace_free(link.left, values), right=replace_free(link.right, values))
+    return replace(
+        link, left=replace_free(link.left, values), right=replace_free(link.right, values)
+    )
 
 
 def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tuple[Decision, Domain]:
@@ -49,7 +51,7 @@ def audit_formula(formula: Formula) -> list[Finding]:
     findings = []
     for number, written in enumerate(links, 1):
         link = at_values(written, formula.at)
-        decision, _ = decide_link(link, formula.basis, series)
+        decision, _ = decide_link(link, formula.basis.at(formula.at), series)
         witness = decision.witness
         findings.append(
             replace(

@@ -67,24 +67,52 @@ def _in_powers_of(link: Link, variable: sp.Expr, basis: Basis, domain: Domain) -
         return None
     resolved = domain.replaced(basis.values)
     # A symbol that sets a number of terms cannot be traded for a continuous variable.
-    counting = {s for side in sides for total in side.atoms(sp.Sum) for s in sp.Tuple(*total.limits).free_symbols}
+    counting = {
+        s
+        for side in sides
+        for total in side.atoms(sp.Sum)
+        for s in sp.Tuple(*total.limits).free_symbols
+    }
     for symbol in sorted(meaning.free_symbols - counting, key=lambda s: (meaning.count(s), s.name)):
-        value = isolate(meaning, _SMALL, symbol)
+        hidden = _hide_sums([meaning, *sides], symbol)
+        value = isolate(meaning.xreplace(hidden), _SMALL, symbol)
         if value is None:
             continue
         others = resolved.without(symbol)
         near_zero = others.given(_SMALL > 0, _SMALL < 1)
-        moved = [_in_terms_of(side, symbol, value, near_zero) for side in sides]
+        moved = [_in_terms_of(side.xreplace(hidden), symbol, value, near_zero) for side in sides]
+        shown = {stand_in: part for part, stand_in in hidden.items()}
         try:
-            return _compare_coefficients(moved, variable, basis, others, near_zero)
+            return _compare_coefficients(moved, shown, variable, basis, others, near_zero)
         except NoSeries:
             continue
     return None
 
 
+def _hide_sums(expressions: list[sp.Expr], symbol: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
+    """A letter for each part that is made of sums and does not vary, to keep the series short."""
+    hidden: dict[sp.Expr, sp.Expr] = {}
+
+    def hide(part: sp.Expr) -> None:
+        if not part.has(sp.Sum):
+            return
+        if not depends(part, symbol) and (part.is_Add or isinstance(part, sp.Sum)):
+            hidden.setdefault(part, sp.Dummy())
+        elif not isinstance(part, sp.Sum):
+            for argument in part.args:
+                hide(argument)
+
+    for expression in expressions:
+        hide(expression)
+    return hidden
+
+
 def _in_terms_of(side: sp.Expr, symbol: sp.Symbol, value: sp.Expr, domain: Domain) -> sp.Expr:
     moved = tidy(replace_free(side, {symbol: value}), domain)
-    return moved.replace(lambda part: isinstance(part, Dots), lambda series: Dots(*(_cleared(term, domain) for term in series.args)))
+    return moved.replace(
+        lambda part: isinstance(part, Dots),
+        lambda series: Dots(*(_cleared(term, domain) for term in series.args)),
+    )
 
 
 def _cleared(term: sp.Expr, domain: Domain) -> sp.Expr:
@@ -93,7 +121,13 @@ def _cleared(term: sp.Expr, domain: Domain) -> sp.Expr:
     varying = sp.Mul(*(f for f in factors if depends(f, _SMALL)))
     if varying.is_Pow and varying.base == _SMALL or varying in (1, _SMALL) or varying.has(sp.Sum):
         return term
-    return factored(normal(varying, domain)) * sp.Mul(*(f for f in factors if not depends(f, _SMALL)))
+    return factored(normal(varying, domain)) * sp.Mul(
+        *(f for f in factors if not depends(f, _SMALL))
+    )
+
+
+def _reduced(coefficient: sp.Expr) -> sp.Expr:
+    return coefficient.replace(sp.Sum, lambda body, *limits: sp.Sum(factored(body), *limits))
 
 
 def _order(term: sp.Expr, domain: Domain) -> int:
@@ -108,7 +142,12 @@ def _order(term: sp.Expr, domain: Domain) -> int:
 
 
 def _compare_coefficients(
-    sides: list[sp.Expr], variable: sp.Expr, basis: Basis, others: Domain, near_zero: Domain
+    sides: list[sp.Expr],
+    shown: dict[sp.Expr, sp.Expr],
+    variable: sp.Expr,
+    basis: Basis,
+    others: Domain,
+    near_zero: Domain,
 ) -> Decision:
     highest = 0
 
@@ -125,17 +164,30 @@ def _compare_coefficients(
         columns = [taylor_coefficients(side, _SMALL, highest + 1, near_zero) for side in sides]
     except NoSeries:
         (a, b), (c, d) = (side.as_numer_denom() for side in sides)
-        columns = [taylor_coefficients(side, _SMALL, highest + 1, near_zero) for side in (a * d, c * b)]
+        columns = [
+            taylor_coefficients(side, _SMALL, highest + 1, near_zero) for side in (a * d, c * b)
+        ]
     decisions = []
     for order, (left, right) in enumerate(zip(*columns, strict=True)):
         if any(s.name == _REST.name for s in left.free_symbols | right.free_symbols):
             break
-        decision = Decision("proved", "") if left == right else decide(left, "=", right, basis, others)
+        left, right = (_reduced(side).xreplace(shown) for side in (left, right))
+        decision = (
+            Decision("proved", "") if left == right else decide(left, "=", right, basis, others)
+        )
         if decision.verdict in ("refuted", "undecided"):
-            power = f"({plain(variable)})^{order}" if len(plain(variable)) < 20 else f"order {order}"
-            return Decision(decision.verdict, f"in the coefficient of {power}, {decision.reason}", decision.witness)
+            power = (
+                f"({plain(variable)})^{order}" if len(plain(variable)) < 20 else f"order {order}"
+            )
+            return Decision(
+                decision.verdict,
+                f"in the coefficient of {power}, {decision.reason}",
+                decision.witness,
+            )
         decisions.append(decision)
     if not decisions:
         raise NoSeries
     verdict = min((decision.verdict for decision in decisions), key=_WEAKEST_FIRST.index)
-    return Decision(verdict, f"the coefficients agree as far as printed, to order {len(decisions) - 1}")
+    return Decision(
+        verdict, f"the coefficients agree as far as printed, to order {len(decisions) - 1}"
+    )

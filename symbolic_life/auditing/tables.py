@@ -19,7 +19,15 @@ def audit_table(table: Table) -> list[Finding]:
 
 
 def _measure_cell(table: Table, cell: Cell) -> Measurement:
-    blank = Finding(id=table.id, kind="figure", verdict="unreadable", printed=cell.printed, at=cell.keys, column=cell.column, row=cell.row)
+    blank = Finding(
+        id=table.id,
+        kind="figure",
+        verdict="unreadable",
+        printed=cell.printed,
+        at=cell.keys,
+        column=cell.column,
+        row=cell.row,
+    )
     if cell.at is None:
         return Measurement(replace(blank, explanation="the key of this row is not a number"))
     return measure(blank, cell.quantity, cell.at, table.basis, table.decimal)
@@ -38,21 +46,36 @@ def correct_digits(printed: Fraction, value: Fraction) -> int:
     return digits
 
 
+def _correct_places(error: Fraction) -> int:
+    places = 0
+    while 0 < 2 * abs(error) * 10 ** (places + 1) <= 1:
+        places += 1
+    return places
+
+
+def _span(counts: list[int]) -> str:
+    """From the fewest to the median."""
+    return " to ".join(map(str, dict.fromkeys([min(counts), median_low(counts)])))
+
+
 def _summary(table: Table, measured: list[Measurement]) -> Finding:
     verdicts = [measurement.finding.verdict for measurement in measured]
-    held = [
-        correct_digits(m.printed.value, as_fraction(m.value))
-        for m in measured
-        if m.printed is not None and m.finding.verdict in ("near", "differs")
-    ]
+    inexact = [m for m in measured if m.finding.verdict in ("near", "differs")]
+    held = [correct_digits(m.printed.value, as_fraction(m.value)) for m in inexact if m.printed]
     counts = ", ".join(f"{verdicts.count(v)} {v}" for v in reversed(_WORST_FIRST) if v in verdicts)
     digits = (min(held), median_low(held)) if held else None
     if digits is None:
         lengths = [len(str(abs(m.printed.value / m.printed.unit))) for m in measured if m.printed]
-        text = f"holds every printed digit, up to {max(lengths)}" if lengths else "no cell could be measured"
+        text = (
+            f"holds every printed digit, up to {max(lengths)}"
+            if lengths
+            else "no cell could be measured"
+        )
     else:
-        span = f"{digits[0]}" if digits[0] == digits[1] else f"{digits[0]} to {digits[1]}"
-        text = f"the inexact cells hold {span} significant digits (fewest to median)"
+        places = [
+            _correct_places(m.printed.value - as_fraction(m.value)) for m in inexact if m.printed
+        ]
+        text = f"the inexact cells hold {_span(held)} significant digits, {_span(places)} decimals"
     return Finding(
         id=table.id,
         kind="table",

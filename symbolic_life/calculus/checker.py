@@ -19,7 +19,7 @@ from .decision import decide, points_around
 from .proof import proves, signs_of, unfold_domain
 from .sampling import samples
 from .steps import Context, Rewrite, write_out
-from .witnesses import Supposed, Witness
+from .witnesses import Bound, Supposed, Witness
 
 RELATIONS = {"=": "=", "<": "<", "≤": "<=", ">": ">", "≥": ">="}
 
@@ -60,8 +60,8 @@ class _Checker:
     def relation(self, before: sp.Expr, relation: str, after: sp.Expr) -> str:
         if before == after and relation == "=":
             return "proved"
-        bridged = self._with_lemmas(before, self.domain)
-        exact = (bridged == after and relation == "=") or any(
+        bridged = self._with_lemmas(before, self.domain, relation == "<=")
+        exact = (bridged == after and relation in ("=", "<=")) or any(
             proves(start, relation, after, self.basis, self.domain)
             for start in dict.fromkeys([bridged, before])
         )
@@ -73,17 +73,31 @@ class _Checker:
         self._require_conditions(before, after)
         return decision.verdict
 
-    def _with_lemmas(self, expression: Any, domain: Domain) -> Any:
-        """Replace each part for which a witness holds where that part stands."""
+    def _with_lemmas(self, expression: Any, domain: Domain, may_rise: bool) -> Any:
+        """Replace each part for which a witness holds where that part stands.
+
+        A bound is used only where the whole is wanted from above, and rises with that part.
+        """
         for lemma in self.lemmas:
-            if lemma.old == expression and self._holds(lemma, domain):
+            is_usable = lemma.old == expression and (may_rise or not isinstance(lemma, Bound))
+            if is_usable and self._holds(lemma, domain):
                 return lemma.new
         if not any(expression.has(lemma.old) for lemma in self.lemmas) or expression.is_Atom:
             return expression
         if isinstance(expression, sp.Sum | sp.Integral):
             body, *limits = peel(expression)
-            return expression.func(self._with_lemmas(body, domain.inside(expression)), tuple(limits))
-        return expression.func(*(self._with_lemmas(part, domain) for part in expression.args))
+            may_rise = may_rise and isinstance(expression, sp.Sum)
+            return expression.func(
+                self._with_lemmas(body, domain.inside(expression), may_rise), tuple(limits)
+            )
+        if may_rise and expression.is_Mul:
+            here = domain.replaced(self.basis.values)
+            may_rise = all(signs_of(self._unfold(part), here) <= {0, 1} for part in expression.args)
+        elif not expression.is_Add:
+            may_rise = False
+        return expression.func(
+            *(self._with_lemmas(part, domain, may_rise) for part in expression.args)
+        )
 
     def _holds(self, lemma: Witness, domain: Domain) -> bool:
         try:
@@ -136,31 +150,50 @@ class _Checker:
         old, new = before.lhs - before.rhs, after.lhs - after.rhs
         ratio = factored(normal(self._unfold(new) / self._unfold(old), self.resolved))
         if not ratio.has(sp.zoo, sp.nan) and 0 not in signs_of(ratio, self.resolved):
-            return self.relation(after.lhs - ratio * before.lhs + old, "=", after.rhs - ratio * before.rhs + old)
-        return _weakest(self.relation(before.lhs, "=", after.lhs), self.relation(before.rhs, "=", after.rhs))
+            return self.relation(
+                after.lhs - ratio * before.lhs + old, "=", after.rhs - ratio * before.rhs + old
+            )
+        return _weakest(
+            self.relation(before.lhs, "=", after.lhs), self.relation(before.rhs, "=", after.rhs)
+        )
 
     def _solution(self, equation: sp.Eq, unknown: sp.Expr, solution: sp.Expr) -> str:
         """It satisfies the equation, and it is the only one if the difference is monotone."""
-        free = _Checker(self.basis, self.domain.without(unknown) if unknown.is_Symbol else self.domain, ())
-        if unknown.is_Symbol:
-            free = _Checker(self.basis, self.domain.replaced({unknown: solution}), ())
+        domain = self.domain.replaced({unknown: solution}) if unknown.is_Symbol else self.domain
+        free = _Checker(self.basis, domain, ())
         left, right = (side.xreplace({unknown: solution}) for side in equation.args)
         satisfied = free.relation(left, "=", right)
         variable = unknown if unknown.is_Symbol else sp.Dummy("y")
         slope = (equation.lhs - equation.rhs).xreplace({unknown: variable})
         slope = self._unfold(slope).diff(variable)
         if 0 in signs_of(factored(slope), self.resolved):
-            top = sp.numer(factored(self._unfold((equation.lhs - equation.rhs).xreplace({unknown: variable}))))
+            top = sp.numer(
+                factored(self._unfold((equation.lhs - equation.rhs).xreplace({unknown: variable})))
+            )
             line = linear_in(top, variable)
-            if line is None or 0 in signs_of(line[0], self.resolved):
+            if (
+                line is None or 0 in signs_of(line[0], self.resolved)
+            ) and not self._monotone_logarithm(equation, unknown):
                 raise StepError(f"{plain(unknown)} is not shown to be the only solution")
         return satisfied
 
-    def _differential_solution(self, equation: sp.Eq, unknown: AppliedUndef, solution: sp.Expr) -> str:
-        """It satisfies a linear equation of the first order, which its value at one point settles."""
+    def _monotone_logarithm(self, equation: sp.Eq, unknown: sp.Expr) -> bool:
+        left, right = map(self._unfold, equation.args)
+        if not (
+            unknown.is_Symbol and self.resolved.positive(left) and self.resolved.positive(right)
+        ):
+            return False
+        return 0 not in signs_of((sp.log(left) - sp.log(right)).diff(unknown), self.resolved)
+
+    def _differential_solution(
+        self, equation: sp.Eq, unknown: AppliedUndef, solution: sp.Expr
+    ) -> str:
+        """It satisfies a linear equation of the first order, which one value settles."""
         (variable,) = unknown.args
         value, slope = sp.Dummy("y"), sp.Dummy("z")
-        left, right = (side.xreplace({unknown.diff(variable): slope, unknown: value}) for side in equation.args)
+        left, right = (
+            side.xreplace({unknown.diff(variable): slope, unknown: value}) for side in equation.args
+        )
         coefficients = [(left - right).diff(part) for part in (value, slope)]
         if any(depends(c, value) or depends(c, slope) for c in coefficients):
             raise StepError("only a linear differential equation is known to have one solution")

@@ -87,7 +87,7 @@ def compare(
         sides = [sample.concrete(side, basis, domain) for side in (left, right)]
     except EvaluationError as error:
         return Comparison(sample, Outcome.UNKNOWN, error=error)
-    bits = bits_for(digits) + 20
+    bits, cancelled = bits_for(digits) + 20, arb(0)
     for _ in range(2 if any(side.has(sp.Integral) for side in sides) else 4):
         values, errors = [], []
         for side in sides:
@@ -105,25 +105,16 @@ def compare(
             return Comparison(sample, outcome, values[0], values[1], error=errors[0])
         with precision(bits):
             difference = values[0] - values[1]
-            outcome = _outcome(difference, _scale(sides, values, sample, bits), digits)
+            sizes = [abs(ar.ball(value)).lower() for value in values if abs(value) > 0]
+            outcome = _outcome(difference, max(sizes, default=cancelled), digits)
+            # Where both sides may be 0, digits count against the terms that cancelled, whose
+            # size shows in the rounding error.
+            cancelled = ar.ball(difference).rad() * arb(2) ** (bits - 20)
+            cancelled = cancelled if cancelled.is_finite() else arb(0)
         if outcome is not Outcome.UNKNOWN:
             break
         bits *= 2
     return Comparison(sample, outcome, values[0], values[1], difference)
-
-
-def _scale(sides: list[sp.Expr], values: list[Number], sample: Sample, bits: int) -> arb:
-    """The size against which digits are counted: that of the terms, if the total may be 0."""
-    sizes = [abs(ar.ball(value)).lower() for value in values]
-    if not any(size > 0 for size in sizes):
-        for side in sides:
-            sums = [f for f in sp.Mul.make_args(side) if f.is_Add]
-            for term in (side / sums[0] * t for t in sums[0].args) if sums else ():
-                try:
-                    sizes.append(abs(ar.ball(enclose(term, sample.point, bits))).lower())
-                except EvaluationError:
-                    continue
-    return max((size for size in sizes if size > 0), default=arb(0))
 
 
 def _outcome(difference: Number, scale: arb, digits: int) -> Outcome:

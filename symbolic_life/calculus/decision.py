@@ -57,7 +57,9 @@ def decide(
     digits = DIGITS if exact else _digits_needed(left - right, relation)
     wanted = _POINTS_FOR_A_PROOF if exact else _POINTS_FOR_AGREEMENT
     is_constant = not basis.resolve(left - right).free_symbols and not basis.mortality.free_symbols
-    for sample in islice(run if exact else _with_turning_points(run, left - right, basis, domain), 4 * wanted):
+    for sample in islice(
+        run if exact else _with_turning_points(run, left - right, basis, domain), 4 * wanted
+    ):
         last, tried = compare(left, right, sample, basis, domain, digits), tried + 1
         if last.contradicts(relation) or last.diverges_on_one_side:
             return _refuted(last)
@@ -105,14 +107,21 @@ def _with_turning_points(run, difference: sp.Expr, basis: Basis, domain: Domain)
     first = list(islice(run, 2))
     yield from first
     switches = [part.args[0] for part in difference.atoms(sp.Abs, sp.sign)]
-    switches += [a - b for part in difference.atoms(sp.Min, sp.Max) for a, b in zip(part.args, part.args[1:], strict=False)]
+    switches += [
+        a - b
+        for part in difference.atoms(sp.Min, sp.Max)
+        for a, b in zip(part.args, part.args[1:], strict=False)
+    ]
     switches += [part.lhs - part.rhs for part in difference.atoms(sp.Rel)]
-    switches += [sp.sqrt(p.base).args[0].as_base_exp()[0] for p in difference.atoms(sp.Pow) if p.exp == sp.S.Half and p.base.is_Pow]
+    switches += [
+        sp.sqrt(p.base).args[0].as_base_exp()[0]
+        for p in difference.atoms(sp.Pow)
+        if p.exp == sp.S.Half and p.base.is_Pow
+    ]
     resolved = domain.replaced(basis.values)
     for sample in first[:1]:
         for switch in sorted(set(map(basis.resolve, switches)), key=str)[:4]:
-            for moved in points_around(switch, sample, resolved, (-1, 0, 1)):
-                yield moved
+            yield from points_around(switch, sample, resolved, (-1, 0, 1))
     yield from run
 
 

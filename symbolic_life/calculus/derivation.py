@@ -104,6 +104,12 @@ class Derivation:
     def _letters_in_use(self) -> set[sp.Symbol]:
         return self.start.free_symbols | self.last.free_symbols | self.basis.symbols
 
+    def given(self, *conditions: sp.Rel) -> "Derivation":
+        """The same derivation on a smaller domain, for the steps to come."""
+        narrower = copy(self)
+        narrower.context = Context(self.basis, self.domain.given(*conditions), self.names)
+        return narrower
+
     def titled(self, title: str) -> "Derivation":
         renamed = copy(self)
         renamed.title = title
@@ -173,8 +179,12 @@ class Derivation:
 
     def __str__(self) -> str:
         lines = [plain(self.start)]
-        lines += [f"  {s.relation} {plain(s.expression)}    [{s.reason}; {s.status}]" for s in self.steps]
+        lines += [
+            f"  {s.relation} {plain(s.expression)}    [{s.reason}; {s.status}]" for s in self.steps
+        ]
         return "\n".join(lines)
 
     def __repr__(self) -> str:
-        return f"<Derivation {plain(self.start)} {self.relation} {plain(self.result)}: {self.status}>"
+        return (
+            f"<Derivation {plain(self.start)} {self.relation} {plain(self.result)}: {self.status}>"
+        )

@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -45,7 +46,7 @@ class Sample:
             expression = basis.resolve(expression).xreplace(self.mortalities)
             basis = Basis(stand_in, basis.rate) if stand_in != basis.mortality else basis
             basis = _Anonymous(basis)
-        return basis.unfold(expression, domain)
+        return _unfolded(basis, expression, domain)
 
     def described(self) -> dict[str, str]:
         """The sample as text: each symbol's value, then the stand-ins."""
@@ -60,6 +61,11 @@ class Sample:
         for function, formula in self.functions.items():
             text[plain(function(*formula.variables))] = plain(formula.expr)
         return text
+
+
+@lru_cache(maxsize=256)
+def _unfolded(basis: Basis, expression: sp.Expr, domain: Domain) -> sp.Expr:
+    return basis.unfold(expression, domain)
 
 
 class _Anonymous(Basis):
@@ -95,7 +101,9 @@ class _Sampler:
         self.unspecified = sorted((m for m in used if isinstance(m, Unspecified)), key=str)
         symbols = set().union(*(part.free_symbols for part in [*resolved, *used]))
         for _ in self.domain.conditions:
-            symbols.update(*(c.free_symbols for c in self.domain.conditions if c.free_symbols & symbols))
+            symbols.update(
+                *(c.free_symbols for c in self.domain.conditions if c.free_symbols & symbols)
+            )
         self.symbols = symbols
         self.conditions = [c for c in self.domain.conditions if c.free_symbols <= symbols]
         calls = {call for expression in resolved for call in expression.atoms(AppliedUndef)}
@@ -104,11 +112,19 @@ class _Sampler:
         self.times = set().union(
             *(a.free_symbols for q in quantities for name, a in q.arguments.items() if name != "i")
         )
-        self.counts = {s for q in quantities for n in ("m", "moment") if n in q.signature for s in q[n].free_symbols}
+        self.counts = {
+            s
+            for q in quantities
+            for n in ("m", "moment")
+            if n in q.signature
+            for s in q[n].free_symbols
+        }
         self.rates = basis.resolve(INTEREST_SYMBOLS["i"]).free_symbols | {
             s for q in quantities if "i" in q.signature for s in q["i"].free_symbols
         }
-        self.typical = {s: r for m in [basis.mortality, *sorted(used, key=str)] for s, r in m.typical.items()}
+        self.typical = {
+            s: r for m in [basis.mortality, *sorted(used, key=str)] for s, r in m.typical.items()
+        }
         self.parameters = set().union(*(m.free_symbols for m in used))
 
     def run(self) -> Iterator[Sample]:
@@ -187,7 +203,10 @@ class _Sampler:
             low, high = least, least + (high - low)
         if most is not None and most <= low:
             low, high = most - (high - low), most
-        low, high = max(low, least if least is not None else low), min(high, most if most is not None else high)
+        low, high = (
+            max(low, least if least is not None else low),
+            min(high, most if most is not None else high),
+        )
         edges = [edge for edge in (least, most) if edge is not None]
         if style == "edge" and self.random.random() < 0.6:
             value = self.random.choice([*edges, *edges, Fraction(0), Fraction(1)])
@@ -205,7 +224,9 @@ class _Sampler:
             low, high = (Fraction(end.p, end.q) for end in self.typical[symbol])
             return (low - (high - low), high + 3 * (high - low)) if far else (low, high)
         if symbol in self.rates:
-            return (Fraction(-1, 20), Fraction(1, 2)) if far else (Fraction(1, 100), Fraction(1, 10))
+            return (
+                (Fraction(-1, 20), Fraction(1, 2)) if far else (Fraction(1, 100), Fraction(1, 10))
+            )
         if symbol in self.counts:
             return Fraction(1), Fraction(4)
         if symbol in self.ages | self.times:

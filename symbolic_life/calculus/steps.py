@@ -67,7 +67,13 @@ def _working_domain(basis: Basis, stated: Domain, names: tuple[Any, ...]) -> Dom
     for name, meaning in names:
         if name.is_Symbol:
             signs = domain.signs(meaning)
-            tests = (({1}, sp.Gt), ({-1}, sp.Lt), ({0, 1}, sp.Ge), ({0, -1}, sp.Le), ({1, -1}, sp.Ne))
+            tests = (
+                ({1}, sp.Gt),
+                ({-1}, sp.Lt),
+                ({0, 1}, sp.Ge),
+                ({0, -1}, sp.Le),
+                ({1, -1}, sp.Ne),
+            )
             facts = [test(name, 0) for shown, test in tests if signs == shown]
             domain = domain.given(*facts, integers=[name] if domain.integer(meaning) else [])
     return domain

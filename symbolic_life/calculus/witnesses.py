@@ -13,8 +13,9 @@ from ..algebra.antiderivatives import increment, is_smooth
 from ..algebra.domain import Domain
 from ..algebra.functions import depends, peel, replace_free
 from ..algebra.limits import NoLimit, limit
-from ..algebra.normal import is_zero
+from ..algebra.normal import is_zero, normal
 from ..algebra.rational import factored
+from ..algebra.tidy import tidy
 from .proof import signs_of
 
 Unfold = Callable[[sp.Expr], sp.Expr]
@@ -94,7 +95,9 @@ class Antiderivative(Witness):
             rise = increment(self.primitive, variable, lower, upper, domain)
         except NoLimit:
             return False
-        return is_zero(self.primitive.diff(variable) - body, inside) and is_zero(rise - self.new, domain)
+        return is_zero(self.primitive.diff(variable) - body, inside) and is_zero(
+            rise - self.new, domain
+        )
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,10 @@ class ChangeOfVariable(Witness):
         if len(signs_of(factored(slope), inside) - {0}) != 1:
             return False
         try:
-            ends = [limit(self.mapping, t, lower, domain, 1), limit(self.mapping, t, upper, domain, -1)]
+            ends = [
+                limit(self.mapping, t, lower, domain, 1),
+                limit(self.mapping, t, upper, domain, -1),
+            ]
         except NoLimit:
             return False
         pulled_back = constant * replace_free(new_body, {u: self.mapping}) * slope
@@ -166,8 +172,6 @@ def _nested(total: sp.Expr) -> tuple[sp.Expr, tuple[Any, ...], tuple[Any, ...]] 
 
 
 def _ratio_test(term: sp.Expr, run: tuple[Any, ...], domain: Domain) -> bool:
-    from ..algebra.normal import normal
-
     index = run[0]
     inside = domain.between(*run, discrete=True)
     ratio = normal(replace_free(term, {index: index + 1}) / term, inside)
@@ -198,4 +202,47 @@ class Induction(Witness):
         every = domain.without(n).given(n >= empty, integers=[n] if domain.integer(empty) else [])
         return is_zero(replace_free(self.new, {n: empty}) - neutral, domain.without(n)) and is_zero(
             replace_free(self.new, {n: n + 1}) - grown, every
+        )
+
+
+@dataclass(frozen=True)
+class Bound(Witness):
+    """A witness that `old` is at most `new`."""
+
+
+@dataclass(frozen=True)
+class TermwiseBound(Bound):
+    """Two sums over one range, of which the second is the larger term by term."""
+
+    def holds(self, domain: Domain) -> bool:
+        constant, total = self.new.as_independent(sp.Sum, as_Add=False)
+        if not isinstance(total, sp.Sum) or total.limits != self.old.limits:
+            return False
+        inside, small, large = domain.inside(total), self.old.function, constant * total.function
+        ratio = tidy(large / small, inside)
+        return inside.positive(small) and signs_of(ratio - 1, inside) <= {0, 1}
+
+
+@dataclass(frozen=True)
+class TaylorRemainder(Bound):
+    """Lagrange's theorem for e^(-y) at y = `size` ≥ 0, after `count` terms."""
+
+    size: sp.Expr
+    count: sp.Expr
+
+    def holds(self, domain: Domain) -> bool:
+        if not (
+            domain.nonnegative(self.size)
+            and domain.integer(self.count)
+            and domain.positive(self.count)
+        ):
+            return False
+        p = sp.Dummy("p")
+        remainder = sp.exp(-self.size) - sp.Sum(
+            (-self.size) ** p / sp.factorial(p), (p, 0, self.count - 1)
+        )
+        is_remainder = any(is_zero(self.old.args[0] - side * remainder, domain) for side in (1, -1))
+        next_term = self.size**self.count / sp.factorial(self.count)
+        return (
+            isinstance(self.old, sp.Abs) and is_remainder and is_zero(self.new - next_term, domain)
         )

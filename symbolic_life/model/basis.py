@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.domain import Domain
-from ..algebra.functions import Attained, Hazard, Survivors, peel, replace_free
+from ..algebra.functions import Attained, Hazard, Survivors, peel, rebuilt, replace_free
 from ..errors import InputError, UndefinedError
 from .life_table import LifeTable
 from .mortality import Mortality, Unspecified
@@ -109,22 +109,33 @@ class Basis:
         """
         point = {s: value for s, value in at.items() if value.is_Rational and s not in self.symbols}
         fixed = {s: self.resolve(value) for s, value in at.items() if s not in point}
-        basis = self
-        if fixed.keys() & self.symbols:
-            basis = self._overridden({s: fixed.pop(s) for s in fixed.keys() & self.symbols})
+        basis = self.at(fixed)
+        fixed = {
+            s: value for s, value in fixed.items() if s not in self.symbols or s not in basis.values
+        }
         expression = replace_free(expression, fixed)
         for quantity in expression.atoms(Quantity):
             _require_meaning(replace_free(quantity, point))
         whole = frozenset(s for s, value in point.items() if value.is_Integer)
         return _unfolded(basis, expression, whole), point
 
-    def _overridden(self, values: dict[sp.Symbol, sp.Expr]) -> "Basis":
-        rates = {i: lambda r: r, v: lambda r: 1 / r - 1, d: lambda r: r / (1 - r), delta: lambda r: sp.exp(r) - 1}
+    def at(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Basis":
+        """The basis with these values for its own letters; other symbols are passed over."""
+        values = {letter: value for letter, value in values.items() if letter in self.symbols}
+        if not values:
+            return self
+        rates = {
+            i: lambda r: r,
+            v: lambda r: 1 / r - 1,
+            d: lambda r: r / (1 - r),
+            delta: lambda r: sp.exp(r) - 1,
+        }
         given = [rates[letter](value) for letter, value in values.items() if letter in rates]
         if len(given) > 1:
             raise InputError("give a value to only one of i, v, d and delta")
         mortality = self.mortality.with_values(values)
-        return Basis(mortality, given[0] if given else replace_free(self.rate, values))
+        rate = given[0] if given else replace_free(self.rate, values)
+        return Basis(mortality, rate, assume=self.assumptions.replaced(values))
 
     def describe(self) -> str:
         """One line that names the mortality, the formula in use and the interest."""
@@ -177,7 +188,7 @@ class _Unfolding:
         arguments = [self.run(argument, domain) for argument in expression.args]
         if isinstance(expression, sp.Rel):
             return expression.func(*arguments, evaluate=False)
-        return expression if arguments == list(expression.args) else expression.func(*arguments)
+        return expression if arguments == list(expression.args) else rebuilt(expression, arguments)
 
     def _quantity(self, written: Quantity, domain: Domain) -> sp.Expr:
         _require_meaning(written)
@@ -187,7 +198,10 @@ class _Unfolding:
         defined = quantity.definition(setting)
         if defined == quantity:
             return under_own_mortality(quantity)
-        unfolded = self.run(replace_free(defined, self.interest) if self._is_basis_rate(quantity) else defined, domain)
+        unfolded = self.run(
+            replace_free(defined, self.interest) if self._is_basis_rate(quantity) else defined,
+            domain,
+        )
         if not isinstance(quantity, survivors):
             for one in (one for status in quantity.statuses for one in lives(status)):
                 unfolded = _if_reached(unfolded, one)

@@ -23,9 +23,13 @@ def natural_domain(
     """
     expressions = list(expressions)
     free = set().union(*(expression.free_symbols for expression in expressions))
-    domain = basis.domain.given(*(c for e in expressions for m in mortalities(e) for c in m.conditions))
+    domain = basis.domain.given(
+        *(c for e in expressions for m in mortalities(e) for c in m.conditions)
+    )
     undeclared = free - domain.symbols - basis.symbols
-    quantities = sorted({q for e in expressions for q in e.atoms(Quantity)}, key=sp.default_sort_key)
+    quantities = sorted(
+        {q for e in expressions for q in e.atoms(Quantity)}, key=sp.default_sort_key
+    )
     counts = [q[name] for q in quantities for name in q.whole]
     for total in (s for e in expressions for s in e.atoms(sp.Sum, sp.Product)):
         _, _, lower, upper = peel(total)
@@ -33,10 +37,16 @@ def natural_domain(
     counted = {s for count in counts for s in _linear_symbols(count)} & undeclared
     times = [a for q in quantities for name, a in q.arguments.items() if name != "i"]
     ages = [age_of(one) for q in quantities for status in q.statuses for one in lives(status)]
-    nonnegative = {s for part in [*times, *ages, *counts] for s in _linear_symbols(part)} & undeclared
+    nonnegative = {
+        s for part in [*times, *ages, *counts] for s in _linear_symbols(part)
+    } & undeclared
     domain = domain.given(*(s >= 0 for s in sorted(nonnegative, key=str)), integers=counted)
     for need in (need for q in quantities for need in _needs(q, basis)):
-        if need.free_symbols and need.free_symbols <= free | basis.symbols and not domain.implies(need):
+        if (
+            need.free_symbols
+            and need.free_symbols <= free | basis.symbols
+            and not domain.implies(need)
+        ):
             domain = domain.given(need)
     return _with_interest(_without_repeats(domain, basis), basis, positive_interest)
 
@@ -66,7 +76,9 @@ def _without_repeats(domain: Domain, basis: Basis) -> Domain:
     for condition in domain.conditions:
         others = tuple(other for other in kept if other != condition)
         alike = tuple(o for o in others if o.free_symbols == condition.free_symbols)
-        if condition not in basis.domain.conditions and Domain(alike, domain.integers).implies(condition):
+        if condition not in basis.domain.conditions and Domain(alike, domain.integers).implies(
+            condition
+        ):
             kept = list(others)
     return Domain(tuple(kept), domain.integers)
 
@@ -88,4 +100,9 @@ def with_interest_signs(domain: Domain, basis: Basis) -> Domain:
         if any(resolved.implies(sign(basis.resolve(letter), 0)) for letter in (i, d, delta)):
             facts += [sign(i, 0), sign(d, 0), sign(delta, 0), sign(1, v)]
             break
-    return domain.given(*facts, *basis.mortality.general().conditions if basis.values.keys() - INTEREST_SYMBOLS.values() else ())
+    return domain.given(
+        *facts,
+        *basis.mortality.general().conditions
+        if basis.values.keys() - INTEREST_SYMBOLS.values()
+        else (),
+    )

@@ -34,7 +34,9 @@ class Printer(LatexPrinter):
         return decimal_text(number) or str(super()._print_Rational(number))
 
     def _print_Function(self, call: sp.Expr, exp: str | None = None) -> str:
-        template = self._spellings.get(call.func.__name__) if isinstance(call, AppliedUndef) else None
+        template = (
+            self._spellings.get(call.func.__name__) if isinstance(call, AppliedUndef) else None
+        )
         if template is None:
             return str(super()._print_Function(call, exp))
         for position, argument in enumerate(call.args, 1):
@@ -67,7 +69,8 @@ class Printer(LatexPrinter):
         return self._of_age(r"\mu", call, exp)
 
     def _print_Living(self, call: sp.Expr, exp: str | None = None) -> str:
-        text = rf"\left({self._print(call.args[0])}\right)\mathbf{{1}}_{{{self._print(call.args[1])} > 0}}"
+        value, remaining = map(self._print, call.args)
+        text = rf"\left({value}\right)\mathbf{{1}}_{{{remaining} > 0}}"
         return self._raised(text, exp)
 
     def _print_Attained(self, call: sp.Expr, exp: str | None = None) -> str:

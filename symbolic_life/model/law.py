@@ -66,7 +66,9 @@ class Law(Mortality):
     def _latex(self, printer: Any) -> str:
         equation = self.equation()
         letter = r"\mu" if self.kind == "mu" else self.kind
-        text = f"{letter}_{{{printer._print(equation.lhs.args[0])}}} = {printer._print(equation.rhs)}"
+        text = (
+            f"{letter}_{{{printer._print(equation.lhs.args[0])}}} = {printer._print(equation.rhs)}"
+        )
         given = {letter: value for letter, value in self.parameters.items() if letter != value}
         values = (f"{printer._print(letter)} = {printer._print(v)}" for letter, v in given.items())
         return r",\quad ".join([text, *values])
@@ -132,7 +134,8 @@ def _split_powers(expression: sp.Expr) -> sp.Expr:
         return base**of_age * base**rest
 
     return expression.replace(
-        lambda e: (e.is_Pow or isinstance(e, sp.exp)) and linear_in(e.as_base_exp()[1], _TIME), split
+        lambda e: (e.is_Pow or isinstance(e, sp.exp)) and linear_in(e.as_base_exp()[1], _TIME),
+        split,
     )
 
 
@@ -228,7 +231,10 @@ class WrittenLaw(Law):
         formula = formula.xreplace({s: AGE for s in formula.free_symbols if s.name == "x"})
         stated = [c for c in conditions if c.free_symbols <= formula.free_symbols]
         return sp.Basic.__new__(
-            cls, Str(kind), _as_function(formula), sp.Tuple(*stated, *_defaults(kind, formula, stated))
+            cls,
+            Str(kind),
+            _as_function(formula),
+            sp.Tuple(*stated, *_defaults(kind, formula, stated)),
         )
 
     @property

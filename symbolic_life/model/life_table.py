@@ -84,7 +84,7 @@ class LifeTable(Mortality, sp.Atom):
             last = first_age + len(column) - 1
             table.notes += (f"The table is closed at age {last}: nobody reaches {last + 1}.",)
             column.append(Fraction(0))
-        table.column = tuple(column[: column.index(0) + 1] if 0 in column else column)
+        table.column = tuple(column[: column.index(Fraction(0)) + 1] if 0 in column else column)
         table.name, table.first_age, table.fractional = name, int(first_age), fractional
         table.select = tuple(
             (age, tuple(_probability(q, age + k) for k, q in enumerate(rates)))

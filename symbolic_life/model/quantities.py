@@ -83,7 +83,9 @@ class force(Quantity):
     def definition(self, setting: Setting) -> sp.Expr:
         if is_single(self.status):
             return self
-        return sp.Add(*map(force, self.status.args)) if isinstance(self.status, joint) else sp.S.Zero
+        return (
+            sp.Add(*map(force, self.status.args)) if isinstance(self.status, joint) else sp.S.Zero
+        )
 
 
 def density(status: sp.Basic, time: sp.Expr) -> sp.Expr:
@@ -94,7 +96,8 @@ def density(status: sp.Basic, time: sp.Expr) -> sp.Expr:
     members = status.args
     return sp.Add(
         *(
-            density(member, time) * sp.Mul(*(others(o, time) for o in members[:k] + members[k + 1 :]))
+            density(member, time)
+            * sp.Mul(*(others(o, time) for o in members[:k] + members[k + 1 :]))
             for k, member in enumerate(members)
         )
     )

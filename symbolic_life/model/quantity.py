@@ -28,7 +28,9 @@ class Quantity(sp.Expr):
 
     def __new__(cls, *given: Any, **named: Any) -> "Quantity":
         defaults = {"x": REQUIRED, **cls.signature}
-        usage = f"{cls.__name__}({', '.join(n if d is None else n + '=' for n, d in defaults.items())})"
+        usage = (
+            f"{cls.__name__}({', '.join(n if d is None else n + '=' for n, d in defaults.items())})"
+        )
         if len(given) > len(defaults):
             raise InputError(f"too many arguments for {usage}")
         values = dict(zip(defaults, given, strict=False))

@@ -206,7 +206,9 @@ def _polygamma(order: Number, point: Number) -> Number:
     return result if isinstance(point, acb) else result.real
 
 
-def hypergeometric(upper: list[Number], lower: list[Number], point: Number, **flags: bool) -> Number:
+def hypergeometric(
+    upper: list[Number], lower: list[Number], point: Number, **flags: bool
+) -> Number:
     """pFq. `flags` tell Arb which differences of the parameters of 2F1 are exactly integers."""
     *parameters, z = (acb(number) for number in (*upper, *lower, point))
     if len(upper) > len(lower) and not z.real < 1 and z.imag.contains(0):
@@ -240,7 +242,9 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.atan: _arc_tangent,
     sp.polygamma: _polygamma,
     sp.erfinv: lambda number: unknown(number) if isinstance(number, acb) else ball(number).erfinv(),
-    sp.erfcinv: lambda number: unknown(number) if isinstance(number, acb) else ball(number).erfcinv(),
+    sp.erfcinv: lambda number: (
+        unknown(number) if isinstance(number, acb) else ball(number).erfcinv()
+    ),
     **{
         getattr(sp, name): _method(name)
         for name in ("erf", "erfc", "erfi", "sin", "cos", "tan", "sinh", "cosh", "tanh")

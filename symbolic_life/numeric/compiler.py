@@ -176,7 +176,7 @@ def _call(call: sp.Basic, variable: sp.Symbol | None) -> Program:
     if call.func in _SWITCHES:
         return _SWITCHES[call.func](*parts)
     if call.is_Pow and isinstance(call.base, Survivors) and call.exp.is_negative:
-        return _per_survivor(call, *parts)
+        return _per_survivor(call, parts[0], parts[1])
     function = ar.power if call.is_Pow else ar.FUNCTIONS[call.func]
     if len(parts) == 1:
         only = parts[0]

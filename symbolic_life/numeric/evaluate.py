@@ -95,7 +95,8 @@ def evaluate(expression: sp.Expr, point: Point, digits: int) -> Number:
 
 def _shortfall(value: arb, digits: int) -> str:
     if value.is_finite() and value.contains(0):
-        return f"the value cannot be told from 0: it is at most {abs(value).upper().str(2, radius=False)}"
+        bound = abs(value).upper().str(2, radius=False)
+        return f"the value cannot be told from 0: it is at most {bound}"
     return f"cannot reach {digits} digits of this value"
 
 

@@ -10,8 +10,16 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from ..algebra.functions import Attained, Living, OfAge, depends, linear_in, peel, replace_free
-from ..algebra.functions import split_constant
+from ..algebra.functions import (
+    Attained,
+    Living,
+    OfAge,
+    depends,
+    linear_in,
+    peel,
+    replace_free,
+    split_constant,
+)
 from ..errors import DivergenceError, EvaluationError, PrecisionError, UndefinedError
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -34,8 +42,8 @@ def _switches(body: sp.Expr, variable: sp.Symbol) -> tuple[tuple[sp.Expr, sp.Exp
             if isinstance(part, sp.Sum):
                 found += [(ends[1] - ends[0], True)] if moving else []
             elif moving:
-                lines = _switches(inner_body, inner)
-                found += [(a * end + b, every) for a, b, every in lines for end in moving]
+                own = _switches(inner_body, inner)
+                found += [(a * end + b, every) for a, b, every in own for end in moving]
         elif isinstance(part, OfAge | sp.floor | sp.ceiling):
             found.append((part.age if isinstance(part, OfAge) else part.args[0], True))
         elif isinstance(part, Living | Attained | sp.Abs | sp.sign):
@@ -60,8 +68,12 @@ def compile_integral(integral: sp.Integral) -> Program:
         return compiled(-sp.Integral(body, (variable, upper, lower)))
     if lower is -sp.oo:
         middle = sp.S.Zero if upper is sp.oo else upper
-        mirrored = sp.Integral(replace_free(body, {variable: -variable}), (variable, -middle, sp.oo))
-        return compiled(mirrored + (sp.Integral(body, (variable, 0, upper)) if upper is sp.oo else 0))
+        mirrored = sp.Integral(
+            replace_free(body, {variable: -variable}), (variable, -middle, sp.oo)
+        )
+        return compiled(
+            mirrored + (sp.Integral(body, (variable, 0, upper)) if upper is sp.oo else 0)
+        )
     return lambda frame: _Quadrature(body, variable, frame).over(lower, upper)
 
 
@@ -136,10 +148,12 @@ class _Quadrature:
 
     def _cut(self, start: Number, offset: fmpq, reach: Number | None) -> tuple[fmpq, arb] | None:
         """A distance past which the integral is negligible, with a bound for what is left."""
-        for _ in range(70):
-            offset = offset * 3 / 2 if offset < 16 else fmpq((offset * 3 / 2).floor())
+        for _ in range(48):
+            offset *= 2
             if reach is not None and not offset < reach:
                 break
+            if offset < 64 and self._is_still_large(start + offset, offset):
+                continue
             tail = Tail(self.variable, start + offset, self.outer)
             left = tail.bound(self.body, discrete=False)
             if left <= self.tolerance and (offset < 2**20 or tail.of(self.body).fast * offset < -8):
@@ -147,6 +161,12 @@ class _Quadrature:
             if reach is None and not left.is_finite():
                 tail.refuse_if_divergent(self.body)
         return None
+
+    def _is_still_large(self, point: Number, offset: fmpq) -> bool:
+        try:
+            return bool(abs(self._sample(point)) * offset > self.tolerance * 4096)
+        except (EvaluationError, ar.Indeterminate):
+            return False
 
     def _with_slow_tail(self, lower: sp.Expr, peak_at: fmpq) -> Number:
         if self.switches:
@@ -178,7 +198,10 @@ class _Quadrature:
             return value if ar.sign(compiled(remaining)(at)) > 0 else sp.S.Zero
 
         def is_switch(part: sp.Expr) -> bool:
-            return isinstance(part, Living | Attained) and part.args[1].free_symbols <= self.body.free_symbols
+            return (
+                isinstance(part, Living | Attained)
+                and part.args[1].free_symbols <= self.body.free_symbols
+            )
 
         return self.body.replace(is_switch, lambda part: decide(*part.args))
 
@@ -186,7 +209,9 @@ class _Quadrature:
         """Where the integrand changes case, in order, as expressions that can cancel."""
         points: dict[Any, tuple[Number, sp.Expr]] = {}
         for slope, intercept, every in self.switches:
-            if self.is_complex and not isinstance(compiled(slope + intercept)(self.outer), fmpq | arb):
+            if self.is_complex and not isinstance(
+                compiled(slope + intercept)(self.outer), fmpq | arb
+            ):
                 raise ar.Indeterminate
             a, b = self._at(slope), self._at(intercept)
             if ar.is_exact_zero(a):
@@ -204,7 +229,9 @@ class _Quadrature:
                 exact = isinstance(point, fmpq)
                 written = _rational(point) if exact and every else (level - intercept) / slope
                 points.setdefault(point if exact else written, (point, written))
-        return [written for _, written in sorted(points.values(), key=lambda p: ar.ball(p[0]).mid())]
+        return [
+            written for _, written in sorted(points.values(), key=lambda p: ar.ball(p[0]).mid())
+        ]
 
     def _piece(self, lower: sp.Expr, upper: sp.Expr) -> Number:
         start, end = self._at(lower), self._at(upper)
@@ -223,7 +250,9 @@ class _Quadrature:
             return self._along(start, end).real
         half = (upper - lower) / 2
         first = self._stretched(lower, half, -1) if singular[0] else self._along(start, middle).real
-        second = -self._stretched(upper, -half, -1) if singular[1] else self._along(middle, end).real
+        second = (
+            -self._stretched(upper, -half, -1) if singular[1] else self._along(middle, end).real
+        )
         return first + second
 
     def _sliver(self, start: Number, end: Number) -> Number:
@@ -241,7 +270,9 @@ class _Quadrature:
     def _is_singular(self, point: Number, width: Number) -> bool:
         if self.body.has(sp.Integral):
             return False
-        radius = (abs(ar.ball(point)) * arb(2) ** (8 - ctx.prec) + ar.ball(width) * arb(2) ** -ctx.prec).upper()
+        radius = (
+            abs(ar.ball(point)) * arb(2) ** (8 - ctx.prec) + ar.ball(width) * arb(2) ** -ctx.prec
+        ).upper()
         return not self._integrand(acb(arb(0, radius) + point, arb(0, radius))).is_finite()
 
     def _integrand(self, point: acb, analytic: bool = True) -> acb:
@@ -279,7 +310,9 @@ class _Quadrature:
 
     def _is_wide(self) -> bool:
         balls = (value for value in self.outer.values() if isinstance(value, acb))
-        return any(ball.rad() > (abs(ball).upper() + 1) * arb(2) ** (-ctx.prec // 2) for ball in balls)
+        return any(
+            ball.rad() > (abs(ball).upper() + 1) * arb(2) ** (-ctx.prec // 2) for ball in balls
+        )
 
 
 def _without_exact_zeros(body: sp.Expr, frame: Frame) -> sp.Expr:

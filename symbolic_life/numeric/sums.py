@@ -61,5 +61,9 @@ def compile_sum(accumulation: sp.Expr) -> Program:
 
 def _give_up_if_hopeless(tail: Tail, body: sp.Expr, terms: int) -> None:
     tail.refuse_if_divergent(body)
-    if terms > _UNBOUNDED_FOR or any(isinstance(v, ar.acb) for v in tail.frame.values()) and terms > 200:
+    if (
+        terms > _UNBOUNDED_FOR
+        or any(isinstance(v, ar.acb) for v in tail.frame.values())
+        and terms > 200
+    ):
         raise PrecisionError("the tail of a sum could not be bounded, so no digit of it is certain")

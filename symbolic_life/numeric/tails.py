@@ -122,7 +122,9 @@ def _raised(base: Envelope, exponent: Any) -> Envelope:
 @lru_cache(maxsize=2048)
 def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     """The derivative, unless the expression may jump."""
-    jumps = expression.atoms(sp.floor, sp.ceiling, sp.sign, sp.Piecewise, Living, sp.Min, sp.Max, sp.Abs)
+    jumps = expression.atoms(
+        sp.floor, sp.ceiling, sp.sign, sp.Piecewise, Living, sp.Min, sp.Max, sp.Abs
+    )
     if any(depends(jump, variable) for jump in jumps):
         return None
     for total in expression.atoms(sp.Sum, sp.Product):
@@ -227,12 +229,16 @@ class Tail:
             return self.of(call.args[0]) if least > 0 else Envelope()
         if isinstance(call, Survivors):
             return self._survivors(call)
-        if isinstance(call, Hazard | sp.hyper) or not isinstance(call, sp.Function | sp.Min | sp.Max):
+        if isinstance(call, Hazard | sp.hyper) or not isinstance(
+            call, sp.Function | sp.Min | sp.Max
+        ):
             return Envelope()
         if isinstance(call, sp.Piecewise):
             return self._cases(call)
         if isinstance(call, sp.Min | sp.Max):
             return self._extreme(call)
+        if isinstance(call, sp.binomial):
+            return self._binomial(*call.args)
         *orders, argument = call.args
         if any(depends(order, self.variable) for order in orders):
             return Envelope()
@@ -286,10 +292,27 @@ class Tail:
 
     def _gamma(self, call: sp.Expr, argument: sp.Expr) -> Envelope:
         """log Γ is convex, so it stays above its tangent."""
-        speed, start = self.range(_slope(argument, self.variable))[0], ar.ball(self._value(argument))
+        speed, start = (
+            self.range(_slope(argument, self.variable))[0],
+            ar.ball(self._value(argument)),
+        )
         if not (speed > 0 and start > 2):
             return Envelope()
         return Envelope(1, _below(start.gamma()), _below(speed * start.digamma()))
+
+    def _binomial(self, top: sp.Expr, bottom: sp.Expr) -> Envelope:
+        """C(n, k) is between 0 and n^k, and between 0 and n^(n-k)."""
+        for fixed in (bottom, top - bottom):
+            if (
+                not depends(fixed, self.variable)
+                and self._value(fixed) >= 1
+                and self.range(top - fixed)[0] >= 0
+            ):
+                major = self.of(top**fixed)
+                return Envelope(1, high=major.high, fast=major.fast)
+            if not depends(fixed, self.variable) and ar.is_exact_zero(self._value(fixed)):
+                return _constant(ar.ONE)
+        return Envelope()
 
     def _extreme(self, call: sp.Expr) -> Envelope:
         side = 1 if isinstance(call, sp.Max) else -1
@@ -322,7 +345,9 @@ class Tail:
             if not (slope.fast < 0 or slope.vanishes):
                 return Envelope()
             gain = arb(0) if slope.vanishes else slope.high / -slope.fast
-            return _between(*(f(arb(0, _above(gain)) + self._value(accumulation)) for f in (_below, _above)))
+            return _between(
+                *(f(arb(0, _above(gain)) + self._value(accumulation)) for f in (_below, _above))
+            )
         if isinstance(accumulation, sp.Integral) or upper is sp.oo:
             return Envelope()
         first, count = self._value(lower), int(ar.floor(self._value(upper - lower)).p) + 1

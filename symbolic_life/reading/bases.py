@@ -28,13 +28,27 @@ def read_basis(
         source = words["life_table"]
         beside = folder / source if folder else None
         is_file = beside is not None and (beside.exists() or beside.suffix)
-        mortality = read_life_table(beside if beside and is_file else source, words.get("pick"), words.get("close"))
+        mortality = read_life_table(
+            beside if beside and is_file else source, words.get("pick"), words.get("close")
+        )
     elif "pick" in words or "close" in words:
         raise InputError("pick and close apply only to a life table")
     elif "law" in words:
         mortality = read_law(words["law"], domain, scope)
-    rates = {key: read(words[key].replace(",", ".") if _is_decimal_comma(words[key]) else words[key], scope) for key in ("interest", "delta") if key in words}
-    return Basis(mortality, rates.get("interest"), delta=rates.get("delta"), fractional=words.get("fractional"), assume=domain)
+    rates = {
+        key: read(
+            words[key].replace(",", ".") if _is_decimal_comma(words[key]) else words[key], scope
+        )
+        for key in ("interest", "delta")
+        if key in words
+    }
+    return Basis(
+        mortality,
+        rates.get("interest"),
+        delta=rates.get("delta"),
+        fractional=words.get("fractional"),
+        assume=domain,
+    )
 
 
 def _is_decimal_comma(text: str) -> bool:

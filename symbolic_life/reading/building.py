@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra.functions import Dots, fresh_symbol, replace_free
+from ..algebra.functions import Dots, fresh_symbol, held, replace_free
 from ..errors import InputError
 from ..model.plain import plain
 from ..model.statuses import Status
@@ -29,7 +29,9 @@ class Link:
     def as_condition(self) -> sp.Basic:
         if self.relation == "≈":
             raise InputError("a condition cannot be approximate")
-        return sp.Rel(self.left, self.right, "==" if self.relation == "=" else self.relation)
+        return sp.Rel(
+            held(self.left), held(self.right), "==" if self.relation == "=" else self.relation
+        )
 
 
 def links(sides: list[sp.Expr], relations: list[str]) -> list[Link]:
@@ -52,7 +54,7 @@ def number(value: object) -> sp.Expr:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    base, exponent = number(base), number(exponent)
+    base, exponent = held(number(base)), held(number(exponent))
     if base is sp.E:
         return exponential(exponent)
     bits = [max(abs(n.p), n.q).bit_length() - 1 for n in _numbers_raised(base)]
@@ -61,7 +63,11 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         raise InputError("this power is too large: a number is limited to about 100,000 digits")
     if base.is_negative and exponent.is_Rational and not exponent.is_Integer:
         raise InputError("a fractional power of a negative number has no real value")
-    if exponent.is_Rational and not exponent.is_Integer and (exponent.q > 64 or max(bits, default=0) > 256):
+    if (
+        exponent.is_Rational
+        and not exponent.is_Integer
+        and (exponent.q > 64 or max(bits, default=0) > 256)
+    ):
         return sp.Pow(base, exponent, evaluate=base in (0, 1))  # SymPy would factor the base
     return number(base**exponent)
 
@@ -113,7 +119,9 @@ def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
     for count in general.free_symbols:
         for first in range(-2, 6):
             for fitted in range(len(head), 1, -1):
-                expected = [replace_free(general, {count: sp.Integer(first + k)}) for k in range(fitted)]
+                expected = [
+                    replace_free(general, {count: sp.Integer(first + k)}) for k in range(fitted)
+                ]
                 if all(_same_term(a, b) for a, b in zip(expected, head[-fitted:], strict=True)):
                     run = sp.Sum(replace_free(general, {count: index}), (index, first, count))
                     found.add(sp.Add(*head[:-fitted], run, *tail[1:]))
@@ -127,6 +135,8 @@ def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
 
 def _same_term(general: sp.Expr, printed: sp.Expr) -> bool:
     def at_time_zero(expression: sp.Expr) -> sp.Expr:
-        return expression.replace(lambda e: type(e).__name__ == "survival" and e["t"] == 0, lambda e: sp.S.One)
+        return expression.replace(
+            lambda e: type(e).__name__ == "survival" and e["t"] == 0, lambda e: sp.S.One
+        )
 
     return bool(sp.expand(at_time_zero(general) - at_time_zero(printed)) == 0)

@@ -23,7 +23,9 @@ from .statements import statements
 __all__ = ["read", "read_domain", "read_law"]
 
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
-_KIND_WORD = re.compile(r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)")
+_KIND_WORD = re.compile(
+    r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)"
+)
 
 
 @contextmanager
@@ -49,9 +51,11 @@ def _within_limits(text: str) -> Iterator[None]:
 def read(text: str, scope: Scope = Scope()) -> sp.Expr:
     """A plain expression; anything between `$` signs is LaTeX. Numbers are exact."""
     with _within_limits(text):
-        tree = parse(text)
+        tree: Any = parse(text)
         if tree.data == "chain":
-            raise ReadError("an expression is wanted here, not a relation", text, tree.children[1].start_pos)  # type: ignore[union-attr]
+            raise ReadError(
+                "an expression is wanted here, not a relation", text, tree.children[1].start_pos
+            )
         return TreeReader(scope, text).number(tree)
 
 
@@ -110,7 +114,9 @@ def read_law(text: str, domain: Domain = Domain(), scope: Scope = Scope()) -> La
     if name not in NAMED_LAWS:
         close = get_close_matches(name, NAMED_LAWS, 1)
         advice = f"did you mean {close[0]}?" if close else f"the laws are {', '.join(NAMED_LAWS)}"
-        raise InputError(f"unknown law '{name}': {advice} A law may also be written 'mu = ...' or 'l = ...'")
+        raise InputError(
+            f"unknown law '{name}': {advice} A law may also be written 'mu = ...' or 'l = ...'"
+        )
     with _within_limits(text):
         source = name + bracket + rest
         law = TreeReader(scope, source).read(parse(source))
@@ -123,7 +129,9 @@ def _letters(row: Row) -> list[str]:
     return [
         letter
         for node in row
-        for letter in ([node.text] if node.kind == "letter" else [x for r in node.rows for x in _letters(r)])
+        for letter in (
+            [node.text] if node.kind == "letter" else [x for r in node.rows for x in _letters(r)]
+        )
     ]
 
 
@@ -136,7 +144,13 @@ def _head(key: str, scope: Scope) -> tuple[Glyph, list[str], bool]:
     if tree.data == "latex":
         reader = RowReader(latex_row(tree.children[0], key), scope, key)
         glyph, rest = reader.glyph(), reader.row[reader.index :]
-        rows = split(rest[0].rows[0], ",", ";") if len(rest) == 1 and rest[0].kind == "bracket" else [rest] if rest else []
+        rows = (
+            split(rest[0].rows[0], ",", ";")
+            if len(rest) == 1 and rest[0].kind == "bracket"
+            else [rest]
+            if rest
+            else []
+        )
         if all(len(row) == 1 and row[0].kind == "letter" for row in rows):
             return glyph, [row[0].text for row in rows], bool(rest) and rest[0].kind == "letter"
     raise InputError("a definition introduces a name, such as k, a(j, n) or $a_j(n)$")
@@ -158,7 +172,11 @@ def define(scope: Scope, key: str, meaning: str | sp.Lambda) -> Scope:
     is_plain = "$" not in key
     inner = scope.binding(*([] if is_plain else letters), *arguments)
     value = read(meaning, inner)
-    used = {letter: inner.symbol(letter) for letter in letters if inner.symbol(letter) in value.free_symbols}
+    used = {
+        letter: inner.symbol(letter)
+        for letter in letters
+        if inner.symbol(letter) in value.free_symbols
+    }
     parameters = {} if is_plain else used
     symbols = tuple(map(inner.symbol, arguments))
     return scope.defining(Definition(glyph, parameters, symbols, value, is_prefix))

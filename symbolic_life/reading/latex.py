@@ -67,7 +67,11 @@ class RowReader:
             relations.append(self.take().text)
             sides.append(self.sum())
         if self.peek() is not _END or not relations:
-            raise self.refuse("a formula needs a relation, such as =" if self.peek() is _END else f"unexpected '{self.peek().text or self.peek().kind}'")
+            raise self.refuse(
+                "a formula needs a relation, such as ="
+                if self.peek() is _END
+                else f"unexpected '{self.peek().text or self.peek().kind}'"
+            )
         return self.guarded(start, building.links, sides, relations)
 
     def sum(self) -> sp.Expr:
@@ -85,7 +89,16 @@ class RowReader:
     def _starts_a_factor(self, node: Node) -> bool:
         if node.is_mark("|"):
             return sum(other.is_mark("|") for other in self.row[self.index :]) >= 2
-        return node.kind in ("letter", "digit", "command", "group", "bracket", "macro", "sub", "sup")
+        return node.kind in (
+            "letter",
+            "digit",
+            "command",
+            "group",
+            "bracket",
+            "macro",
+            "sub",
+            "sup",
+        )
 
     def product(self) -> sp.Expr:
         value, divided = self.factor(), False
@@ -95,7 +108,9 @@ class RowReader:
                 self.take()
                 sign = -1 if self.peek().is_mark("-") and self.take() else 1
                 divided, operand = node.text == "/", sign * self.factor()
-                value = self.guarded(node, building.number, value / operand if divided else value * operand)
+                value = self.guarded(
+                    node, building.number, value / operand if divided else value * operand
+                )
             elif not self._starts_a_factor(node):
                 return value
             elif divided:
@@ -115,7 +130,11 @@ class RowReader:
         while self.peek().is_mark("!", "%"):
             if self.peek().text == self.peek(1).text == "!":
                 raise self.refuse("a double factorial is not read")
-            value = value / 100 if self.take().text == "%" else self.guarded(node, FUNCTIONS["factorial"], value)
+            value = (
+                value / 100
+                if self.take().text == "%"
+                else self.guarded(node, FUNCTIONS["factorial"], value)
+            )
         if self.peek().kind in ("sub", "sup") and not self._is_prescript():
             raise self.refuse("this script belongs to nothing that takes one")
         return value
@@ -145,7 +164,9 @@ class RowReader:
             return self.macro(node)
         if node.kind == "command":
             return self.command(node)
-        raise self.refuse("a term is missing" if node is _END else f"unexpected '{node.text or node.kind}'", node)
+        raise self.refuse(
+            "a term is missing" if node is _END else f"unexpected '{node.text or node.kind}'", node
+        )
 
     def _take_until(self, is_end: Callable[[int], bool], wanted: str) -> Row:
         length = next((k for k in range(len(self.row) - self.index) if is_end(k)), None)
@@ -177,17 +198,28 @@ class RowReader:
                 return differentiated
             return building.number(self.read(node.rows[0]) / self.read(node.rows[1]))
         if node.text in ("sqrt", "binom"):
-            return FUNCTIONS["sqrt" if node.text == "sqrt" else "binomial"](*map(self.read, node.rows))
+            return FUNCTIONS["sqrt" if node.text == "sqrt" else "binomial"](
+                *map(self.read, node.rows)
+            )
         if node.text == "nthroot":
             return building.power(self.read((self.take(),)), 1 / self.read(node.rows[0]))
         raise self.refuse(f"\\{node.text} has no meaning here", node)
 
     def _derivative(self, top: Row, bottom: Row) -> sp.Expr | None:
-        if not (top and len(bottom) in (2, 3) and top[0] == bottom[0] and top[0].text in ("d", "partial")):
+        if not (
+            top
+            and len(bottom) in (2, 3)
+            and top[0] == bottom[0]
+            and top[0].text in ("d", "partial")
+        ):
             return None
         if bottom[1].kind != "letter" or bottom[2:] != top[1 : len(bottom) - 1]:
             return None
-        order = self.read(bottom[2].rows[0]) if len(bottom) == 3 and bottom[2].kind == "sup" else sp.S.One
+        order = (
+            self.read(bottom[2].rows[0])
+            if len(bottom) == 3 and bottom[2].kind == "sup"
+            else sp.S.One
+        )
         if len(bottom) == 3 and bottom[2].kind != "sup":
             return None
         rest = top[len(bottom) - 1 :]
@@ -238,11 +270,21 @@ class RowReader:
             self.take()
             name = self.take().text
             inner = self.scope.binding(name)
-            value = self.read(body[:-1] if body and body[-1].is_mark("*") else body, inner) if body else sp.S.One
+            value = (
+                self.read(body[:-1] if body and body[-1].is_mark("*") else body, inner)
+                if body
+                else sp.S.One
+            )
             return accumulate(kind, value, inner.symbol(name), self.read(below), self.read(above))
         is_open = len(below) > 2 and below[1].is_mark(">=") and not above
-        if len(below) < 3 or below[0].kind != "letter" or not (is_open or below[1].is_mark("=") and above):
-            raise self.refuse(f"\\{node.text} needs an index and both limits, as in _{{t=0}}^{{n}}", node)
+        if (
+            len(below) < 3
+            or below[0].kind != "letter"
+            or not (is_open or below[1].is_mark("=") and above)
+        ):
+            raise self.refuse(
+                f"\\{node.text} needs an index and both limits, as in _{{t=0}}^{{n}}", node
+            )
         ends = self.read(below[2:]), sp.oo if is_open else self.read(above)
         outer, self.scope = self.scope, self.scope.binding(below[0].text)
         value, index = self.product(), self.scope.symbol(below[0].text)
@@ -252,7 +294,11 @@ class RowReader:
     def _ends_integrand(self, ahead: int) -> bool:
         def is_differential(k: int) -> bool:
             is_bare = self.peek(k + 2).kind not in ("sub", "sup")
-            return self.peek(k) == Node("letter", "d") and self.peek(k + 1).kind == "letter" and is_bare
+            return (
+                self.peek(k) == Node("letter", "d")
+                and self.peek(k + 1).kind == "letter"
+                and is_bare
+            )
 
         opened = sum(self.peek(k) == Node("command", "int") for k in range(ahead))
         return is_differential(ahead) and opened == sum(map(is_differential, range(ahead)))
@@ -277,7 +323,11 @@ class RowReader:
 
     def named(self) -> sp.Expr:
         node, glyph = self.peek(), self.glyph()
-        if glyph.letter == "Delta" and not self.scope.knows("Delta") and not self.scope.look_up(glyph):
+        if (
+            glyph.letter == "Delta"
+            and not self.scope.knows("Delta")
+            and not self.scope.look_up(glyph)
+        ):
             return self._difference(node, glyph)
         value, above = self._meaning(node, glyph)
         return building.power(value, self.read(above)) if above else value
@@ -290,10 +340,20 @@ class RowReader:
         if found is not None:
             definition, rows = found
             scripts = {letter: self.read(row) for letter, row in rows.items()}
-            arguments = [self.factor()] if definition.is_prefix else self.arguments() if definition.arguments else []
-            return definition.at(scripts, arguments), () if definition.pattern.above else glyph.above
+            arguments = (
+                [self.factor()]
+                if definition.is_prefix
+                else self.arguments()
+                if definition.arguments
+                else []
+            )
+            return definition.at(
+                scripts, arguments
+            ), () if definition.pattern.above else glyph.above
         if self.scope.look_up(glyph) is not None:
-            raise self.refuse(f"{glyph.letter} is defined as a function, with other arguments", node)
+            raise self.refuse(
+                f"{glyph.letter} is defined as a function, with other arguments", node
+            )
         name = glyph.name
         above = () if name and name.endswith("'") else glyph.above
         if name in self.scope.functions and follows:
@@ -314,20 +374,30 @@ class RowReader:
         if follows and not above and not self.scope.knows(name):
             has_terms = any(part.is_mark("+", "-") for part in self.peek().rows[0][1:])
             if name in _USUALLY_FUNCTIONS or not has_terms:
-                raise self.refuse(f"ambiguous: is {name}(...) a call or a product? Declare {name}, or write \\cdot", node)
+                raise self.refuse(
+                    f"ambiguous: is {name}(...) a call or a product? Declare it, or use \\cdot",
+                    node,
+                )
         return self.scope.symbol(name), above
 
     def _difference(self, node: Node, operator: Glyph) -> sp.Expr:
         """Δ^p steps the subscript of what follows, or else its first argument."""
         if operator.below or not self._starts_a_glyph():
-            raise self.refuse("\\Delta needs a subscripted symbol or a function after it; otherwise declare it", node)
+            raise self.refuse(
+                "\\Delta needs a subscripted symbol or a function after it; otherwise declare it",
+                node,
+            )
         order, operand = self.read(operator.above) if operator.above else sp.S.One, self.peek()
         glyph, step = self.glyph(), "step of the difference"
         shift = (Node("mark", "+"), Node("letter", step))
         outer, self.scope = self.scope, self.scope.binding(step)
         if glyph.below and not any(part.is_mark(":", "|", ",") for part in glyph.below):
             glyph = replace(glyph, below=glyph.below + shift)
-        elif not glyph.below and self.peek().kind == "bracket" and len(split(self.peek().rows[0], ",")) == 1:
+        elif (
+            not glyph.below
+            and self.peek().kind == "bracket"
+            and len(split(self.peek().rows[0], ",")) == 1
+        ):
             moved = replace(self.peek(), rows=(self.peek().rows[0] + shift,))
             self.row = (*self.row[: self.index], moved, *self.row[self.index + 1 :])
         else:
@@ -335,7 +405,9 @@ class RowReader:
         term, above = self._meaning(operand, glyph)
         self.scope = outer
         if above:
-            raise self.refuse("ambiguous: the difference of a power, or the power of a difference", operand)
+            raise self.refuse(
+                "ambiguous: the difference of a power, or the power of a difference", operand
+            )
         return building.forward_difference(term, sp.Symbol(step), order)
 
 
@@ -343,7 +415,10 @@ def _accented(node: Node) -> tuple[str, str] | None:
     """The letter and the accent of a node that is one letter."""
     if node.kind == "letter":
         return node.text, ""
-    if node.kind == "macro" and (node.text in _ACCENTS or (node.text == "overset" and node.rows[0] == (Node("command", "circ"),))):
+    if node.kind == "macro" and (
+        node.text in _ACCENTS
+        or (node.text == "overset" and node.rows[0] == (Node("command", "circ"),))
+    ):
         inner = unwrapped(node.rows[-1])
         if len(inner) == 1 and inner[0].kind == "letter":
             return inner[0].text, "mathring" if node.text == "overset" else node.text

@@ -9,10 +9,33 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 
 from ..errors import ReadError
 
-_GREEK_NAMES = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
-    "sigma sigma tau upsilon phi chi psi omega"
-).split()
+_GREEK_NAMES = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "epsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "omicron",
+    "pi",
+    "rho",
+    "sigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+]
 GREEK_LETTERS = {
     **{chr(0x3B1 + k): name for k, name in enumerate(_GREEK_NAMES)},
     **{chr(0x391 + k): name.capitalize() for k, name in enumerate(_GREEK_NAMES)},
@@ -30,7 +53,13 @@ _MARKS = {
     **dict.fromkeys(("ne", "neq", "≠"), "!="),
     **dict.fromkeys(("approx", "simeq", "doteq"), "≈"),
     **dict.fromkeys(("vert", "mid", "lvert", "rvert"), "|"),
-    **{"−": "-", "lt": "<", "gt": ">", "div": "/", "colon": ":", "prime": "'", "%": "%"},
+    "−": "-",
+    "lt": "<",
+    "gt": ">",
+    "div": "/",
+    "colon": ":",
+    "prime": "'",
+    "%": "%",
 }
 _SYNONYMS = {
     "overline": "bar",
@@ -67,13 +96,17 @@ Row = tuple[Node, ...]
 
 @cache
 def parser(grammar: str, *starts: str) -> Lark:
-    return Lark.open(grammar, rel_to=__file__, parser="lalr", start=list(starts), propagate_positions=True)
+    return Lark.open(
+        grammar, rel_to=__file__, parser="lalr", start=list(starts), propagate_positions=True
+    )
 
 
 def refusal(error: UnexpectedInput, source: str, offset: int, length: int) -> ReadError:
     """Lark's complaint in the user's terms."""
     if isinstance(error, UnexpectedCharacters):
-        return ReadError(f"unexpected character {error.char!r}", source, offset + error.pos_in_stream)
+        return ReadError(
+            f"unexpected character {error.char!r}", source, offset + error.pos_in_stream
+        )
     token = getattr(error, "token", None)
     if token is None or token.type == "$END":
         return ReadError("the expression stops too early", source, offset + length)
@@ -112,12 +145,20 @@ class _Builder:
         if item.data == "bracket":
             closing = rest[1].lstrip("\\")
             if _SYNONYMS.get(closing, closing) != _CLOSING[name]:
-                raise ReadError(f"'{first}' is closed by '{rest[1]}'", self.source, self.offset + rest[1].start_pos)
+                raise ReadError(
+                    f"'{first}' is closed by '{rest[1]}'",
+                    self.source,
+                    self.offset + rest[1].start_pos,
+                )
             return Node("bracket", name, (self.row(rest[0]),), position)
         if name == "sqrt" and isinstance(rest[0], Tree) and rest[0].data == "bracket":
             return Node("macro", "nthroot", (self.row(rest[0].children[1]),), position)
         rows = tuple(map(self.argument, rest))
-        return Node(item.data, "", rows, position) if item.data in ("sub", "sup") else Node("macro", name, rows, position)
+        return (
+            Node(item.data, "", rows, position)
+            if item.data in ("sub", "sup")
+            else Node("macro", name, rows, position)
+        )
 
     def token(self, token: Token) -> Node | None:
         position, text = self.offset + (token.start_pos or 0), token.lstrip("\\")
@@ -126,14 +167,22 @@ class _Builder:
             if not text:
                 return None
             if re.fullmatch("[IVX]+", text):
-                return Node("group", "", (tuple(Node("letter", c, (), position) for c in text),), position)
-            return Node("letter" if re.fullmatch("[A-Za-z]", text) else "command", text, (), position)
+                return Node(
+                    "group", "", (tuple(Node("letter", c, (), position) for c in text),), position
+                )
+            return Node(
+                "letter" if re.fullmatch("[A-Za-z]", text) else "command", text, (), position
+            )
         if token.type in ("COMMAND", "MARK") and (text in _MARKS or token.type == "MARK"):
             kind, text = ("command", "infty") if text == "∞" else ("mark", _MARKS.get(text, text))
             return Node(kind, text, (), position)
         if token.type == "LETTER" or (token.type == "COMMAND" and text in _LETTER_COMMANDS):
-            return Node("letter", GREEK_LETTERS.get(text, _LETTER_COMMANDS.get(text, text)), (), position)
-        return Node(token.type.lower(), text if token.type in ("DIGIT", "COMMAND") else "", (), position)
+            return Node(
+                "letter", GREEK_LETTERS.get(text, _LETTER_COMMANDS.get(text, text)), (), position
+            )
+        return Node(
+            token.type.lower(), text if token.type in ("DIGIT", "COMMAND") else "", (), position
+        )
 
 
 def split(row: Row, *marks: str) -> list[Row]:

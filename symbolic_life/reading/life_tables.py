@@ -9,7 +9,9 @@ from .printed import readings
 __all__ = ["read_life_table"]
 
 
-def read_life_table(source: str | Path, pick: str | None = None, close: str | None = None) -> LifeTable:
+def read_life_table(
+    source: str | Path, pick: str | None = None, close: str | None = None
+) -> LifeTable:
     """The table in a file with the columns `age` and `lx`."""
     records = read_records(Path(source), ["age", "lx"])
     column = {int(r.cells["age"]): readings(r.cells["lx"])[0].value for r in records}

@@ -53,7 +53,13 @@ _REQUIRED = {
     "claim": ("id", "printed", "holds"),
     "table": ("id", "file", "keys"),
 }
-_KINDS = {str: "text in quotes", dict: "a table", list: "a list", bool: "true or false", int: "a number"}
+_KINDS = {
+    str: "text in quotes",
+    dict: "a table",
+    list: "a list",
+    bool: "true or false",
+    int: "a number",
+}
 _DITTO = ("", '"', "”", "„", "»", "〃")
 _BLANK = ("", "-", "–", "—", "...", "…", "..")
 
@@ -72,7 +78,9 @@ def _validate(entry: Any, allowed: dict[str, type], required: tuple[str, ...] = 
     for key, value in entry.items():
         if key not in allowed:
             close = get_close_matches(key, allowed, 1)
-            advice = f"did you mean '{close[0]}'?" if close else f"the keys are {', '.join(allowed)}"
+            advice = (
+                f"did you mean '{close[0]}'?" if close else f"the keys are {', '.join(allowed)}"
+            )
             raise InputError(f"unknown key '{key}': {advice}")
         is_numeric_id = key == "id" and isinstance(value, int)
         if not isinstance(value, allowed[key]) and not is_numeric_id:
@@ -104,7 +112,9 @@ def read_paper(path: Path, name: str | None = None) -> Paper:
             advice = "; put LaTeX in 'single quotes'" if "\\" in str(error) else ""
             raise InputError(f"not valid TOML: {error}{advice}") from None
         if isinstance(content.get("format"), int) and content["format"] != FORMAT:
-            raise InputError(f"format {content['format']} is not known to this release, which reads format {FORMAT}")
+            raise InputError(
+                f"format {content['format']} is not known: this release reads format {FORMAT}"
+            )
         _validate(content, _TOP, ("format",))
         default = path.resolve().parent.name if path.name == "paper.toml" else path.stem
         return _PaperReader(path, content).paper(name or default)
@@ -127,7 +137,7 @@ class _PaperReader:
 
     def _decimal(self, entry: dict[str, Any]) -> str | None:
         if entry.get("decimal", ".") not in (".", ","):
-            raise InputError("'decimal' is \".\" or \",\"")
+            raise InputError('\'decimal\' is "." or ","')
         return entry.get("decimal")
 
     def paper(self, name: str) -> Paper:
@@ -140,7 +150,10 @@ class _PaperReader:
         items: list[Item] = []
         for kind, entry in self.entries:
             with _place(self._name(kind, entry)):
-                if any(item.id == str(entry["id"]) and type(item).__name__.lower() == kind for item in items):
+                if any(
+                    item.id == str(entry["id"]) and type(item).__name__.lower() == kind
+                    for item in items
+                ):
                     raise InputError("this id is used twice")
                 if kind != "table" or "data" not in entry or "columns" in entry:
                     items.append(self._item(kind, entry, self._setting(entry, top)))
@@ -186,30 +199,47 @@ class _PaperReader:
     def _item(self, kind: str, entry: dict[str, Any], setting: _Setting) -> Item:
         scope = setting.scope
         with _place("at"):
-            at = {scope.symbol(name): read(_text(value), scope) for name, value in entry.get("at", {}).items()}
-        common: dict[str, Any] = {"id": str(entry["id"]), "basis": setting.basis, "scope": scope, "at": at, "note": entry.get("note", "")}
+            at = {
+                scope.symbol(name): read(_text(value), scope)
+                for name, value in entry.get("at", {}).items()
+            }
+        common: dict[str, Any] = {
+            "id": str(entry["id"]),
+            "basis": setting.basis,
+            "scope": scope,
+            "at": at,
+            "note": entry.get("note", ""),
+        }
         if kind == "formula":
             return Formula(**common, **{key: entry[key] for key in _KEYS[kind] if key in entry})
         if kind == "figure":
             with _place("quantity"):
                 quantity = read(entry["quantity"], scope)
             _require_values(quantity, set(at), setting.basis)
-            return Figure(**common, printed=entry["printed"], quantity=quantity, decimal=self.decimal)
+            return Figure(
+                **common, printed=entry["printed"], quantity=quantity, decimal=self.decimal
+            )
         if kind == "claim":
             grid = _grid(entry, scope) if "for" in entry else None
             return Claim(**common, printed=entry["printed"], holds=entry["holds"], grid=grid)
         return self._table(entry, common)
 
-    def _rows(self, entry: dict[str, Any], columns: list[str]) -> tuple[list[dict[str, str]], str | None]:
+    def _rows(
+        self, entry: dict[str, Any], columns: list[str]
+    ) -> tuple[list[dict[str, str]], str | None]:
         """The table's rows, with each empty key cell filled from the one above."""
         keys = [_text(key) for key in entry["keys"]]
-        records = read_records(self.path.parent / entry["file"], [*keys, *columns], entry.get("sheet"))
+        records = read_records(
+            self.path.parent / entry["file"], [*keys, *columns], entry.get("sheet")
+        )
         rows: list[dict[str, str]] = []
         for record in records:
             rows.append(dict(record.cells))
             for key in (key for key in keys if record.cells[key] in _DITTO):
                 if len(rows) == 1:
-                    raise InputError(f"{entry['file']}, line {record.line}: the first row has no {key}")
+                    raise InputError(
+                        f"{entry['file']}, line {record.line}: the first row has no {key}"
+                    )
                 rows[-1][key] = rows[-2][key]
         shown = decimal_mark(cell for row in rows for cell in row.values())
         return rows, self._decimal(entry) or shown or self.decimal
@@ -220,11 +250,16 @@ class _PaperReader:
         keys = {key: sp.Dummy(key) for key in entry["keys"]}
         for column, name in entry["data"].items():
             cases = [
-                (_value(row[column], decimal), sp.And(*(sp.Eq(s, _value(row[k], decimal)) for k, s in keys.items())))
+                (
+                    _value(row[column], decimal),
+                    sp.And(*(sp.Eq(s, _value(row[k], decimal)) for k, s in keys.items())),
+                )
                 for row in rows
                 if row[column] not in _BLANK
             ]
-            scope = define(scope, _text(name), sp.Lambda(tuple(keys.values()), sp.Piecewise(*cases)))
+            scope = define(
+                scope, _text(name), sp.Lambda(tuple(keys.values()), sp.Piecewise(*cases))
+            )
         return scope
 
     def _table(self, entry: dict[str, Any], common: dict[str, Any]) -> Table:
@@ -238,7 +273,11 @@ class _PaperReader:
             with _place(f"column '{column}'"):
                 quantities[column] = read(_text(text), scope)
                 headings[column] = {scope.symbol(across): _value(column, None)} if across else {}
-                _require_values(quantities[column], {*symbols.values(), *headings[column], *common["at"]}, common["basis"])
+                _require_values(
+                    quantities[column],
+                    {*symbols.values(), *headings[column], *common["at"]},
+                    common["basis"],
+                )
         rows, decimal = self._rows(entry, list(quantities))
         cells = []
         for number, row in enumerate(rows):
@@ -252,7 +291,14 @@ class _PaperReader:
                 cells.append(Cell(number, column, row[column], shown, point, quantities[column]))
         if not cells:
             raise InputError(f"{entry['file']} has no figures under its headings")
-        return Table(**common, keys=tuple(keys), columns=tuple(quantities), cells=tuple(cells), title=entry.get("title", ""), decimal=decimal)
+        return Table(
+            **common,
+            keys=tuple(keys),
+            columns=tuple(quantities),
+            cells=tuple(cells),
+            title=entry.get("title", ""),
+            decimal=decimal,
+        )
 
 
 def _value(text: str, decimal: str | None) -> sp.Expr:
@@ -269,7 +315,9 @@ def _overridden(outer: dict[str, str], own: dict[str, str]) -> dict[str, str]:
 
 def _require_values(quantity: sp.Expr, given: set[sp.Symbol], basis: Basis) -> None:
     placeholders = {symbol: sp.Dummy() for symbol in given}
-    missing = basis.resolve(replace_free(quantity, placeholders)).free_symbols - set(placeholders.values())
+    missing = basis.resolve(replace_free(quantity, placeholders)).free_symbols - set(
+        placeholders.values()
+    )
     if missing:
         names = ", ".join(sorted(symbol.name for symbol in missing))
         raise InputError(f"nothing gives a value to {names}")

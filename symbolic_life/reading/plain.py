@@ -104,10 +104,14 @@ class TreeReader:
         return RowReader(row, self.scope, self.source, token.start_pos or 0).whole()
 
     def _defined(self, name: str, arguments: list[Tree]) -> sp.Expr | None:
-        found = self.scope.look_up(glyph_of_name(name), lambda d: len(d.arguments) == len(arguments))
+        found = self.scope.look_up(
+            glyph_of_name(name), lambda d: len(d.arguments) == len(arguments)
+        )
         if found is None:
             return None
-        scripts = {k: RowReader(row, self.scope, self.source).whole() for k, row in found[1].items()}
+        scripts = {
+            k: RowReader(row, self.scope, self.source).whole() for k, row in found[1].items()
+        }
         return found[0].at(scripts, [self.number(argument) for argument in arguments])
 
     def _name(self, token: Token) -> Any:
@@ -140,7 +144,9 @@ class TreeReader:
         if name in (*BINDING, "root") and len(arguments) > 1 and arguments[1].data == "name":
             inner = self.scope.binding(name_of(arguments[1].children[0]))  # type: ignore[arg-type]
             readers[:2] = [TreeReader(inner, self.source)] * 2
-        values = [reader.read(argument) for reader, argument in zip(readers, arguments, strict=True)]
+        values = [
+            reader.read(argument) for reader, argument in zip(readers, arguments, strict=True)
+        ]
         try:
             return FUNCTIONS[name](*values)
         except InputError as error:
@@ -159,7 +165,12 @@ class TreeReader:
         given, named = [], {}
         for argument in arguments:
             parts: list[Any] = argument.children
-            if argument.data == "chain" and len(parts) == 3 and parts[0].data == "name" and parts[1] == "=":
+            if (
+                argument.data == "chain"
+                and len(parts) == 3
+                and parts[0].data == "name"
+                and parts[1] == "="
+            ):
                 key = name_of(parts[0].children[0])
                 if key in named:
                     raise InputError(f"'{key}' is given twice in {name}")

@@ -15,7 +15,11 @@ def read_values(text: str) -> list[sp.Expr]:
     values: list[sp.Expr] = []
     for part in re.split(r",(?![^()]*\))", text):
         match = _RANGE.fullmatch(part.strip())
-        values += _run(*(read(end) for end in (match[1], match[2], match[3] or "1"))) if match else [read(part)]
+        values += (
+            _run(*(read(end) for end in (match[1], match[2], match[3] or "1")))
+            if match
+            else [read(part)]
+        )
     if any(value.free_symbols for value in values):
         raise InputError(f"'{text}' must list numbers")
     return values

@@ -27,7 +27,11 @@ class Glyph:
     @property
     def name(self) -> str | None:
         """Its name as a plain symbol, such as `x_1` or `omega_bar`, if it can be one."""
-        if self.before_below or self.before_above or any(n.kind not in ("digit", "letter") for n in self.below):
+        if (
+            self.before_below
+            or self.before_above
+            or any(n.kind not in ("digit", "letter") for n in self.below)
+        ):
             return None
         primes = "'" * len(self.above) if all(node.is_mark("'") for node in self.above) else ""
         parts = (self.letter, self.accent, "".join(node.text for node in self.below))
@@ -74,7 +78,11 @@ class Definition:
             return
         head, rest = pattern[0], pattern[1:]
         if not self._is_parameter(head):
-            if (head.kind, head.text, len(head.rows)) == (row[0].kind, row[0].text, len(row[0].rows)):
+            if (head.kind, head.text, len(head.rows)) == (
+                row[0].kind,
+                row[0].text,
+                len(row[0].rows),
+            ):
                 inner: dict[str, Row] | None = bound
                 for own, other in zip(head.rows, row[0].rows, strict=True):
                     inner = None if inner is None else next(self._bindings(own, other, inner), None)
@@ -89,12 +97,16 @@ class Definition:
 
     def at(self, scripts: dict[str, sp.Expr], arguments: list[sp.Expr]) -> sp.Expr:
         values = {self.parameters[letter]: value for letter, value in scripts.items()}
-        return replace_free(self.meaning, {**values, **dict(zip(self.arguments, arguments, strict=True))})
+        return replace_free(
+            self.meaning, {**values, **dict(zip(self.arguments, arguments, strict=True))}
+        )
 
     @property
     def literals(self) -> int:
         """How particular the pattern is: V_0 comes before V_t, and P_abc before P_ab."""
-        return sum(2 - self._is_parameter(node) for slot in _SLOTS for node in getattr(self.pattern, slot))
+        return sum(
+            2 - self._is_parameter(node) for slot in _SLOTS for node in getattr(self.pattern, slot)
+        )
 
 
 def _can_stand_alone(row: Row) -> bool:

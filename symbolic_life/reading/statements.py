@@ -8,8 +8,10 @@ _OPERATORS = ("+", "-", "*", "/", *RELATION_MARKS)
 
 def _is_label(node: Node) -> bool:
     inside = node.rows[0] if node.kind == "bracket" and node.text == "(" else ()
-    return bool(inside) and inside[0].kind == "digit" and all(
-        part.kind in ("digit", "letter") or part.is_mark(".", "'") for part in inside
+    return (
+        bool(inside)
+        and inside[0].kind == "digit"
+        and all(part.kind in ("digit", "letter") or part.is_mark(".", "'") for part in inside)
     )
 
 
@@ -55,13 +57,16 @@ def statements(row: Row) -> list[Row]:
     found: list[Row] = []
     start = 0
     for index, node in enumerate(row):
-        between_digits = 0 < index < len(row) - 1 and row[index - 1].kind == row[index + 1].kind == "digit"
+        between_digits = (
+            0 < index < len(row) - 1 and row[index - 1].kind == row[index + 1].kind == "digit"
+        )
         parts = node.kind in ("break", "gap") or (node.is_mark(",", ";") and not between_digits)
         before, after = trimmed(row[start:index]), trimmed(row[index + 1 :])
-        if parts and _has_relation(before) and _has_relation(after):
-            if not before[-1].is_mark(*_OPERATORS) and not after[0].is_mark(*_OPERATORS):
-                found.append(before)
-                start = index + 1
+        if not (parts and _has_relation(before) and _has_relation(after)):
+            continue
+        if not before[-1].is_mark(*_OPERATORS) and not after[0].is_mark(*_OPERATORS):
+            found.append(before)
+            start = index + 1
     return [*found, trimmed(row[start:])]
 
 

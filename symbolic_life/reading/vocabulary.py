@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.functions import replace_free
+from ..algebra.functions import held, replace_free
 from ..errors import InputError
 from ..model.catalogue import QUANTITIES
 from ..model.laws import NAMED_LAWS
@@ -21,8 +21,10 @@ def _of_numbers(function: Callable[..., Any], *counts: int) -> Callable[..., Any
     def call(*arguments: Any) -> Any:
         if counts and len(arguments) not in counts or not arguments:
             wanted = " or ".join(map(str, counts)) or "at least 1"
-            raise InputError(f"takes {wanted} argument{'s' * (wanted[-1] != '1')}, not {len(arguments)}")
-        return number(function(*map(number, arguments)))
+            raise InputError(
+                f"takes {wanted} argument{'s' * (wanted[-1] != '1')}, not {len(arguments)}"
+            )
+        return number(function(*(held(number(argument)) for argument in arguments)))
 
     return call
 
@@ -32,7 +34,9 @@ def _expanding(function: Any, largest: int) -> Callable[..., Any]:
 
     def call(*arguments: sp.Expr) -> sp.Expr:
         orders = arguments if function is sp.binomial else arguments[:1]
-        is_large = any(order.is_number and order.is_finite and abs(order) > largest for order in orders)
+        is_large = any(
+            order.is_number and order.is_finite and abs(order) > largest for order in orders
+        )
         return function(*arguments, evaluate=not is_large)
 
     return call
@@ -60,7 +64,9 @@ def _symbol(value: Any) -> sp.Symbol:
     return value
 
 
-def accumulate(kind: Any, body: sp.Expr, variable: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
+def accumulate(
+    kind: Any, body: sp.Expr, variable: sp.Expr, lower: sp.Expr, upper: sp.Expr
+) -> sp.Expr:
     if variable in lower.free_symbols | upper.free_symbols and kind is not sp.Integral:
         raise InputError(f"the index {variable} also stands in a limit")
     return kind(body, (_symbol(variable), lower, upper))
@@ -114,7 +120,10 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
         name: _of_numbers(_expanding(getattr(sp, name), 30), 2)
         for name in ("uppergamma", "lowergamma", "expint")
     },
-    **{name: _of_numbers(lambda *a, kind=kind: accumulate(kind, *a), 4) for name, kind in BINDING.items()},
+    **{
+        name: _of_numbers(lambda *a, kind=kind: accumulate(kind, *a), 4)
+        for name, kind in BINDING.items()
+    },
     "log": _of_numbers(_logarithm, 1, 2),
     "round": _of_numbers(_rounded, 1, 2),
     "min": _of_numbers(sp.Min),

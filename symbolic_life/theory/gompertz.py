@@ -6,12 +6,17 @@ from typing import Any
 import sympy as sp
 
 from .. import rules
+from ..algebra.domain import Domain
+from ..algebra.functions import depends, fresh_symbol, peel, replace_free
+from ..algebra.normal import normal
 from ..calculus.derivation import Derivation
 from ..errors import InputError
 from ..model.basis import Basis
 from ..model.laws import Gompertz
 from ..model.life_table import LifeTable
-from ..model.quantities import order
+from ..model.quantities import density, dies_first, survival
+from ..model.quantity import Quantity
+from ..model.statuses import age_of
 from ..model.symbols import exact
 
 __all__ = ["fit_gompertz", "order_of_deaths"]
@@ -42,13 +47,32 @@ def fit_gompertz(table: LifeTable | Any, age: int = 0, step: Any = 25) -> Gomper
 def order_of_deaths(statuses: Sequence[Any], basis: Basis) -> Derivation:
     """The probability that any number of Gompertz lives die in the order given.
 
-    It is the product, over each death but the last, of that life's share in the force of all
-    who are then alive.
+    Conditioning on the first death leaves the others, all older by the same time, to die in
+    their order. The derivation starts from that integral, with the result for one life fewer
+    inside it. Each death comes out as falling on a life in proportion to its force.
     """
-    derivation = Derivation(order(*statuses), basis).by(rules.definition)
-    for rule in (rules.definition, rules.apply_law):
-        rewrite = rule.apply(derivation.last, derivation.context)
-        derivation = derivation if rewrite is None else derivation.with_step(rule.name, rewrite)
-    while derivation.last.has(sp.Integral):
-        derivation = derivation.by(rules.integrate)
-    return derivation
+    first, *others = map(exact, statuses)
+    if len(others) < 2:
+        derivation = Derivation(dies_first(first, *others), basis).by(rules.definition)
+    else:
+        later = order_of_deaths(others, basis)
+        t = fresh_symbol(later.start.free_symbols | first.free_symbols | basis.symbols)
+        ages = [age_of(other) for other in others]
+        if not all(age.is_Symbol for age in ages) or len(set(ages)) < len(ages):
+            raise InputError("give each of the later lives a symbol of its own as its age")
+        then = replace_free(later.result, {age: age + t for age in ages})
+        body = density(first, t) * sp.Mul(*(survival(other, t) for other in others)) * then
+        derivation = Derivation(sp.Integral(body, (t, 0, sp.oo)), basis).by(
+            rules.transform(_cancel_inside, "the later order does not depend on the time")
+        )
+    return derivation.by(rules.apply_law).by(rules.integrate)
+
+
+def _cancel_inside(integral: sp.Integral, domain: Domain) -> sp.Expr:
+    body, *limits = peel(integral)
+    later_order, rest = body.as_independent(Quantity, as_Add=False)
+    if depends(normal(later_order, domain), limits[0]):
+        raise InputError(
+            "under this law the order of deaths changes with time; it has no product form"
+        )
+    return replace_free(later_order, {limits[0]: sp.S.Zero}) * sp.Integral(rest, tuple(limits))

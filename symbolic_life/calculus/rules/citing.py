@@ -31,7 +31,9 @@ def _unify(pattern: Any, target: Any, symbols: set[sp.Symbol], values: Values) -
     return (
         pattern.func == target.func
         and len(pattern.args) == len(target.args)
-        and all(_unify(p, t, symbols, values) for p, t in zip(pattern.args, target.args, strict=True))
+        and all(
+            _unify(p, t, symbols, values) for p, t in zip(pattern.args, target.args, strict=True)
+        )
     )
 
 
@@ -42,14 +44,18 @@ def _guesses(pattern: Any, target: Any, symbols: list[sp.Symbol]) -> Iterator[Va
     if not isinstance(pattern, Quantity):
         pool = [*sorted(target.free_symbols, key=str), *map(sp.Integer, range(8))]
         options = [[s] if s in target.free_symbols else pool for s in symbols]
-        yield from (dict(zip(symbols, choice, strict=True)) for choice in islice(product(*options), 64))
+        yield from (
+            dict(zip(symbols, choice, strict=True)) for choice in islice(product(*options), 64)
+        )
 
 
 def match(pattern: Any, target: Any, symbols: Iterable[sp.Symbol], domain: Domain) -> Values | None:
     """Values for the symbols at which the pattern is the target."""
     for values in _guesses(pattern, target, list(symbols)):
         candidate = replace_free(pattern, values)
-        if candidate == target or (not isinstance(pattern, Quantity) and is_zero(candidate - target, domain)):
+        if candidate == target or (
+            not isinstance(pattern, Quantity) and is_zero(candidate - target, domain)
+        ):
             return values
     return None
 
@@ -75,12 +81,18 @@ class use:
                 values = match(source.start, part, symbols, domain)
                 if values is None:
                     continue
-                is_named = all(context.names.get(n) == meaning for n, meaning in source.names.items())
+                is_named = all(
+                    context.names.get(n) == meaning for n, meaning in source.names.items()
+                )
                 moved = any(symbol != value for symbol, value in values.items())
                 new = replace_free(source.last if is_named and not moved else source.result, values)
-                conditions.extend(replace_free(source.context.written_out(c), values) for c in source.conditions)
+                conditions.extend(
+                    replace_free(source.context.written_out(c), values) for c in source.conditions
+                )
                 is_exact = source.status != "assumed"
-                lemmas.append(Cited(part, new, source, sp.Dict(values)) if is_exact else Supposed(part, new))
+                lemmas.append(
+                    Cited(part, new, source, sp.Dict(values)) if is_exact else Supposed(part, new)
+                )
                 used[source] = None
                 return new
             return None
@@ -97,7 +109,10 @@ class use:
             "≈" if any(source.relation == "≈" for source in used) else "=",
             conditions=tuple(c for c in conditions if isinstance(c, sp.Rel)),
             lemmas=tuple(lemmas),
-            premise=Words("; ".join(p.template for p in premises), *(e for p in premises for e in p.expressions))
+            premise=Words(
+                "; ".join(p.template for p in premises),
+                *(e for p in premises for e in p.expressions),
+            )
             if premises
             else None,
         )

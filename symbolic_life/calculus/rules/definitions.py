@@ -68,7 +68,9 @@ class define:
 
 def _with_bare_ages(expression: sp.Expr, mortality: Mortality) -> sp.Expr:
     def bare(single: Any) -> Any:
-        is_default = isinstance(single, life) and single.mortality == mortality and single.since == 0
+        is_default = (
+            isinstance(single, life) and single.mortality == mortality and single.since == 0
+        )
         return single.age if is_default else single
 
     return expression.replace(
@@ -89,7 +91,9 @@ class _ApplyLaw:
         def applied(part: Any, domain: Domain) -> sp.Expr | None:
             if not isinstance(part, survival | force | survivors):
                 return None
-            bound = part.map_statuses(lambda status: with_mortality(status, context.basis.mortality))
+            bound = part.map_statuses(
+                lambda status: with_mortality(status, context.basis.mortality)
+            )
             if not _is_primitive(bound):
                 meaning = bound.definition(context.setting(expression))
                 return rewrite_parts(meaning, domain, applied)
@@ -101,7 +105,9 @@ class _ApplyLaw:
         result = rewrite_parts(expression, context.domain, applied)
         if not laws:
             return None
-        result = _with_letters_for_dummies(on_sides(result, lambda e: tidy(e, context.domain)), context)
+        result = _with_letters_for_dummies(
+            on_sides(result, lambda e: tidy(e, context.domain)), context
+        )
         formulas = [law.equation() for law in laws if isinstance(law, Law)]
         return Rewrite(result, Words("the law " + " and ".join(["{}"] * len(formulas)), *formulas))
 
@@ -155,7 +161,9 @@ class _ForceOfInterest:
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
         if not expression.has(v):
             return None
-        result = on_sides(expression.xreplace({v: sp.exp(-delta)}), lambda e: tidy(e, context.domain))
+        result = on_sides(
+            expression.xreplace({v: sp.exp(-delta)}), lambda e: tidy(e, context.domain)
+        )
         return Rewrite(result, Words("{}", sp.Eq(v, sp.exp(-delta), evaluate=False)))
 
 
@@ -169,7 +177,9 @@ class name:
 
     name = "name"
 
-    def __init__(self, label: sp.Expr, meaning: sp.Expr, eliminate: sp.Symbol | None = None) -> None:
+    def __init__(
+        self, label: sp.Expr, meaning: sp.Expr, eliminate: sp.Symbol | None = None
+    ) -> None:
         self._entries = [(label, meaning, eliminate)]
 
     def __and__(self, other: Any) -> Any:
@@ -188,7 +198,9 @@ class name:
                 value = isolate(meaning, label, eliminate)
                 if value is None:
                     return None
-                named = on_sides(replace_free(result, {eliminate: value}), lambda e: tidy(e, domain))
+                named = on_sides(
+                    replace_free(result, {eliminate: value}), lambda e: tidy(e, domain)
+                )
             elif isinstance(label, AppliedUndef):
                 named = _name_calls(result, label, meaning, domain)
             else:
@@ -198,7 +210,7 @@ class name:
             result = named
         equations = [sp.Eq(label, meaning, evaluate=False) for label, meaning in names.items()]
         reason = Words("writing " + " and ".join(["{}"] * len(names)), *equations)
-        conditions = new_conditions(expression, result, domain)
+        conditions = new_conditions(expression, sp.Tuple(result, *names.values()), domain)
         return Rewrite(result, reason, conditions=conditions, names=names)
 
 

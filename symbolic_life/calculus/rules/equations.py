@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...algebra.functions import depends, linear_in, replace_free
+from ...algebra.normal import normal
 from ...algebra.rational import factored
 from ...algebra.tidy import simplest, tidy
 from ..steps import Context, Rewrite, Words
@@ -29,7 +30,9 @@ def isolate(expression: sp.Expr, value: sp.Expr, unknown: sp.Symbol) -> sp.Expr 
     if expression.is_Mul:
         return isolate(inner, value / sp.Mul(*rest), unknown)
     if expression.is_Pow:
-        undone = value ** (1 / rest[0]) if inner is expression.base else sp.log(value) / sp.log(rest[0])
+        undone = (
+            value ** (1 / rest[0]) if inner is expression.base else sp.log(value) / sp.log(rest[0])
+        )
         return isolate(inner, undone, unknown)
     inverse = {sp.exp: sp.log, sp.log: sp.exp, sp.erf: sp.erfinv, sp.erfc: sp.erfcinv}
     if expression.func in inverse:
@@ -62,9 +65,16 @@ class solve_for:
             return None
         stand_in = sp.Dummy()
         left, right = (side.xreplace({self.unknown: stand_in}) for side in expression.args)
+        logarithms = (
+            sp.log(left) - sp.log(right)
+            if all(map(context.domain.positive, expression.args))
+            else None
+        )
         if depends(right, stand_in):
             left, right = (left - right, sp.S.Zero) if depends(left, stand_in) else (right, left)
         solution = isolate(left, right, stand_in)
+        if solution is None and logarithms is not None:
+            solution = _isolate_rational(normal(logarithms, context.domain), stand_in)
         if solution is None:
             return None
         solution = simplest(solution, context.domain)
@@ -85,7 +95,9 @@ class multiply_by:
             return None
         sides = (simplest(side * self.factor, context.domain) for side in expression.args)
         result = sp.Eq(*sides, evaluate=False)
-        conditions = new_conditions(expression, sp.Add(*result.args, 1 / self.factor), context.domain)
+        conditions = new_conditions(
+            expression, sp.Add(*result.args, 1 / self.factor), context.domain
+        )
         return Rewrite(result, Words("multiplying by {}", self.factor), conditions=conditions)
 
 
@@ -118,13 +130,17 @@ class solve_differential_equation:
             if not depends(rate, t):
                 return sp.exp(rate * (t - since))
             sign = -1 if rate.could_extract_minus_sign() else 1
-            return sp.exp(sign * sp.Integral(replace_free(sign * rate, {t: variable}), (variable, since, t)))
+            return sp.exp(
+                sign * sp.Integral(replace_free(sign * rate, {t: variable}), (variable, since, t))
+            )
 
         solution = self.unknown.func(start) * growth(start, s)
         if source != 0:
             gain = replace_free(source, {t: s}) * growth(s, r)
             backward = context.domain.nonnegative(start - t)
-            solution += -sp.Integral(gain, (s, t, start)) if backward else sp.Integral(gain, (s, start, t))
+            solution += (
+                -sp.Integral(gain, (s, t, start)) if backward else sp.Integral(gain, (s, start, t))
+            )
         result = sp.Eq(self.unknown, tidy(solution, context.domain), evaluate=False)
         reason = "separating the variables" if source == 0 else "by the integrating factor"
         return Rewrite(result, Words(reason))

@@ -9,7 +9,7 @@ from ...algebra.antiderivatives import antiderivative, increment, is_smooth
 from ...algebra.domain import Domain
 from ...algebra.functions import depends, peel, replace_free
 from ...algebra.limits import NoLimit, limit
-from ...algebra.tidy import constant_outside, simplest, tidy
+from ...algebra.tidy import constant_outside, distributed, simplest, tidy
 from ...model.quantity import Quantity
 from ..steps import Context, Rewrite, Words
 from ..witnesses import Antiderivative, ChangeOfVariable, Witness
@@ -52,7 +52,10 @@ class substitute:
         if inverse is None or depends(integral, self.new):
             return None
         try:
-            ends = [limit(self.mapping, old, end, domain, side) for end, side in ((lower, 1), (upper, -1))]
+            ends = [
+                limit(self.mapping, old, end, domain, side)
+                for end, side in ((lower, 1), (upper, -1))
+            ]
         except NoLimit:
             return None
         ends, side = [simplest(end, domain) for end in ends], 1
@@ -62,7 +65,9 @@ class substitute:
         signs = [self.new > 0] if inside.positive(self.mapping) else []
         after = domain.between(self.new, *ends).given(*signs)
         body = side * replace_free(body, {old: inverse}) * inverse.diff(self.new)
-        return constant_outside(sp.Integral(_readable(body, self.new, after), (self.new, *ends)), domain)
+        return constant_outside(
+            sp.Integral(_readable(body, self.new, after), (self.new, *ends)), domain
+        )
 
 
 def _readable(body: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr:
@@ -75,7 +80,8 @@ def _readable(body: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr:
         logs = part.exp.atoms(sp.log) if part.is_Pow else ()
         return any(depends(log, variable) for log in logs) and domain.positive(part.base)
 
-    body = tidy(tidy(body.replace(hides_a_power, as_exponential), domain), domain)
+    body = tidy(body.replace(hides_a_power, as_exponential), domain)
+    body = tidy(distributed(body, variable, domain), domain)
     return body if body.has(Quantity) else min(body, cancelled(body, domain), key=sp.count_ops)
 
 
@@ -93,7 +99,9 @@ def rise_with_conditions(
     for quantity in (undecided, -undecided):
         condition = simplest(quantity) > 0
         try:
-            return increment(primitive, variable, lower, upper, domain.given(condition)), [condition]
+            return increment(primitive, variable, lower, upper, domain.given(condition)), [
+                condition
+            ]
         except NoLimit:
             continue
     return None
@@ -114,7 +122,9 @@ class _Integrate:
                 return None
             body, variable, lower, upper = peel(part)
             inside = domain.inside(part)
-            primitive = None if body.has(sp.Integral, Quantity) else antiderivative(body, variable, inside)
+            primitive = (
+                None if body.has(sp.Integral, Quantity) else antiderivative(body, variable, inside)
+            )
             if primitive is None or not is_smooth(primitive, variable, inside):
                 return None
             rise = rise_with_conditions(primitive, variable, lower, upper, domain)

@@ -15,7 +15,15 @@ from ...algebra.tidy import constant_outside, simplest, tidy
 from ..steps import Context, Rewrite, Words
 from .walking import new_conditions, on_sides, rewrite_parts
 
-__all__ = ["cancel", "collect", "constants_outside", "differentiate", "expand", "term_by_term", "transform"]
+__all__ = [
+    "cancel",
+    "collect",
+    "constants_outside",
+    "differentiate",
+    "expand",
+    "term_by_term",
+    "transform",
+]
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,9 @@ def _each_accumulation(change: Callable[[sp.Expr, Domain], sp.Expr]) -> Callable
 def _split(total: sp.Expr, domain: Domain) -> sp.Expr:
     body, variable, lower, upper = peel(total)
     terms = (tidy(term, domain.inside(total)) for term in summands(body, variable))
-    return sp.Add(*(constant_outside(total.func(t, (variable, lower, upper)), domain) for t in terms))
+    return sp.Add(
+        *(constant_outside(total.func(t, (variable, lower, upper)), domain) for t in terms)
+    )
 
 
 def collect(*symbols: sp.Expr) -> transform:
@@ -73,8 +83,14 @@ def collect(*symbols: sp.Expr) -> transform:
 
 
 cancel = transform(cancelled, "cancelling", "cancel")
-expand = transform(lambda e, domain: tidy(sp.expand_mul(sp.expand_multinomial(e)), domain), "multiplying out", "expand")
-constants_outside = transform(_each_accumulation(constant_outside), "taking out the constant factors", "constants_outside")
+expand = transform(
+    lambda e, domain: tidy(sp.expand_mul(sp.expand_multinomial(e)), domain),
+    "multiplying out",
+    "expand",
+)
+constants_outside = transform(
+    _each_accumulation(constant_outside), "taking out the constant factors", "constants_outside"
+)
 term_by_term = transform(_each_accumulation(_split), "term by term", "term_by_term")
 differentiate = transform(
     lambda e, domain: tidy(e.replace(sp.Derivative, lambda f, *by: f.diff(*by)), domain),

@@ -8,6 +8,7 @@ import sympy as sp
 from ...algebra.antiderivatives import antidifference
 from ...algebra.domain import Domain
 from ...algebra.functions import depends, peel, plus, replace_free
+from ...algebra.normal import normal
 from ...algebra.rational import factored
 from ...algebra.taylor import taylor_coefficients
 from ...algebra.tidy import constant_outside, simplest, tidy
@@ -24,6 +25,7 @@ __all__ = [
     "first_terms",
     "geometric_sum",
     "interchange_sums",
+    "negative_binomial_series",
     "product_of_powers",
     "split_first_terms",
     "taylor_terms",
@@ -90,8 +92,14 @@ class exponential_series:
         def inside_sums(part: Any, domain: Domain) -> sp.Expr | None:
             return rewrite_parts(part, domain, expanded) if isinstance(part, sp.Sum) else None
 
-        result = rewrite_parts(expression, context.domain, inside_sums if expression.has(sp.Sum) else expanded)
-        return Rewrite(result, Words("the exponential series"), lemmas=tuple(lemmas)) if lemmas else None
+        result = rewrite_parts(
+            expression, context.domain, inside_sums if expression.has(sp.Sum) else expanded
+        )
+        return (
+            Rewrite(result, Words("the exponential series"), lemmas=tuple(lemmas))
+            if lemmas
+            else None
+        )
 
 
 @dataclass(frozen=True)
@@ -116,7 +124,9 @@ class binomial_theorem:
             return series
 
         result = rewrite_parts(expression, context.domain, expanded)
-        return Rewrite(result, Words("the binomial theorem"), lemmas=tuple(lemmas)) if lemmas else None
+        return (
+            Rewrite(result, Words("the binomial theorem"), lemmas=tuple(lemmas)) if lemmas else None
+        )
 
 
 @dataclass(frozen=True)
@@ -186,7 +196,9 @@ class split_first_terms:
             body, index, lower, upper = peel(part)
             if not domain.nonnegative(plus(upper, 1 - lower - self.count)):
                 return None
-            return _leading_terms(part, self.count) + sp.Sum(body, (index, lower + self.count, upper))
+            return _leading_terms(part, self.count) + sp.Sum(
+                body, (index, lower + self.count, upper)
+            )
 
         result = rewrite_parts(expression, context.domain, split)
         reason = Words("the first term apart" if self.count == 1 else "the first terms apart")
@@ -209,7 +221,9 @@ class taylor_terms:
         result = on_sides(expression, polynomial)
         first_left_out = self.variable ** (self.order + 1)
         premise = Words("terms of the order of {} are negligible", first_left_out)
-        return Rewrite(result, Words("the series in powers of {}", self.variable), "≈", premise=premise)
+        return Rewrite(
+            result, Words("the series in powers of {}", self.variable), "≈", premise=premise
+        )
 
 
 @dataclass(frozen=True)
@@ -228,14 +242,51 @@ class _ProductOfPowers:
             powers = [factor.as_base_exp() for factor in sp.Mul.make_args(body)]
             if any(depends(base, index) or not domain.positive(base) for base, _ in powers):
                 return None
-            sums = (sp.Sum(factored(sp.expand_power_exp(e)), (index, lower, upper)) for _, e in powers)
-            new = sp.Mul(*(b ** constant_outside(s, domain) for (b, _), s in zip(powers, sums, strict=True)))
+            sums = (
+                sp.Sum(factored(sp.expand_power_exp(e)), (index, lower, upper)) for _, e in powers
+            )
+            new = sp.Mul(
+                *(b ** constant_outside(s, domain) for (b, _), s in zip(powers, sums, strict=True))
+            )
             lemmas.extend(Induction(part, new, count) for count in upper.free_symbols)
             return new
 
         result = rewrite_parts(expression, context.domain, merged)
         reason = Words("the exponents add")
         return None if result == expression else Rewrite(result, reason, lemmas=tuple(lemmas))
+
+
+@dataclass(frozen=True)
+class negative_binomial_series:
+    """Expand a product that holds (1 - variable)^-p in powers of the variable."""
+
+    variable: sp.Symbol
+    index: sp.Symbol
+    name = "negative_binomial_series"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        z, r = self.variable, self.index
+        order = -_power_at_one(expression, z, context.domain)
+        if order == 0 or depends(order, z):
+            return None
+        rest = _without_power(expression, z, order, context.domain)
+        series = sp.Sum(sp.binomial(order + r - 1, r) * z**r, (r, 0, sp.oo))
+        return Rewrite(rest * series, Words("the binomial series"))
+
+
+def _power_at_one(expression: sp.Expr, z: sp.Symbol, domain: Domain) -> sp.Expr:
+    """The power of 1 - z in a product."""
+    slope = normal(expression.diff(z) / expression * (z - 1), domain)
+    return factored(slope).xreplace({z: sp.S.One})
+
+
+def _without_power(expression: sp.Expr, z: sp.Symbol, order: sp.Expr, domain: Domain) -> sp.Expr:
+    def cleared(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        return (factored(base * (1 - z)) if exponent == order else base) ** exponent
+
+    if expression.has((1 - z) ** -order):
+        return expression * (1 - z) ** order
+    return expression.replace(sp.Pow, cleared)
 
 
 product_of_powers = _ProductOfPowers()

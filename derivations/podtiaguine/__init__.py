@@ -1,0 +1,31 @@
+"""N. Podtiaguine on Lidstone's expansion of the temporary annuity under Makeham's law (1938)."""
+
+from .argument import (
+    annuity,
+    coefficient_in_z,
+    difference,
+    geometric_coefficient,
+    lidstone,
+    lindelof,
+    lindelof_series,
+    ratio_test,
+    remainder_bound,
+    series_in_differences,
+    series_in_progressions,
+    third_term,
+)
+
+DERIVATIONS = (
+    annuity,
+    geometric_coefficient,
+    series_in_progressions,
+    ratio_test,
+    series_in_differences,
+    difference,
+    remainder_bound,
+    lidstone,
+    lindelof_series,
+    coefficient_in_z,
+    third_term,
+    lindelof,
+)

@@ -1,0 +1,3 @@
+"""The check of one formula."""
+
+__all__: list[str] = []

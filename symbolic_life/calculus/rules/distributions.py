@@ -1,0 +1,3 @@
+"""Rules for the distribution of an extreme value."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Rules that relate values at one age to those at the next."""
+
+__all__: list[str] = []

@@ -1,0 +1,2 @@
+def value() -> None:
+    raise NotImplementedError

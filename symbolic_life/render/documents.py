@@ -1,0 +1,3 @@
+"""Results as documents."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Life tables that give the same reserves."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The oldest age."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""A stable population."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Thiele's differential equation for the reserve."""
+
+__all__: list[str] = []

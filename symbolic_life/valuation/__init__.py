@@ -1,0 +1,3 @@
+"""Reference values, and the comparison of another program's output with them."""
+
+__all__: list[str] = []
