@@ -1,3 +1,5 @@
 """Results as documents."""
 
-__all__: list[str] = []
+from .plots import Curve, Plot
+
+__all__ = ["Curve", "Plot"]
