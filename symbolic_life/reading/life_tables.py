@@ -8,11 +8,14 @@ from .printed import readings
 
 __all__ = ["read_life_table"]
 
+BUNDLED = {"kersseboom": Path(__file__).with_name("kersseboom.tsv")}
+
 
 def read_life_table(
     source: str | Path, pick: str | None = None, close: str | None = None
 ) -> LifeTable:
-    """The table in a file with the columns `age` and `lx`."""
-    records = read_records(Path(source), ["age", "lx"])
+    """The table in a file with the columns `age` and `lx`, or the bundled "kersseboom"."""
+    path = BUNDLED.get(str(source), Path(source))
+    records = read_records(path, ["age", "lx"])
     column = {int(r.cells["age"]): readings(r.cells["lx"])[0].value for r in records}
-    return LifeTable(column, name=Path(source).stem)
+    return LifeTable(column, name=path.stem)
