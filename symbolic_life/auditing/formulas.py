@@ -23,9 +23,14 @@ def at_values(link: Link, values: dict[sp.Symbol, sp.Expr]) -> Link:
     )
 
 
+def domain_of(links: list[Link], basis: Basis) -> Domain:
+    sides = [side for link in links for side in (link.left, link.right)]
+    return natural_domain(sides, basis, positive_interest=True)
+
+
 def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tuple[Decision, Domain]:
     """The verdict on one link, and the domain on which it was sought."""
-    domain = natural_domain([link.left, link.right], basis, positive_interest=True)
+    domain = domain_of([link], basis)
     if link.left.has(Dots) or link.right.has(Dots):
         return decide_series(link, series, basis, domain), domain
     if link.relation == "≈":
