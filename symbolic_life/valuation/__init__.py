@@ -1,3 +1,6 @@
 """Reference values, and the comparison of another program's output with them."""
 
-__all__: list[str] = []
+from .results import Comparison, ValueGrid
+from .values import value
+
+__all__ = ["Comparison", "ValueGrid", "value"]
