@@ -35,7 +35,7 @@ def equivalent_age_of_any_number() -> Derivation:
     age = sp.Function("a")
     together = sp.Product(sl.survival(age(j), t), (j, 1, n))
     return (
-        Derivation(together, GOMPERTZ, assume=[n >= 1], spellings={"a": "a_{#1}"})
+        Derivation(together, GOMPERTZ, assume=[n >= 1], integers=[n], spellings={"a": "a_{#1}"})
         .by(rules.apply_law)
         .by(rules.product_of_powers)
         .by(rules.name(sp.Symbol("Q"), sp.Sum(q ** age(j), (j, 1, n))), "Q is q^m")

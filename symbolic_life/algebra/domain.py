@@ -53,7 +53,7 @@ class Domain:
         return self.between(variable, lower, upper, not isinstance(accumulation, sp.Integral))
 
     def between(
-        self, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, /, discrete: bool = False
+        self, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, discrete: bool = False
     ) -> "Domain":
         outer = self.without(variable)
         if variable in lower.free_symbols | upper.free_symbols:

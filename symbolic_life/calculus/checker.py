@@ -1,31 +1,33 @@
 """The checker. It sees two expressions and some hints, and nothing of the rule between them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NoReturn
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from ..algebra.domain import Domain, requirements
-from ..algebra.functions import depends, linear_in, peel, replace_free
-from ..algebra.normal import is_zero, normal
-from ..algebra.rational import factored
+from ..algebra.functions import peel, replace_free
+from ..algebra.normal import is_zero
 from ..errors import EvaluationError, StepError
 from ..model.basis import Basis
 from ..model.plain import plain
+from .checking_equations import EquationChecker
 from .comparison import Comparison, compare
 from .decision import decide, points_around
 from .proof import proves, signs_of, unfold_domain
 from .sampling import samples
 from .steps import Context, Rewrite, write_out
-from .witnesses import Bound, Supposed, Witness
+from .witnesses import Bound, Negligible, Supposed, Witness
 
 RELATIONS = {"=": "=", "<": "<", "≤": "<=", ">": ">", "≥": ">="}
 
 
 def check_step(before: Any, rewrite: Rewrite, context: Context) -> str:
     """The status of a step. Raises StepError, with the point, if the step is false."""
+    for claim in (lemma for lemma in rewrite.lemmas if isinstance(lemma, Negligible)):
+        _check_order(before, rewrite, context, claim)
     names = {**context.names, **rewrite.names}
     before, after = write_out(before, names), write_out(rewrite.expression, names)
     domain = context.stated.given(*(write_out(c, names) for c in rewrite.conditions))
@@ -39,8 +41,14 @@ def check_step(before: Any, rewrite: Rewrite, context: Context) -> str:
         return "assumed"
     before = before.xreplace({lemma.old: lemma.new for lemma in supposed})
     checker = _Checker(context.basis, domain, [lemma for lemma in lemmas if lemma not in supposed])
-    if isinstance(before, sp.Eq) or isinstance(after, sp.Eq):
-        status = checker.equation(before, after)
+    if isinstance(before, sp.Eq) != isinstance(after, sp.Eq):
+        raise StepError("an equation can only follow an equation")
+    if isinstance(before, sp.Eq):
+
+        def equal(left: sp.Expr, right: sp.Expr, where: Domain) -> str:
+            return _Checker(context.basis, where, checker.lemmas).relation(left, "=", right)
+
+        status = EquationChecker(context.basis, domain, equal).check(before, after)
     elif rewrite.relation in RELATIONS:
         status = checker.relation(before, RELATIONS[rewrite.relation], after)
     else:
@@ -48,8 +56,25 @@ def check_step(before: Any, rewrite: Rewrite, context: Context) -> str:
     return "assumed" if rewrite.premise is not None else status
 
 
-def _weakest(*statuses: str) -> str:
-    return "numerical" if "numerical" in statuses else "proved"
+def _check_order(before: Any, rewrite: Rewrite, context: Context, claim: Negligible) -> None:
+    """What a cut series leaves out must fall as fast as the power that it claims."""
+    small = claim.variable
+    names = {name: meaning for name, meaning in context.names.items() if name != small}
+    basis, domain = context.basis, context.stated.without(small)
+    pairs = zip(before.args, rewrite.expression.args, strict=True) if before.is_Equality else None
+    for old, new in pairs or [(before, rewrite.expression)]:
+        old, new = write_out(old, names), write_out(new, names)
+        for sample in islice(samples([old, new], basis, domain), 2):
+            near, nearer = (
+                compare(
+                    old, new, replace(sample, point={**sample.point, small: at}), basis, domain, 150
+                )
+                for at in (sp.Rational(1, 10**10), sp.Rational(1, 10**12))
+            )
+            if not (near.contradicts("=") and nearer.contradicts("=")):
+                continue
+            if abs(nearer.difference) * 10 ** (2 * claim.order - 1) > abs(near.difference):
+                _fail(near, f"what is left out is not of the order of {plain(small**claim.order)}")
 
 
 class _Checker:
@@ -92,7 +117,10 @@ class _Checker:
             )
         if may_rise and expression.is_Mul:
             here = domain.replaced(self.basis.values)
-            may_rise = all(signs_of(self._unfold(part), here) <= {0, 1} for part in expression.args)
+            may_rise = all(
+                signs_of(self.basis.unfold(part, domain), here) <= {0, 1}
+                for part in expression.args
+            )
         elif not expression.is_Add:
             may_rise = False
         return expression.func(
@@ -127,85 +155,6 @@ class _Checker:
         if is_zero(value, Domain()):
             return bool(need.rel_op != ">=")
         return need.rel_op != "!=" and Domain().negative(value)
-
-    def equation(self, before: Any, after: Any) -> str:
-        """Two equations that say the same: side by side, by a multiple, or as a solution."""
-        if not (isinstance(before, sp.Eq) and isinstance(after, sp.Eq)):
-            raise StepError("an equation can only be followed by an equation")
-        if before.lhs == after.lhs:
-            return self.relation(before.rhs, "=", after.rhs)
-        if before.rhs == after.rhs:
-            return self.relation(before.lhs, "=", after.lhs)
-        unknown = after.lhs
-        if isinstance(unknown, AppliedUndef) and before.has(sp.Derivative) and before.has(unknown):
-            return self._differential_solution(before, unknown, after.rhs)
-        if before.has(unknown) and not after.rhs.has(unknown) and not unknown.is_Number:
-            return self._solution(before, unknown, after.rhs)
-        return self._multiple(before, after)
-
-    def _unfold(self, expression: sp.Expr) -> sp.Expr:
-        return self.basis.unfold(expression, self.domain)
-
-    def _multiple(self, before: sp.Eq, after: sp.Eq) -> str:
-        old, new = before.lhs - before.rhs, after.lhs - after.rhs
-        ratio = factored(normal(self._unfold(new) / self._unfold(old), self.resolved))
-        if not ratio.has(sp.zoo, sp.nan) and 0 not in signs_of(ratio, self.resolved):
-            return self.relation(
-                after.lhs - ratio * before.lhs + old, "=", after.rhs - ratio * before.rhs + old
-            )
-        return _weakest(
-            self.relation(before.lhs, "=", after.lhs), self.relation(before.rhs, "=", after.rhs)
-        )
-
-    def _solution(self, equation: sp.Eq, unknown: sp.Expr, solution: sp.Expr) -> str:
-        """It satisfies the equation, and it is the only one if the difference is monotone."""
-        domain = self.domain.replaced({unknown: solution}) if unknown.is_Symbol else self.domain
-        free = _Checker(self.basis, domain, ())
-        left, right = (side.xreplace({unknown: solution}) for side in equation.args)
-        satisfied = free.relation(left, "=", right)
-        variable = unknown if unknown.is_Symbol else sp.Dummy("y")
-        slope = (equation.lhs - equation.rhs).xreplace({unknown: variable})
-        slope = self._unfold(slope).diff(variable)
-        if 0 in signs_of(factored(slope), self.resolved):
-            top = sp.numer(
-                factored(self._unfold((equation.lhs - equation.rhs).xreplace({unknown: variable})))
-            )
-            line = linear_in(top, variable)
-            if (
-                line is None or 0 in signs_of(line[0], self.resolved)
-            ) and not self._monotone_logarithm(equation, unknown):
-                raise StepError(f"{plain(unknown)} is not shown to be the only solution")
-        return satisfied
-
-    def _monotone_logarithm(self, equation: sp.Eq, unknown: sp.Expr) -> bool:
-        left, right = map(self._unfold, equation.args)
-        if not (
-            unknown.is_Symbol and self.resolved.positive(left) and self.resolved.positive(right)
-        ):
-            return False
-        return 0 not in signs_of((sp.log(left) - sp.log(right)).diff(unknown), self.resolved)
-
-    def _differential_solution(
-        self, equation: sp.Eq, unknown: AppliedUndef, solution: sp.Expr
-    ) -> str:
-        """It satisfies a linear equation of the first order, which one value settles."""
-        (variable,) = unknown.args
-        value, slope = sp.Dummy("y"), sp.Dummy("z")
-        left, right = (
-            side.xreplace({unknown.diff(variable): slope, unknown: value}) for side in equation.args
-        )
-        coefficients = [(left - right).diff(part) for part in (value, slope)]
-        if any(depends(c, value) or depends(c, slope) for c in coefficients):
-            raise StepError("only a linear differential equation is known to have one solution")
-        anchors = {call for call in solution.atoms(AppliedUndef) if call.func == unknown.func}
-        if len(anchors) != 1 or depends(anchor := anchors.pop(), variable):
-            raise StepError(f"the solution must hold the value of {plain(unknown)} at one point")
-        values = {value: solution, slope: solution.diff(variable)}
-        at_anchor = replace_free(solution, {variable: anchor.args[0]})
-        return _weakest(
-            self.relation(left.xreplace(values), "=", right.xreplace(values)),
-            self.relation(at_anchor, "=", anchor),
-        )
 
 
 def _fail(found: Comparison, what: str) -> NoReturn:

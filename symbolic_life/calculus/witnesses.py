@@ -18,7 +18,7 @@ from ..algebra.rational import factored
 from ..algebra.tidy import tidy
 from .proof import signs_of
 
-Unfold = Callable[[sp.Expr], sp.Expr]
+Range = tuple[sp.Symbol, sp.Expr, sp.Expr]
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,17 @@ class Supposed(Witness):
 
     def holds(self, domain: Domain) -> bool:
         return True
+
+
+@dataclass(frozen=True)
+class Negligible(Witness):
+    """The claim of a cut power series: what it leaves out is of `order` in `variable`."""
+
+    variable: sp.Symbol
+    order: int
+
+    def holds(self, domain: Domain) -> bool:
+        return False  # it is no equality; the checker measures it instead
 
 
 @dataclass(frozen=True)
@@ -156,7 +167,7 @@ class Interchange(Witness):
         return converges and is_zero(body - swapped, inside.between(*second, discrete=True))
 
 
-def _nested(total: sp.Expr) -> tuple[sp.Expr, tuple[Any, ...], tuple[Any, ...]] | None:
+def _nested(total: sp.Expr) -> tuple[sp.Expr, Range, Range] | None:
     """The body and both ranges of c·Σ f·Σ g."""
     constant, total = total.as_independent(sp.Sum, as_Add=False)
     if not isinstance(total, sp.Sum):
@@ -168,10 +179,10 @@ def _nested(total: sp.Expr) -> tuple[sp.Expr, tuple[Any, ...], tuple[Any, ...]] 
     body, *second = peel(inner)
     if depends(constant * factor, second[0]) or depends(constant, first[0]):
         return None
-    return constant * factor * body, tuple(first), tuple(second)
+    return constant * factor * body, peel(total)[1:], peel(inner)[1:]
 
 
-def _ratio_test(term: sp.Expr, run: tuple[Any, ...], domain: Domain) -> bool:
+def _ratio_test(term: sp.Expr, run: Range, domain: Domain) -> bool:
     index = run[0]
     inside = domain.between(*run, discrete=True)
     ratio = normal(replace_free(term, {index: index + 1}) / term, inside)

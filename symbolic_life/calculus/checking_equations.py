@@ -1,0 +1,130 @@
+"""The checker's part for a step between two equations: that they have the same solutions."""
+
+from collections.abc import Callable
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..algebra.domain import Domain, requirements
+from ..algebra.functions import depends, linear_in, replace_free
+from ..algebra.normal import normal
+from ..algebra.rational import factored
+from ..errors import StepError
+from ..model.basis import Basis
+from ..model.plain import plain
+from ..model.quantity import Quantity
+from .proof import signs_of, unfold_domain
+
+Equal = Callable[[sp.Expr, sp.Expr, Domain], str]
+
+
+def _weakest(*statuses: str) -> str:
+    return "numerical" if "numerical" in statuses else "proved"
+
+
+class EquationChecker:
+    """`equal(a, b, domain)` gives the status of a = b, or raises StepError."""
+
+    def __init__(self, basis: Basis, domain: Domain, equal: Equal) -> None:
+        self.basis, self.domain, self._equal = basis, domain, equal
+        self.resolved = unfold_domain(domain.replaced(basis.values), basis)
+
+    def equal(self, before: sp.Expr, after: sp.Expr) -> str:
+        return self._equal(before, after, self.domain)
+
+    def check(self, before: sp.Eq, after: sp.Eq) -> str:
+        """They say the same side by side, or by a multiple, or one solves the other."""
+        if before.lhs == after.lhs:
+            return self.equal(before.rhs, after.rhs)
+        unknown = after.lhs
+        if isinstance(unknown, AppliedUndef) and before.has(sp.Derivative) and before.has(unknown):
+            return self._differential_solution(before, unknown, after.rhs)
+        is_isolated = before.has(unknown) and not after.rhs.has(unknown)
+        if is_isolated and isinstance(unknown, sp.Symbol | Quantity | AppliedUndef):
+            try:
+                return self._solution(before, unknown, after.rhs)
+            except StepError:
+                if not self._is_multiple(before, after):
+                    raise
+        if self._is_multiple(before, after):
+            return self._multiple(before, after)
+        return _weakest(self.equal(before.lhs, after.lhs), self.equal(before.rhs, after.rhs))
+
+    def _unfold(self, expression: sp.Expr) -> sp.Expr:
+        return self.basis.unfold(expression, self.domain)
+
+    def _ratio(self, before: sp.Eq, after: sp.Eq) -> sp.Expr:
+        old, new = (self._unfold(equation.lhs - equation.rhs) for equation in (before, after))
+        return factored(normal(new / old, self.resolved))
+
+    def _is_multiple(self, before: sp.Eq, after: sp.Eq) -> bool:
+        """Whether the new difference is the old one times something finite that is never 0."""
+        ratio = self._ratio(before, after)
+        if ratio == 0 or ratio.has(sp.zoo, sp.nan):
+            return False
+        sides = sp.Tuple(*map(self._unfold, (*before.args, *after.args)))
+        known = self.resolved.given(*requirements(sides))
+        divisors = [normal(need.lhs - need.rhs, known) for need in known.conditions]
+        known = known.given(
+            *(
+                sp.Ne(factor.as_base_exp()[0], 0, evaluate=False)
+                for divisor, need in zip(divisors, known.conditions, strict=True)
+                if need.rel_op in ("!=", "<", ">")
+                for factor in sp.Mul.make_args(factored(divisor))
+            )
+        )
+        factors = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(ratio))
+        return all(0 not in signs_of(factor, known) for factor in factors)
+
+    def _multiple(self, before: sp.Eq, after: sp.Eq) -> str:
+        ratio = self._ratio(before, after)
+        if any(symbol.name.startswith("#") for symbol in ratio.free_symbols):
+            return "numerical"  # the ratio holds a formal column, which has no value to compare
+        return self.equal(after.lhs + ratio * before.rhs, after.rhs + ratio * before.lhs)
+
+    def _solution(self, equation: sp.Eq, unknown: sp.Expr, solution: sp.Expr) -> str:
+        domain = self.domain.replaced({unknown: solution}) if unknown.is_Symbol else self.domain
+        left, right = (side.xreplace({unknown: solution}) for side in equation.args)
+        status = self._equal(left, right, domain)
+        variable = unknown if unknown.is_Symbol else sp.Dummy("y")
+        left, right = (self._unfold(side.xreplace({unknown: variable})) for side in equation.args)
+        if not self._has_one_root(left, right, variable):
+            raise StepError(f"{plain(solution)} is not shown to be the only solution")
+        return status
+
+    def _has_one_root(self, left: sp.Expr, right: sp.Expr, variable: sp.Symbol) -> bool:
+        """At most one: the numerator is of the first degree, or the difference is monotone."""
+        line = linear_in(sp.numer(factored(left - right)), variable)
+        if line is not None and 0 not in signs_of(factored(line[0]), self.resolved):
+            return True
+        differences = [left - right]
+        if self.resolved.positive(left) and self.resolved.positive(right):
+            differences.append(sp.log(left) - sp.log(right))
+        needs = [need for need in requirements(left - right) if depends(need, variable)]
+        punctured = any(c.rel_op == "!=" and depends(c, variable) for c in self.resolved.conditions)
+        if punctured or not all(map(self.resolved.implies, needs)):
+            return False
+        slopes = (factored(difference.diff(variable)) for difference in differences)
+        return any(signs_of(slope, self.resolved) in ({1}, {-1}) for slope in slopes)
+
+    def _differential_solution(
+        self, equation: sp.Eq, unknown: AppliedUndef, solution: sp.Expr
+    ) -> str:
+        """It satisfies a linear equation of the first order, which one value settles."""
+        (variable,) = unknown.args
+        value, slope = sp.Dummy("y"), sp.Dummy("z")
+        left, right = (
+            side.xreplace({unknown.diff(variable): slope, unknown: value}) for side in equation.args
+        )
+        coefficients = [(left - right).diff(part) for part in (value, slope)]
+        if any(depends(c, value) or depends(c, slope) for c in coefficients):
+            raise StepError("only a linear differential equation is known to have one solution")
+        anchors = {call for call in solution.atoms(AppliedUndef) if call.func == unknown.func}
+        if len(anchors) != 1 or depends(anchor := anchors.pop(), variable):
+            raise StepError(f"the solution must hold the value of {plain(unknown)} at one point")
+        values = {value: solution, slope: solution.diff(variable)}
+        at_anchor = replace_free(solution, {variable: anchor.args[0]})
+        return _weakest(
+            self.equal(left.xreplace(values), right.xreplace(values)),
+            self.equal(at_anchor, anchor),
+        )
