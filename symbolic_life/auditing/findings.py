@@ -14,6 +14,15 @@ AGREEING = ("proved", "numerical", "exact", "near")
 DISAGREEING = ("refuted", "differs")
 
 
+@dataclass(frozen=True)
+class SharedCause:
+    """One cause behind several cells of a table. `explanation` is a sentence that counts them."""
+
+    cause: str
+    explanation: str
+    cells: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     """A verdict on one link of a formula, one figure or cell, one claim, or one whole table.
@@ -41,8 +50,16 @@ class Finding:
     column: str | None = None
     row: int | None = None
     units: str | None = None
-    # Tables: the fewest and the median correct significant digits among inexact cells.
+    # Whether the table's own finding reports this cell's cause, once for all its cells.
+    shared: bool = False
+    # Whether the rounding of the constants declared as rounded can account for the difference.
+    within_rounding: bool | None = None
+    # Tables. `digits` is the span of significant digits held. `explanation` is `summary`, then
+    # each of `causes`, then `remarks`; `cause` is that of `causes` which explains most cells.
     digits: tuple[int, int] | None = None
+    summary: str = ""
+    causes: tuple[SharedCause, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def agrees(self) -> bool:
