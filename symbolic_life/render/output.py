@@ -1,46 +1,74 @@
-"""The one door through which a command's result leaves: the terminal, JSON, or a file."""
+"""The one door through which a result leaves: the terminal, JSON, or a file."""
 
-import json
 import os
+import shutil
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from ..calculus.derivation import Derivation
 from ..errors import InputError
-from .data import audit_data, derivation_data
+
+SUFFIXES = (".tex", ".pdf", ".html", ".md", ".csv", ".json")
 
 
-def as_data(result: Any) -> dict[str, Any]:
-    if isinstance(result, Derivation):
-        return derivation_data(result)
-    return audit_data(result) if isinstance(result, list) else result.as_data()
-
-
-def as_json(result: Any) -> str:
-    return json.dumps(as_data(result), indent=2, ensure_ascii=False) + "\n"
+def check_output(path: Path | None, fragment: bool = False) -> None:
+    """Refuse, before any work is done, an output file that could not be written."""
+    suffix = "" if path is None else path.suffix.lower()
+    if fragment and suffix != ".tex":
+        raise InputError("a fragment is LaTeX: give an output file that ends in .tex")
+    if path is None:
+        return
+    if suffix not in SUFFIXES:
+        raise InputError(f"{path}: the suffix must be one of {', '.join(SUFFIXES)}")
+    try:
+        target = path.resolve()
+        if target.is_dir():
+            raise InputError(f"{path}: this is a folder, not a file")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: there is no folder {path.parent}")
+        if not all(os.access(p, os.W_OK) for p in (target, target.parent) if p.exists()):
+            raise InputError(f"{path}: cannot write this file: permission denied")
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path}: cannot write this file: {error}") from None
 
 
 def write_file(path: Path, content: bytes) -> None:
     """All or nothing: a failure leaves an existing file as it was."""
+    target = path.resolve()  # a link stays a link
     try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder) / path.name
+        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+            draft = Path(folder) / target.name
             draft.write_bytes(content)
-            os.replace(draft, path)
+            if target.exists():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
     except OSError as error:
         raise InputError(f"{path}: cannot write this file: {error.strerror}") from None
+
+
+def write(result: Any, path: Path, fragment: bool = False) -> None:
+    from . import formats
+
+    check_output(path, fragment)
+    text = formats.as_csv(result) if path.suffix.lower() == ".csv" else formats.as_json(result)
+    write_file(path, text.encode())
 
 
 def emit(
     result: Any, json_wanted: bool = False, path: Path | None = None, fragment: bool = False
 ) -> None:
-    """`result` is a Derivation, a list of Audits, or a result that has `as_data()`."""
+    """Show a command's result: in the file if there is one, and as JSON if that is wanted."""
+    from . import formats
+
+    check_output(path, fragment)
     if path is not None:
-        if path.suffix.lower() != ".json":
-            raise InputError(f"{path}: the suffix must be .json")
-        write_file(path, as_json(result).encode())
+        write(result, path, fragment)
     if json_wanted:
-        print(as_json(result), end="")
+        sys.stdout.write(formats.as_json(result))
     elif path is None:
-        print(result if isinstance(result, Derivation) else as_json(result))
+        is_screen = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+        # An old Windows console would show the colour codes as text.
+        has_colour = is_screen and (os.name != "nt" or "WT_SESSION" in os.environ)
+        width = min(shutil.get_terminal_size().columns, 120)
+        sys.stdout.write(formats.as_text(result, width, has_colour and not os.getenv("NO_COLOR")))

@@ -1,0 +1,36 @@
+"""An audit as data."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ...auditing.findings import Audit
+from ...model.plain import plain
+from .findings import COLUMNS, finding_data, finding_record
+from .summary import screen
+
+document = screen
+
+
+def data(audits: list[Audit]) -> dict[str, Any]:
+    papers = [
+        {
+            "name": audit.name,
+            "title": audit.title,
+            "author": audit.paper.author,
+            "source": audit.paper.source,
+            "basis": audit.paper.basis.describe(),
+            "findings": [finding_data(finding) for finding in audit.findings],
+            "derivations": [
+                {"name": name, "status": derivation.status, "result": plain(derivation.result)}
+                for name, derivation in audit.derivations.items()
+            ],
+        }
+        for audit in audits
+    ]
+    return {"format": 1, "papers": papers}
+
+
+def records(audits: list[Audit]) -> Iterator[Sequence[str]]:
+    yield "paper", *COLUMNS
+    for audit in audits:
+        yield from ((audit.name, *finding_record(finding)) for finding in audit.findings)

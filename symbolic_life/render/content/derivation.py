@@ -1,0 +1,172 @@
+"""A derivation: what it assumes, its steps with their reasons, and how far it is established."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.functions import OfAge
+from ...calculus.derivation import Derivation
+from ...calculus.steps import Step, Words
+from ...model.latex import latex
+from ...model.mortality import Unspecified
+from ...model.plain import plain
+from ...model.quantity import Quantity
+from ...model.symbols import INTEREST_SYMBOLS, i
+from ..blocks import (
+    Block,
+    Document,
+    Inline,
+    Line,
+    Math,
+    Paragraph,
+    StepLine,
+    Steps,
+    Verdict,
+    joined,
+)
+from .phrases import basis_paragraphs, conditions_line, equation
+
+_MEANINGS = {
+    "proved": "every step has an exact argument, and its two sides agree numerically",
+    "numerical": "a step is confirmed only numerically, to 30 digits or more",
+    "assumed": "a step rests on a premise or is an approximation",
+}
+
+
+def words_line(words: Words, spellings: Mapping[str, str]) -> list[Inline]:
+    first, *pieces = words.template.split("{}", len(words.expressions))
+    line: list[Inline] = [first]
+    for expression, piece in zip(words.expressions, pieces, strict=True):
+        line += [expression if isinstance(expression, str) else Math(expression, spellings), piece]
+    return line
+
+
+def _reason(step: Step, spellings: Mapping[str, str]) -> Line:
+    line = words_line(step.reason, spellings)
+    if step.conditions:
+        line += [", for ", *conditions_line(step.conditions, (), spellings)]
+    return line
+
+
+def steps_block(derivation: Derivation) -> Steps:
+    spellings = derivation.spellings
+    lines = [
+        StepLine(s.relation, Math(s.expression, spellings), _reason(s, spellings), s.status)
+        for s in derivation.steps
+    ]
+    return Steps(Math(derivation.start, spellings), lines)
+
+
+def _setting(derivation: Derivation) -> list[Block]:
+    """The basis and the domain. Pure algebra has no use for a table, nor for a rate."""
+    lines = sp.Tuple(derivation.start, *(step.expression for step in derivation.steps))
+    used = derivation.context.written_out(lines).free_symbols
+    needs_basis = lines.has(Quantity, OfAge) or derivation.basis.mortality != Unspecified()
+    blocks: list[Block] = [*basis_paragraphs(derivation.basis)] if needs_basis else []
+    has_interest = bool(used & set(INTEREST_SYMBOLS.values()))
+    domain = derivation.domain
+    conditions = [c for c in domain.conditions if has_interest or c != (i > -1)]
+    if holds := conditions_line(conditions, domain.integers, derivation.spellings):
+        blocks.append(Paragraph(["Holds for: ", *holds]))
+    return blocks
+
+
+def _unexplained_names(derivation: Derivation) -> Iterator[Math]:
+    """Those names that no reason spells out."""
+    for step in derivation.steps:
+        said = str(step.reason)
+        for name, meaning in step.names.items():
+            if plain(meaning) not in said:
+                yield Math(equation(name, meaning), derivation.spellings)
+
+
+def _argument(derivation: Derivation) -> list[Block]:
+    blocks: list[Block] = [steps_block(derivation)]
+    if names := joined(_unexplained_names(derivation)):
+        blocks.append(Paragraph(["Where: ", *names]))
+    premises = dict.fromkeys(step.premise for step in derivation.steps if step.premise)
+    blocks += [Paragraph(["Premise: ", *words_line(p, derivation.spellings)]) for p in premises]
+    for case in derivation.special_cases:
+        blocks.append(Paragraph(["In the case ", Math(case.condition, derivation.spellings), ":"]))
+        blocks += _argument(case.derivation)
+    return blocks
+
+
+def body(derivation: Derivation) -> list[Block]:
+    """Without its title and its status."""
+    return [*_setting(derivation), *_argument(derivation)]
+
+
+def document(derivation: Derivation) -> Document:
+    status = derivation.status
+    blocks = [
+        *body(derivation),
+        Paragraph(["Status: ", Verdict(status), f" ({_MEANINGS[status]})"]),
+    ]
+    if not derivation.closed_form and not isinstance(derivation.result, sp.Eq):
+        left = "an integral" if derivation.result.has(sp.Integral) else "a sum"
+        if derivation.result.has(sp.Integral, sp.Sum):
+            blocks.append(Paragraph([f"Not a closed form: {left} remains."]))
+    return Document(derivation.title, blocks)
+
+
+def data(derivation: Derivation) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "title": derivation.title,
+        "basis": derivation.basis.describe(),
+        "start": plain(derivation.start),
+        "relation": derivation.relation,
+        "result": plain(derivation.result),
+        "closed_form": derivation.closed_form,
+        "status": derivation.status,
+        "domain": [plain(condition) for condition in derivation.domain.conditions],
+        "integers": sorted(symbol.name for symbol in derivation.domain.integers),
+        "special_cases": [
+            {"condition": plain(case.condition), "result": plain(case.value)}
+            for case in derivation.special_cases
+        ],
+        "steps": [
+            {
+                "rule": step.rule,
+                "relation": step.relation,
+                "plain": plain(step.expression),
+                "latex": latex(step.expression, derivation.spellings),
+                "reason": str(step.reason),
+                "status": step.status,
+                "conditions": [plain(condition) for condition in step.conditions],
+                "names": {plain(name): plain(meaning) for name, meaning in step.names.items()},
+                "premise": step.premise and str(step.premise),
+            }
+            for step in derivation.steps
+        ],
+    }
+
+
+def records(derivation: Derivation) -> Iterator[Sequence[str]]:
+    yield [
+        "case",
+        "step",
+        "relation",
+        "expression",
+        "rule",
+        "reason",
+        "status",
+        "conditions",
+        "premise",
+        "basis",
+    ]
+    yield from _step_records(derivation, "")
+
+
+def _step_records(derivation: Derivation, case: str) -> Iterator[Sequence[str]]:
+    basis, domain = derivation.basis.describe(), ", ".join(map(plain, derivation.domain.conditions))
+    yield case, "0", "", plain(derivation.start), "", "", "", domain, "", basis
+    for number, step in enumerate(derivation.steps, 1):
+        relation = "equals" if step.relation == "=" else step.relation  # "=" would start a formula
+        line = (case, str(number), relation, plain(step.expression), step.rule, str(step.reason))
+        conditions = ", ".join(map(plain, step.conditions))
+        yield *line, step.status, conditions, str(step.premise or ""), basis
+    for special in derivation.special_cases:
+        yield from _step_records(special.derivation, plain(special.condition))

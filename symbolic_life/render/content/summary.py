@@ -1,0 +1,88 @@
+"""An audit on one screen: the counts, and then what disagrees."""
+
+from ...auditing.findings import Audit, Finding
+from ..blocks import Block, Code, Document, Heading, Paragraph, Table, Verdict, plural
+from .findings import (
+    in_the_text,
+    name_of,
+    repair_lines,
+    size_of_error,
+    table_explanation,
+    tables,
+    tally,
+    verdicts_by_kind,
+)
+from .phrases import place
+
+_CELLS_ON_A_SCREEN = 12
+
+
+def screen(audits: list[Audit]) -> Document:
+    return Document("", [block for audit in audits for block in _paper(audit)])
+
+
+def _paper(audit: Audit) -> list[Block]:
+    paper = audit.paper
+    title = ", ".join(filter(None, [paper.author, paper.title]))
+    counts = [(name, tally(verdicts)) for name, verdicts in verdicts_by_kind(audit).items()]
+    blocks: list[Block] = [Heading(1, f"{audit.name}: {title}"), Table((), counts, "lp", indent=1)]
+    rebuilt = sum(finding.reconstructed for finding in audit.findings)
+    if rebuilt:
+        said = f"{plural(rebuilt, 'verdict')} on reconstructed formulas, not on the transcription"
+        blocks.append(Paragraph([said], indent=1))
+    if errata := [finding for finding in in_the_text(audit) if not finding.agrees]:
+        blocks.append(Heading(2, "Not confirmed, as transcribed"))
+        blocks += [block for finding in errata for block in _erratum(finding)]
+    if found := tables(audit):
+        blocks.append(Heading(2, "Tables, as transcribed"))
+        room = _CELLS_ON_A_SCREEN // max(1, sum(bool(_apart(*table)) for table in found))
+        blocks += [block for table in found for block in _table(*table, max(room, 2))]
+    return blocks
+
+
+def _erratum(finding: Finding) -> list[Block]:
+    name = name_of(finding) + (", reconstructed" if finding.reconstructed else "")
+    shown = str(finding.read_as) if finding.reconstructed and finding.read_as else finding.printed
+    said = finding.explanation
+    if finding.kind == "figure" and finding.computed:
+        measured = f"computed {finding.computed}, {finding.units} units off"
+        said = "; ".join(filter(None, [measured, finding.cause, said]))
+    elif finding.computed and finding.computed.partition(" ")[0] not in said:
+        said += f": {finding.computed}"
+    return [
+        Paragraph([f"{name} ", Verdict(finding.verdict), ": ", Code(shown)], indent=1),
+        *([Paragraph([said], indent=3, is_aside=True)] if said else []),
+        *(Paragraph(["repair: ", *line], indent=3) for line in repair_lines(finding)[:1]),
+    ]
+
+
+def _apart(table: Finding, cells: list[Finding]) -> list[Finding]:
+    """The cells that the table's own cause does not explain, the most telling first."""
+    left = [c for c in cells if not c.agrees and (c.cause is None or c.cause != table.cause)]
+    return sorted(left, key=lambda cell: (cell.cause is None, -size_of_error(cell)))
+
+
+def _table(table: Finding, cells: list[Finding], room: int) -> list[Block]:
+    cause = f"cause: {table.cause}" if table.cause else ""
+    said = "; ".join(
+        filter(None, [tally(c.verdict for c in cells), cause, table_explanation(table)])
+    )
+    blocks: list[Block] = [Paragraph([f"Table {table.id}: {said}"], indent=1)]
+    apart = _apart(table, cells)
+    shown = apart if len(apart) <= room + 1 else apart[:room]
+    for cell in sorted(shown, key=cells.index):
+        where = ", ".join(filter(None, [place(cell.at), _column(cell, cells)]))
+        found = f", computed {cell.computed}" if cell.computed else f", {cell.verdict}"
+        why = cell.cause or ("" if cell.computed else cell.explanation)
+        line = [f"{where}: printed ", Code(cell.printed), found + (f" ({why})" if why else "")]
+        blocks.append(Paragraph(line, indent=3))
+    if len(shown) < len(apart):
+        more = f"and {len(apart) - len(shown)} more; --json or -o FILE lists them"
+        blocks.append(Paragraph([more], indent=3, is_aside=True))
+    return blocks
+
+
+def _column(cell: Finding, cells: list[Finding]) -> str | None:
+    """Its name, unless the keys already say which it is."""
+    is_told = cell.column in cell.at.values() or all(c.column == cell.column for c in cells)
+    return None if is_told else cell.column
