@@ -78,7 +78,7 @@ def test_the_formulas_refuted(audit):
     formulas = [f for f in audit.findings if f.kind == "formula"]
     approximations, garbled = {"2", "7", "11"}, {"survival in λ", "annuity", "inequality", "8"}
     assert {f.id for f in formulas if f.verdict == "refuted"} == approximations | garbled
-    assert {f.verdict for f in formulas} <= {"refuted", "proved"}
+    assert {f.verdict for f in formulas} <= {"refuted", "proved", "numerical"}
 
 
 def test_every_cell_is_audited(audit):

@@ -14,7 +14,9 @@ from .argument import (
     series_in_progressions,
     third_term,
 )
+from .plots import lidstone_errors, lindelof_errors
 
+PLOTS = (lidstone_errors, lindelof_errors)
 DERIVATIONS = (
     annuity,
     geometric_coefficient,
