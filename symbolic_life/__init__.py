@@ -17,7 +17,7 @@ def __getattr__(name: str) -> Any:
         return _names()
     if name.startswith("_") or name in _LAYERS or name not in _names():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("._public", __name__), name)
+    return globals().setdefault(name, getattr(import_module("._public", __name__), name))
 
 
 def __dir__() -> list[str]:

@@ -190,6 +190,12 @@ def test_equations_are_solved_and_scaled():
     assert [str(condition) for condition in linear.conditions] == ["Ne(a, 0)"]
 
 
+def test_an_equation_may_be_divided_by_an_annuity_due():
+    start = Derivation(sp.Eq(sl.insurance(x), a * sl.annuity_due(x)))
+    assert start.by(rules.multiply_by(1 / sl.annuity_due(x))).status == "proved"
+    assert start.by(rules.solve_for(a)).conditions == ()
+
+
 def test_a_wrong_solution_of_a_differential_equation_is_caught():
     V = sp.Function("V")
     start = Derivation(sp.Eq(V(t).diff(t), -a * V(t)))

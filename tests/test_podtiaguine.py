@@ -61,9 +61,13 @@ def test_the_two_approximations_are_the_tangent_and_its_transform(audit):
 def test_the_remainder_bound_holds(audit):
     bound = audit.derivations["podtiaguine.remainder_bound"]
     lam = sp.Rational(18, 100)
-    k = (sp.log(sp.Rational(1035, 1000)) - sp.log(sp.Rational(9967, 10000))) / sp.log(sp.Rational(10792, 10000))
+    k = (sp.log(sp.Rational(1035, 1000)) - sp.log(sp.Rational(9967, 10000))) / sp.log(
+        sp.Rational(10792, 10000)
+    )
     at = dict(zip(sp.symbols("lambda k N n"), (lam, k, 5, 20), strict=True))
-    five_terms = mpmath.polyval(mpmath.taylor(lambda z: annuity(20, z), 0, 4)[::-1], mpmath.mpf("0.18"))
+    five_terms = mpmath.polyval(
+        mpmath.taylor(lambda z: annuity(20, z), 0, 4)[::-1], mpmath.mpf("0.18")
+    )
     error = abs(five_terms - annuity(20, mpmath.mpf("0.18")))
     assert error < sl.value(bound.result, BASIS, at=at) < 1.2 * error
     assert (bound.relation, bound.status) == ("≤", "proved")

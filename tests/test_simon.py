@@ -85,7 +85,9 @@ def test_the_orders_of_four_lives_add_up(audit):
     }
     assert sum(orders.values()) == 1
     three = audit.derivations["simon.order_of_three"].result.subs("q", sp.Rational(11, 10))
-    without_the_last = sum(p for o, p in orders.items() if [k for k in o if k != 61] == [40, 52, 33])
+    without_the_last = sum(
+        p for o, p in orders.items() if [k for k in o if k != 61] == [40, 52, 33]
+    )
     assert without_the_last == three.subs(dict(zip(ages, (40, 52, 33), strict=False)))
 
 
@@ -101,8 +103,12 @@ def test_the_audit_refutes_the_garbled_formulas_and_proves_the_rest(audit):
 def test_the_fit_passes_through_three_values_of_a_table():
     table = sl.read_life_table("kersseboom")
     basis = sl.Basis(sl.fit_gompertz(table, age=10, step=30))
-    assert mpmath.almosteq(sl.value(sl.survival(10, 30), basis, digits=25), mpmath.mpf(432) / 639, 1e-22)
-    assert mpmath.almosteq(sl.value(sl.survival(10, 60), basis, digits=25), mpmath.mpf(175) / 639, 1e-22)
+    assert mpmath.almosteq(
+        sl.value(sl.survival(10, 30), basis, digits=25), mpmath.mpf(432) / 639, 1e-22
+    )
+    assert mpmath.almosteq(
+        sl.value(sl.survival(10, 60), basis, digits=25), mpmath.mpf(175) / 639, 1e-22
+    )
 
 
 def test_the_fit_refuses_mortality_that_falls():

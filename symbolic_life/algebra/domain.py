@@ -44,8 +44,7 @@ class Domain:
         return Domain(kept, self.integers - {symbol})
 
     def replaced(self, values: dict[sp.Symbol, sp.Expr]) -> "Domain":
-        conditions = (replace_free(condition, values) for condition in self.conditions)
-        return Domain().given(*conditions, integers=self.integers - set(values))
+        return _replaced(self, tuple(values.items()))
 
     def inside(self, accumulation: sp.Expr) -> "Domain":
         """The domain of the body of a sum or integral."""
@@ -119,6 +118,14 @@ class Domain:
                 expression.exp.is_Integer and expression.exp >= 0
             )
         return False
+
+
+@lru_cache(maxsize=2048)
+def _replaced(domain: Domain, pairs: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Domain:
+    values = dict(pairs)
+    conditions = (replace_free(condition, values) for condition in domain.conditions)
+    changed = {symbol for symbol, value in pairs if symbol != value}
+    return Domain().given(*conditions, integers=domain.integers - changed)
 
 
 @lru_cache(maxsize=512)

@@ -118,13 +118,20 @@ def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
     return slope, expression.xreplace({variable: sp.S.Zero})
 
 
+@lru_cache(maxsize=50_000)
+def _binds(expression: sp.Basic) -> bool:
+    binders = (sp.Sum, sp.Integral, sp.Product, sp.Derivative, sp.Subs, sp.Lambda)
+    return isinstance(expression, binders) or any(map(_binds, expression.args))
+
+
 def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
     """Substitute for free symbols all at once, without capture by a sum or an integral."""
-    if not expression.has(sp.Sum, sp.Integral, sp.Product, sp.Derivative, sp.Subs, sp.Lambda):
-        return expression.xreplace(values)
-    values = {old: new for old, new in values.items() if depends(expression, old)}
+    present = free_symbols(expression)
+    values = {old: new for old, new in values.items() if old in present and old != new}
     if not values:
         return expression
+    if not _binds(expression):
+        return expression.xreplace(values)
     if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
         body, variable, lower, upper = peel(expression)
         inner = {old: new for old, new in values.items() if old != variable}
@@ -148,7 +155,7 @@ def held(value: Any) -> Any:
     """
     if (
         isinstance(value, sp.Expr)
-        and value.has(sp.Sum, sp.Integral, sp.Product)
+        and _binds(value)
         and value.is_number
     ):
         return Attained(value, sp.pi, 0)

@@ -12,10 +12,10 @@ from ..algebra.domain import Domain
 from ..algebra.functions import Dots, depends, replace_free
 from ..algebra.normal import is_zero, normal
 from ..algebra.rational import factored
+from ..algebra.solving import isolate
 from ..algebra.taylor import NoSeries, taylor_coefficients
 from ..algebra.tidy import tidy
 from ..calculus.decision import Decision, decide
-from ..calculus.rules.equations import isolate
 from ..errors import EvaluationError
 from ..model.basis import Basis
 from ..model.plain import plain

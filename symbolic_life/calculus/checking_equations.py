@@ -5,6 +5,7 @@ from collections.abc import Callable
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..algebra.accumulations import has_formal_parts
 from ..algebra.domain import Domain, requirements
 from ..algebra.functions import depends, linear_in, replace_free
 from ..algebra.normal import normal
@@ -12,6 +13,7 @@ from ..algebra.rational import factored
 from ..errors import StepError
 from ..model.basis import Basis
 from ..model.plain import plain
+from ..model.positivity import with_signs_of_quantities
 from ..model.quantity import Quantity
 from .proof import signs_of, unfold_domain
 
@@ -36,6 +38,7 @@ class EquationChecker:
         """They say the same side by side, or by a multiple, or one solves the other."""
         if before.lhs == after.lhs:
             return self.equal(before.rhs, after.rhs)
+        self.resolved = with_signs_of_quantities(self.resolved, self.basis.resolve(before))
         unknown = after.lhs
         if isinstance(unknown, AppliedUndef) and before.has(sp.Derivative) and before.has(unknown):
             return self._differential_solution(before, unknown, after.rhs)
@@ -44,53 +47,47 @@ class EquationChecker:
             try:
                 return self._solution(before, unknown, after.rhs)
             except StepError:
-                if not self._is_multiple(before, after):
+                if self._multiple(before, after) is None:
                     raise
-        if self._is_multiple(before, after):
-            return self._multiple(before, after)
+        if (ratio := self._multiple(before, after)) is not None:
+            return self.equal(after.lhs + ratio * before.rhs, after.rhs + ratio * before.lhs)
         return _weakest(self.equal(before.lhs, after.lhs), self.equal(before.rhs, after.rhs))
 
     def _unfold(self, expression: sp.Expr) -> sp.Expr:
         return self.basis.unfold(expression, self.domain)
 
-    def _ratio(self, before: sp.Eq, after: sp.Eq) -> sp.Expr:
-        old, new = (self._unfold(equation.lhs - equation.rhs) for equation in (before, after))
-        return factored(normal(new / old, self.resolved))
+    def _multiple(self, before: sp.Eq, after: sp.Eq) -> sp.Expr | None:
+        """The finite factor, never 0, that takes the old difference to the new, if there is one."""
+        for written_out in (self.basis.resolve, self._unfold):
+            sides = [written_out(side) for side in (*before.args, *after.args)]
+            ratio = factored(normal((sides[2] - sides[3]) / (sides[0] - sides[1]), self.resolved))
+            if ratio == 0 or ratio.has(sp.zoo, sp.nan) or has_formal_parts(ratio):
+                continue
+            known = self._dividing_by(requirements(sp.Tuple(*sides)))
+            factors = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(ratio))
+            if all(0 not in signs_of(factor, known) for factor in factors):
+                return ratio
+        return None
 
-    def _is_multiple(self, before: sp.Eq, after: sp.Eq) -> bool:
-        """Whether the new difference is the old one times something finite that is never 0."""
-        ratio = self._ratio(before, after)
-        if ratio == 0 or ratio.has(sp.zoo, sp.nan):
-            return False
-        sides = sp.Tuple(*map(self._unfold, (*before.args, *after.args)))
-        known = self.resolved.given(*requirements(sides))
-        divisors = [normal(need.lhs - need.rhs, known) for need in known.conditions]
-        known = known.given(
-            *(
-                sp.Ne(factor.as_base_exp()[0], 0, evaluate=False)
-                for divisor, need in zip(divisors, known.conditions, strict=True)
-                if need.rel_op in ("!=", "<", ">")
-                for factor in sp.Mul.make_args(factored(divisor))
-            )
-        )
-        factors = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(ratio))
-        return all(0 not in signs_of(factor, known) for factor in factors)
-
-    def _multiple(self, before: sp.Eq, after: sp.Eq) -> str:
-        ratio = self._ratio(before, after)
-        if any(symbol.name.startswith("#") for symbol in ratio.free_symbols):
-            return "numerical"  # the ratio holds a formal column, which has no value to compare
-        return self.equal(after.lhs + ratio * before.rhs, after.rhs + ratio * before.lhs)
+    def _dividing_by(self, needs: list[sp.Rel]) -> Domain:
+        """The domain, where no factor of a divisor is 0."""
+        known = self.resolved.given(*needs)
+        strict = (c for c in known.conditions if c.rel_op in ("!=", "<", ">"))
+        divisors = (factored(normal(c.lhs - c.rhs, known)) for c in strict)
+        factors = (f.as_base_exp()[0] for divisor in divisors for f in sp.Mul.make_args(divisor))
+        return known.given(*(sp.Ne(factor, 0, evaluate=False) for factor in factors))
 
     def _solution(self, equation: sp.Eq, unknown: sp.Expr, solution: sp.Expr) -> str:
         domain = self.domain.replaced({unknown: solution}) if unknown.is_Symbol else self.domain
         left, right = (side.xreplace({unknown: solution}) for side in equation.args)
         status = self._equal(left, right, domain)
         variable = unknown if unknown.is_Symbol else sp.Dummy("y")
-        left, right = (self._unfold(side.xreplace({unknown: variable})) for side in equation.args)
-        if not self._has_one_root(left, right, variable):
-            raise StepError(f"{plain(solution)} is not shown to be the only solution")
-        return status
+        for written_out in (self.basis.resolve, self._unfold):
+            left, right = (written_out(s.xreplace({unknown: variable})) for s in equation.args)
+            hides_it = written_out != self._unfold and variable in self.basis.symbols
+            if not hides_it and self._has_one_root(left, right, variable):
+                return status
+        raise StepError(f"{plain(solution)} is not shown to be the only solution")
 
     def _has_one_root(self, left: sp.Expr, right: sp.Expr, variable: sp.Symbol) -> bool:
         """At most one: the numerator is of the first degree, or the difference is monotone."""

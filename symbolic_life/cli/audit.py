@@ -22,8 +22,9 @@ def audit(
     """Hold a paper's printed formulas and figures against the mathematics."""
     from ..auditing.audit import audit_papers, find_paper
     from ..auditing.bundled import bundled_papers
-    from ..render.output import emit
+    from ..render.output import check_output, emit
 
+    check_output(output, fragment)
     found = [find_paper(name) for name in papers or bundled_papers()]
     with o.progress_bar() as progress:
         audits = audit_papers(found, progress, in_parallel=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -70,7 +70,7 @@ class Basis:
         """The same law with its parameters as letters, at any interest."""
         return Basis(self.mortality.general(), assume=self.assumptions)
 
-    @property
+    @cached_property
     def values(self) -> dict[sp.Symbol, sp.Expr]:
         """What the interest symbols and the law's letters stand for."""
         rate = self.rate
@@ -91,7 +91,36 @@ class Basis:
 
     def resolve(self, expression: Any) -> Any:
         """Put in the values of the interest symbols and of the law's letters."""
-        return replace_free(expression, self.values)
+        if not expression.has(sp.Derivative):
+            return replace_free(expression, self.values)
+        if isinstance(expression, sp.Derivative):
+            return self._resolved_derivative(expression)
+        if isinstance(expression, sp.Subs):
+            points = tuple(map(self.resolve, expression.point))
+            return sp.Subs(self.resolve(expression.expr), expression.variables, points)
+        if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
+            body, variable, lower, upper = peel(expression)
+            own = sp.Dummy(variable.name) if variable in self.values else variable
+            body = self.resolve(replace_free(body, {variable: own}))
+            return expression.func(body, (own, self.resolve(lower), self.resolve(upper)))
+        return rebuilt(expression, [self.resolve(argument) for argument in expression.args])
+
+    def _resolved_derivative(self, derivative: sp.Derivative) -> sp.Expr:
+        """A derivative by one of the basis' letters is taken before the letter gets its value."""
+        *inner, (letter, order) = derivative.variable_count
+        body = sp.Derivative(derivative.expr, *inner) if inner else derivative.expr
+        if self.values.get(letter, letter) == letter:
+            return sp.Derivative(self.resolve(body), (letter, order))
+        free = sp.Dummy(letter.name)
+        moving = self.at({letter: free})
+        if moving.mortality != self.mortality:
+            body = body.replace(
+                lambda part: isinstance(part, Quantity),
+                lambda q: q.map_statuses(lambda status: with_mortality(status, moving.mortality)),
+            )
+        return sp.Subs(
+            sp.Derivative(moving.resolve(body), (free, order)), free, self.values[letter]
+        )
 
     def unfold(self, expression: Any, domain: Domain | None = None) -> Any:
         """The expression with every quantity written out under this basis, and nothing named."""

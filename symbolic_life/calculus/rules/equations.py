@@ -8,49 +8,13 @@ from sympy.core.function import AppliedUndef
 
 from ...algebra.functions import depends, linear_in, replace_free
 from ...algebra.normal import normal
-from ...algebra.rational import factored
+from ...algebra.solving import isolate, solve_first_degree
 from ...algebra.tidy import simplest, tidy
+from ...model.positivity import with_signs_of_quantities
 from ..steps import Context, Rewrite, Words
 from .walking import new_conditions
 
 __all__ = ["multiply_by", "solve_differential_equation", "solve_for"]
-
-
-def isolate(expression: sp.Expr, value: sp.Expr, unknown: sp.Symbol) -> sp.Expr | None:
-    """The unknown in `expression = value`, by undoing one operation after another."""
-    if expression == unknown:
-        return value
-    holders = [part for part in expression.args if depends(part, unknown)]
-    if len(holders) != 1:
-        return _isolate_rational(expression - value, unknown) if holders else None
-    (inner,) = holders
-    rest = [part for part in expression.args if part is not inner]
-    if expression.is_Add:
-        return isolate(inner, value - sp.Add(*rest), unknown)
-    if expression.is_Mul:
-        return isolate(inner, value / sp.Mul(*rest), unknown)
-    if expression.is_Pow:
-        undone = (
-            value ** (1 / rest[0]) if inner is expression.base else sp.log(value) / sp.log(rest[0])
-        )
-        return isolate(inner, undone, unknown)
-    inverse = {sp.exp: sp.log, sp.log: sp.exp, sp.erf: sp.erfinv, sp.erfc: sp.erfcinv}
-    if expression.func in inverse:
-        return isolate(inner, inverse[expression.func](value), unknown)
-    return None
-
-
-def _isolate_rational(difference: sp.Expr, unknown: sp.Symbol) -> sp.Expr | None:
-    """An equation of the first degree in the unknown, or in the one function of it."""
-    top = sp.numer(factored(difference))
-    kernels = {a for a in top.atoms(sp.Pow, sp.Function) if depends(a, unknown)} or {unknown}
-    if len(kernels) != 1:
-        return None
-    kernel, stand_in = kernels.pop(), sp.Dummy()
-    line = linear_in(top.xreplace({kernel: stand_in}), stand_in)
-    if line is None or any(depends(part, unknown) for part in line):
-        return None
-    return isolate(kernel, factored(-line[1] / line[0]), unknown)
 
 
 @dataclass(frozen=True)
@@ -74,11 +38,12 @@ class solve_for:
             left, right = (left - right, sp.S.Zero) if depends(left, stand_in) else (right, left)
         solution = isolate(left, right, stand_in)
         if solution is None and logarithms is not None:
-            solution = _isolate_rational(normal(logarithms, context.domain), stand_in)
+            solution = solve_first_degree(normal(logarithms, context.domain), stand_in)
         if solution is None:
             return None
         solution = simplest(solution, context.domain)
-        conditions = new_conditions(expression, solution, context.domain)
+        domain = with_signs_of_quantities(context.domain, expression)
+        conditions = new_conditions(expression, solution, domain)
         result = sp.Eq(self.unknown, solution, evaluate=False)
         return Rewrite(result, Words("solving for {}", self.unknown), conditions=conditions)
 
