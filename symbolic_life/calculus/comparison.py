@@ -71,7 +71,14 @@ class Comparison:
         return left, right
 
     def place(self) -> str:
-        return ", ".join(f"{name} = {value}" for name, value in self.sample.described().items())
+        return self.sample.place()
+
+    def error_sizes(self) -> tuple[str, str | None]:
+        """Left minus right, and its size in per cent of the left side unless that may be 0."""
+        with precision(128):
+            is_measurable = self.left is not None and abs(self.left) > 0
+            share = brief(abs(self.difference / self.left) * 100, 3) if is_measurable else None
+            return brief(self.difference, 3), share and f"{share}%"
 
 
 def compare(

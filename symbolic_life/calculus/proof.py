@@ -1,5 +1,7 @@
 """The exact side: whether a relation is shown to hold throughout a domain."""
 
+from collections.abc import Iterator
+
 import sympy as sp
 
 from ..algebra.domain import SIGNS_OF_RELATION, Domain
@@ -15,26 +17,36 @@ from ..model.quantity import Quantity
 
 def proves(left: sp.Expr, relation: str, right: sp.Expr, basis: Basis, domain: Domain) -> bool:
     """Try the identities that hold for all mortality, and then the basis' own law."""
-    difference = basis.resolve(left - right)
+    return any(
+        is_zero(unfolded, known)
+        if relation == "="
+        else signs_of(unfolded, known) <= SIGNS_OF_RELATION[relation]
+        for unfolded, known in _unfoldings(basis.resolve(left - right), basis, domain)
+    )
+
+
+def remainders(difference: sp.Expr, basis: Basis, domain: Domain) -> Iterator[sp.Expr]:
+    """What exact cancellation leaves of a difference, for all mortality and under the law."""
+    for unfolded, known in _unfoldings(difference, basis, domain):
+        yield normal(unfolded, known)
+
+
+def _unfoldings(
+    difference: sp.Expr, basis: Basis, domain: Domain
+) -> Iterator[tuple[sp.Expr, Domain]]:
     bases = [basis]
     if isinstance(basis.mortality, Law) and difference.has(Quantity):
         bases.insert(0, Basis(None, basis.rate))
     resolved = domain.replaced(basis.values)
     for attempt in bases:
         try:
-            unfolded, known = attempt.unfold(difference, resolved), unfold_domain(resolved, attempt)
+            yield attempt.unfold(difference, resolved), unfold_domain(resolved, attempt)
         except EvaluationError:
             continue
-        if relation == "=":
-            if is_zero(unfolded, known):
-                return True
-        elif signs_of(unfolded, known) <= SIGNS_OF_RELATION[relation]:
-            return True
-    return False
 
 
 def unfold_domain(domain: Domain, basis: Basis) -> Domain:
-    """Conditions on quantities written out, and equations solved where they give a symbol."""
+    """Conditions on quantities written out."""
     conditions = [basis.unfold(c, domain) if c.has(Quantity) else c for c in domain.conditions]
     return Domain().given(*conditions, integers=domain.integers)
 

@@ -1,0 +1,201 @@
+"""Points chosen on purpose, where random ones would miss the place at which a formula fails."""
+
+import random
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import product
+from math import ceil, floor, prod
+
+import sympy as sp
+
+from ..algebra.domain import Domain
+from ..algebra.functions import linear_in, replace_free
+from ..errors import EvaluationError
+from ..model.quantity import Quantity
+from ..numeric.evaluate import holds
+from .sampling import Sample, Sampler, rational
+
+_HIGHEST_DEGREE = 12
+_LONGEST_COUNT = 400
+_ACROSS_THE_LINE = ("-7/3", "-2", "-1", "-2/7", "0", "2/7", "1", "7/3", "2")
+
+
+def unvisited(sampler: Sampler, seen: list[Sample]) -> Iterator[Sample]:
+    """Each symbol on each side of -1, 0 and 1, on them, and at or near the ends of its range."""
+    for symbol in sampler.symbols if seen else ():
+        visited = {_region(sample.point[symbol]) for sample in seen}
+        for value in map(sp.Rational, _ACROSS_THE_LINE):
+            # A law near the limit of its parameters takes too long to evaluate.
+            if _region(value) in visited or symbol in sampler.parameters | sampler.rates and value:
+                continue
+            if found := _first_moved(sampler, seen, symbol, value):
+                visited.add(_region(value))
+                yield found
+        if symbol in sampler.parameters | sampler.rates:
+            continue
+        least, most, _ = sampler.bounds(symbol, seen[0].point)
+        width = 1 if least is None or most is None else min(most - least, 1)
+        step = Fraction(1) if symbol in sampler.domain.integers else Fraction(width, 50)
+        for end, inward in ((least, step), (most, -step)):
+            if end is None or (abs(end) > _LONGEST_COUNT and sampler.is_actuarial(symbol)):
+                continue
+            for value in (rational(end), rational(end + inward)):
+                if found := sampler.moved(seen[0], symbol, value):
+                    yield from [found] if all(s.point[symbol] != value for s in seen) else []
+                    break
+
+
+def _region(value: sp.Expr) -> tuple[bool, ...] | None:
+    if not value.is_Rational:
+        return None
+    return tuple(bool(test) for mark in (-1, 0, 1) for test in (value < mark, value > mark))
+
+
+def _first_moved(
+    sampler: Sampler, seen: list[Sample], symbol: sp.Symbol, value: sp.Expr
+) -> Sample | None:
+    return next(filter(None, (sampler.moved(sample, symbol, value) for sample in seen[:4])), None)
+
+
+def sign_patterns(sampler: Sampler, start: Sample) -> Iterator[Sample]:
+    """The sample with each pair of its free signs reversed, as sqrt(a b) needs."""
+    free = [s for s in sampler.symbols if sampler.moved(start, s, -start.point[s])][:5]
+    for rank, first in enumerate(free):
+        for second in free[:rank]:
+            once = sampler.moved(start, first, -start.point[first])
+            if once and (twice := sampler.moved(once, second, -start.point[second])):
+                yield twice
+
+
+def turning_points(
+    sampler: Sampler, start: Sample, difference: sp.Expr, with_zeros: bool
+) -> Iterator[Sample]:
+    """Points on and around each place where a case changes, or else where the sides meet."""
+    switches = [part.args[0] for part in difference.atoms(sp.Abs, sp.sign)]
+    switches += [
+        a - b
+        for part in difference.atoms(sp.Min, sp.Max)
+        for a, b in zip(part.args, part.args[1:], strict=False)
+    ]
+    switches += [part.lhs - part.rhs for part in difference.atoms(sp.Rel)]
+    switches += [p.base for p in difference.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q > 1]
+    switches += [
+        part.args[0] - step for part in difference.atoms(sp.floor, sp.ceiling) for step in (1, -1)
+    ]
+    switches = sorted(set(switches), key=str)[:8] + [difference] * with_zeros
+    for switch in switches:
+        for symbol in sorted(switch.free_symbols & set(start.point), key=str):
+            others = {s: value for s, value in start.point.items() if s != symbol}
+            zeros = _zeros(replace_free(switch, others), symbol)
+            between = [(a + b) / 2 for a, b in zip(zeros, zeros[1:], strict=False)]
+            values = [zero + offset for zero in zeros for offset in (0, -1, 1)] + between
+            if symbol in sampler.domain.integers:
+                values = [sp.floor(value) for value in values]
+            yield from _at_values(sampler, start, symbol, values, difference)
+
+
+def _at_values(
+    sampler: Sampler, start: Sample, symbol: sp.Symbol, values: Iterable[sp.Expr], within: sp.Expr
+) -> Iterator[Sample]:
+    """A number of terms stays moderate."""
+    counts = any(
+        symbol in sp.Tuple(*total.limits).free_symbols for total in within.atoms(sp.Sum, sp.Product)
+    )
+    is_limited = counts or sampler.is_actuarial(symbol)
+    for value in dict.fromkeys(values):
+        is_affordable = not is_limited or abs(value) <= _LONGEST_COUNT
+        if is_affordable and (found := sampler.moved(start, symbol, value)):
+            yield found
+
+
+def far_points(sampler: Sampler, start: Sample, difference: sp.Expr) -> Iterator[Sample]:
+    """Each symbol very large and very small, on the scale of the formula's own numbers too."""
+    numbers = [max(abs(n), 1 / abs(n)) for n in difference.atoms(sp.Rational) if n]
+    largest = min(max([sp.Integer(10), *numbers]), sp.Integer(10) ** 100)
+    scales = [sp.Integer(40), sp.Integer(150), 2 * sp.ceiling(largest), sp.ceiling(largest) ** 4]
+    values = [sign * scale**power for scale in scales for power in (1, -1) for sign in (1, -1)]
+    is_elementary = not difference.has(Quantity, sp.Sum, sp.Integral, sp.Product)
+    for symbol in sampler.symbols:
+        if is_elementary or symbol not in sampler.parameters | sampler.rates:
+            wanted = values if is_elementary else values[:8]
+            yield from _at_values(sampler, start, symbol, wanted, difference)
+
+
+def points_around(
+    switch: sp.Expr, sample: Sample, domain: Domain, offsets: tuple[int, ...] = (0,)
+) -> list[Sample]:
+    """The sample with one symbol moved to where the switch is 0, if that is in the domain."""
+    found = []
+    for symbol in sorted(switch.free_symbols & set(sample.point), key=str):
+        others = {s: value for s, value in sample.point.items() if s != symbol}
+        for zero in _zeros(replace_free(switch, others), symbol):
+            for offset in offsets:
+                point = {**others, symbol: zero + offset}
+                if (symbol not in domain.integers or zero.is_Integer) and _inside(point, domain):
+                    found.append(Sample(point, sample.mortalities, sample.functions))
+    return found
+
+
+def _zeros(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
+    """Real zeros, where they are easy to find. An irrational one of a polynomial is only near."""
+    if expression.has(Quantity, sp.Sum, sp.Integral) or expression.free_symbols != {symbol}:
+        return []
+    if line := linear_in(expression, symbol):
+        return [-line[1] / line[0]]
+    powers = expression.atoms(sp.Pow)
+    is_small = all(p.exp.is_Integer and abs(p.exp) <= _HIGHEST_DEGREE for p in powers)
+    if is_small and expression.count(symbol) > 1 and not expression.atoms(sp.Function):
+        top = expression.as_numer_denom()[0].as_poly(symbol)
+        if top is not None and top.domain in (sp.ZZ, sp.QQ) and 0 < top.degree() <= _HIGHEST_DEGREE:
+            near = (low for (low, _), _ in top.intervals(eps=sp.Rational(1, 10**60)))
+            return sorted({*top.ground_roots(), *near})
+    numbers = (max(abs(p.exp.p), p.exp.q) for p in powers if p.exp.is_Rational)
+    if expression.count(symbol) != 1 or max(numbers, default=0) > _HIGHEST_DEGREE:
+        return []
+    if any(not isinstance(call, sp.exp | sp.log) for call in expression.atoms(sp.Function)):
+        return []
+    try:
+        zeros = sp.solve(expression, symbol, simplify=False, check=False)
+    except NotImplementedError:
+        return []
+    return [zero for zero in zeros if zero.is_real]
+
+
+def _inside(point: dict[sp.Symbol, sp.Expr], domain: Domain) -> bool:
+    try:
+        relevant = (c for c in domain.conditions if c.free_symbols <= set(point))
+        return all(holds(replace_free(c, point), {}) is True for c in relevant)
+    except (EvaluationError, TypeError):
+        return False
+
+
+def every_point(sampler: Sampler, most: int) -> list[Sample] | None:
+    """The whole domain, if it is finite and has no more points than this."""
+    if sampler.unspecified or sampler.functions:
+        return None
+    ranges = []
+    for symbol in sampler.symbols:
+        least, largest, _ = sampler.bounds(symbol, {})
+        ends = [Fraction(table.end_age) for table in sampler.tables]
+        if largest is None:
+            largest = next((e for e in ends if sampler.domain.implies(symbol <= rational(e))), None)
+        if symbol not in sampler.domain.integers or least is None or largest is None:
+            return None
+        if largest - least > most:
+            return None
+        ranges.append([sp.Integer(value) for value in range(ceil(least), floor(largest) + 1)])
+    if prod(map(len, ranges)) > most:
+        return None
+    points = (dict(zip(sampler.symbols, values, strict=True)) for values in product(*ranges))
+    return [sample for sample in map(Sample, points) if sampler.contains(sample)]
+
+
+def every_age(sampler: Sampler) -> Iterator[Sample]:
+    """On a life table, each age and each term at each of its whole values."""
+    draw = random.Random(1825)
+    end = max((table.end_age for table in sampler.tables), default=-1)
+    for symbol in sampler.symbols:
+        if symbol in (sampler.ages | sampler.times) - sampler.counts:
+            for value in range(end + 1):
+                if found := sampler.sample("usual", 0, draw, {symbol: sp.Integer(value)}):
+                    yield found
