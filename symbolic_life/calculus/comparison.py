@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 
 import sympy as sp
 from flint import arb, fmpq
 
 from ..algebra.domain import Domain
+from ..algebra.functions import free_symbols
 from ..errors import DivergenceError, EvaluationError, UndefinedError
 from ..model.basis import Basis
 from ..numeric import arithmetic as ar
@@ -99,7 +101,7 @@ def compare(
         values, errors = [], []
         for side in sides:
             try:
-                values.append(enclose(side, sample.point, bits))
+                values.append(_enclosed(side, _own_values(side, sample), bits))
             except EvaluationError as error:
                 values.append(None)
                 errors.append(error)
@@ -122,6 +124,17 @@ def compare(
             break
         bits *= 2
     return Comparison(sample, outcome, values[0], values[1], difference)
+
+
+def _own_values(side: sp.Expr, sample: Sample) -> frozenset[tuple[sp.Symbol, sp.Expr]]:
+    symbols = free_symbols(side)
+    return frozenset(entry for entry in sample.point.items() if entry[0] in symbols)
+
+
+@lru_cache(maxsize=1024)
+def _enclosed(side: sp.Expr, values: frozenset[tuple[sp.Symbol, sp.Expr]], bits: int) -> Number:
+    """Each line of a chain is evaluated twice: as a right side, and then as a left one."""
+    return enclose(side, dict(values), bits)
 
 
 def _outcome(difference: Number, scale: arb, digits: int) -> Outcome:

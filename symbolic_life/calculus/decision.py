@@ -179,7 +179,9 @@ class _Trial:
         if all(found.outcome is not Outcome.CLOSE for found in defined):
             return Decision("proved", f"holds in exact or ball arithmetic{where}")
         reached = digits if stride == 1 else DIGITS
-        return Decision("numerical", f"holds to {reached} digits{where}; no exact argument was found")
+        return Decision(
+            "numerical", f"holds to {reached} digits{where}; no exact argument was found"
+        )
 
     def _search(self, digits: int, is_wide: bool) -> Decision:
         self.results = []
@@ -211,7 +213,9 @@ class _Trial:
             return
         self.visit(probing.sign_patterns(sampler, seen[0]))
         self.visit(probing.every_age(sampler))
-        has_cases = self.difference.has(sp.Abs, sp.sign, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Rel)
+        has_cases = self.difference.has(
+            sp.Abs, sp.sign, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Rel
+        )
         if is_inequality or has_cases:
             self.visit(probing.far_points(sampler, seen[0], self.difference))
             if sampler.unspecified or sampler.functions:
@@ -225,7 +229,9 @@ class _Trial:
         def margin(found: Comparison) -> object:
             return abs(ar.ball(found.difference)).mid()
 
-        apart = [found for found in self.agreeing if found.outcome in (Outcome.BELOW, Outcome.ABOVE)]
+        apart = [
+            found for found in self.agreeing if found.outcome in (Outcome.BELOW, Outcome.ABOVE)
+        ]
         steps_left = min(self._affordable_points() // 8, 300)
         for best in sorted(apart, key=margin)[:1] + apart[:2]:
             step = sp.Rational(1, 2)

@@ -52,7 +52,12 @@ def _without(equation: sp.Eq, so_far: Solved) -> Solved | None:
         return Solved(basis, others, so_far.values)
 
     def preference(symbol: sp.Symbol) -> tuple[bool, bool, bool, str]:
-        return symbol in basis.symbols, symbol in known.integers, symbol != equation.lhs, str(symbol)
+        return (
+            symbol in basis.symbols,
+            symbol in known.integers,
+            symbol != equation.lhs,
+            str(symbol),
+        )
 
     for symbol in sorted(difference.free_symbols, key=preference):
         needs: list[sp.Basic] = []

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..algebra.domain import Domain
-from ..algebra.functions import linear_in, replace_free
+from ..algebra.functions import free_symbols, linear_in, replace_free
 from ..errors import EvaluationError
 from ..model.basis import Basis, mortalities
 from ..model.life_table import LifeTable
@@ -217,7 +217,7 @@ class Sampler:
         lower: list[Fraction] = []
         upper: list[Fraction] = []
         for condition in self.conditions:
-            if condition.free_symbols - (point.keys() - {symbol}) != {symbol}:
+            if free_symbols(condition) - (point.keys() - {symbol}) != {symbol}:
                 continue
             line = _line(condition, symbol)
             if line is None:
@@ -255,7 +255,9 @@ class Sampler:
                 if (least is None or value >= least) and (most is None or value <= most)
                 if value.denominator == 1 or symbol not in self.domain.integers
             ]
-            fitting = [value for value in fitting if rational(value) not in point.values()] or fitting
+            fitting = [
+                value for value in fitting if rational(value) not in point.values()
+            ] or fitting
             if fitting:
                 return rational(fitting[0] if is_first else draw.choice(fitting))
         low, high = self._preferred(symbol, style, span, draw)

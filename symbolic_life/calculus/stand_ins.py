@@ -16,9 +16,7 @@ _SMALL_TABLES = ((100, 90, 60, 20), (100, 80, 70, 40, 30, 10), (100, 50, 40, 10)
 _LONGEST_SMALL_TABLE = 12
 
 
-def mortality(
-    style: str, index: int, rank: int, ages: range, draw: Random
-) -> Mortality:
+def mortality(style: str, index: int, rank: int, ages: range, draw: Random) -> Mortality:
     """The stand-in for the `rank`-th unspecified mortality. It has lives at all these `ages`."""
     if style == "simple":
         return _simple(index, rank, ages)
