@@ -6,18 +6,24 @@ from pathlib import Path
 import sympy as sp
 
 from ..model.basis import Basis
+from .printed import PrintedNumber
 from .scope import Scope
 
 
 @dataclass(frozen=True, kw_only=True)
 class Item:
-    """`at` gives values to symbols; `note` is the transcriber's remark."""
+    """`at` gives values to symbols; `note` is the transcriber's remark.
+
+    `rounded` holds the constants that are known only to their printed places. Each has its value
+    from the basis or from `at`.
+    """
 
     id: str
     basis: Basis
     scope: Scope
     at: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     note: str = ""
+    rounded: dict[sp.Symbol, PrintedNumber] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +54,10 @@ class Claim(Item):
 
 @dataclass(frozen=True)
 class Cell:
-    """`row` counts the table's rows from 0, and `keys` are the key cells as printed."""
+    """`row` counts the table's rows from 0, and `keys` are the key cells as printed.
+
+    `at` is None where a key is not a number.
+    """
 
     row: int
     column: str
