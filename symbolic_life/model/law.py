@@ -157,11 +157,18 @@ class NamedLaw(Law):
     """A law with a name. The first form that has every given parameter is the one in use."""
 
     name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    spellings: ClassVar[dict[str, str]] = {}
+    """Other words for its parameters."""
     forms: ClassVar[tuple[Form, ...]]
 
     def __new__(cls, *stored: Any, **given: Any) -> "NamedLaw":
         if stored and isinstance(stored[0], Str):
             return sp.Basic.__new__(cls, *stored)
+        spelled = {cls.spellings.get(word, word): value for word, value in given.items()}
+        if len(spelled) < len(given):
+            raise InputError(f"{cls.name} is given one parameter twice, in ({', '.join(given)})")
+        given = spelled
         form = next((f for f in cls.forms if set(given) <= set(f.parameters)), None)
         if stored or form is None:
             choices = " or ".join(f"({', '.join(f.parameters)})" for f in cls.forms)
