@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-import sympy as sp
 from flint import fmpq
 
 from ..algebra.functions import replace_free
 from ..calculus.proof import proves
-from ..errors import EvaluationError, ReadError
+from ..errors import ReadError, SymbolicLifeError
 from ..model.basis import Basis
 from ..model.plain import plain
 from ..model.symbols import exact
@@ -16,29 +15,53 @@ from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.digits import brief, fixed
 from ..numeric.evaluate import as_fraction, precision, refine
-from ..reading.paper import Figure
+from ..reading.paper import Cell, Figure
 from ..reading.printed import PrintedNumber, readings
+from .causes import explain_figure
+from .causes.cases import EXACT, NEAR, Case
+from .causes.values import moderate
 from .findings import Finding
 
-_LIMITS = {"exact": fmpq(1, 2), "near": fmpq(2)}
 _EXTRA_PLACES = 2
+_LONGEST_SHOWN = 60
+
+
+def _fmpq(number: Fraction) -> fmpq:
+    return fmpq(number.numerator, number.denominator)
+
+
+_LIMITS = {"exact": _fmpq(EXACT), "near": _fmpq(NEAR)}
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """A finding, with the numbers behind it where they could be had."""
+    """A finding, with the case for the search of causes where the numbers could be had.
+
+    `corrected` is the true value to the printed places.
+    """
 
     finding: Finding
-    printed: PrintedNumber | None = None
-    value: Number = None
+    case: Case | None = None
+    corrected: str | None = None
 
-
-def _exact(number: Fraction) -> fmpq:
-    return fmpq(number.numerator, number.denominator)
+    def explained(self, remarks: list[str]) -> Finding:
+        """The finding with what the search has found."""
+        case = self.case
+        if case is None:
+            return self.finding
+        sentences = (case.explanation, *remarks, self.finding.explanation)
+        return replace(
+            self.finding,
+            cause=case.cause,
+            explanation="; ".join(filter(None, sentences)),
+            repairs=(self.corrected,) if case.is_mendable and self.corrected else (),
+            shared=case.shared,
+            within_rounding=case.within_rounding,
+        )
 
 
 def units_off(printed: PrintedNumber, value: Number) -> Number:
-    return (_exact(printed.value) - value) / _exact(printed.unit)
+    return (_fmpq(printed.value) - value) / _fmpq(printed.unit)
 
 
 def verdict_of(units: Number) -> str | None:
@@ -51,81 +74,103 @@ def verdict_of(units: Number) -> str | None:
     return "differs"
 
 
-def measure(
-    blank: Finding,
-    quantity: sp.Expr,
-    at: dict[sp.Symbol, sp.Expr],
-    basis: Basis,
-    decimal: str | None,
-) -> Measurement:
-    """Hold `blank.printed` against a quantity. A figure that cannot be read is a finding too."""
+def measure(blank: Finding, cell: Cell, basis: Basis, decimal: str | None) -> Measurement:
+    """Hold a figure against its quantity. One that cannot be read or computed is a finding too."""
+
+    def failed(verdict: str, reason: object) -> Measurement:
+        return Measurement(replace(blank, verdict=verdict, explanation=str(reason)))
+
+    if cell.at is None:
+        return failed("unreadable", "the key of this row is not a number")
     try:
-        options = readings(blank.printed, decimal)
+        options = readings(cell.printed, decimal)
     except ReadError as error:
-        return Measurement(replace(blank, verdict="unreadable", explanation=str(error)))
-    places = max(option.places for option in options) + _EXTRA_PLACES
+        return failed("unreadable", error)
 
-    def settled(value: Number) -> bool:
-        return fixed(value, places) is not None and all(
-            verdict_of(units_off(o, value)) for o in options
-        )
+    def is_settled(value: Number) -> bool:
+        return all(verdict_of(units_off(o, value)) and _shown(value, o) for o in options)
 
     try:
-        unfolded, point = basis.unfold_at(quantity, at)
-        value = refine(unfolded, point, len(blank.printed) + 12, settled)
-    except EvaluationError as error:
-        return Measurement(replace(blank, verdict="undecided", explanation=str(error)))
-    if not ar.ball(value).is_finite() or not abs(value) < 10**3000:
-        return Measurement(
-            replace(blank, verdict="undecided", explanation="the value could not be computed")
-        )
-    with precision(4 * len(blank.printed) + 200):
+        unfolded, point = basis.unfold_at(cell.quantity, cell.at)
+        value = refine(unfolded, point, len(cell.printed) + 12, is_settled)
+    except SymbolicLifeError as error:
+        return failed("undecided", error)
+    ball = ar.ball(value)
+    if not ball.is_finite():
+        return failed("undecided", "the value could not be computed")
+    with precision(4 * len(cell.printed) + ball.bits() + 200):
         printed = _likelier(options, value)
         units = units_off(printed, value)
-        verdict = verdict_of(units) or _on_a_limit(replace_free(quantity, at), printed, basis)
-        shown = fixed(units, 1) if abs(units) < 10**6 else None
-        remark = (
-            f"read as {plain(exact(printed.value))}; state 'decimal' to settle it"
-            if len(options) > 1
-            else ""
-        )
+        verdict = verdict_of(units)
+        if verdict is None and (edge := _on_a_limit(cell, printed, units, basis)) is not None:
+            units, value = edge, _fmpq(printed.value) - edge * _fmpq(printed.unit)
+            verdict = verdict_of(units)
+        remarks = [] if verdict else ["the value cannot be told from a limit between verdicts"]
+        if len(options) > 1:
+            remarks += [f"read as {plain(exact(printed.value))}; state 'decimal' to settle it"]
         finding = replace(
             blank,
-            verdict=verdict,
-            computed=fixed(value, printed.places + _EXTRA_PLACES) or brief(value),
-            units=shown or brief(units, 3),
-            explanation="the value cannot be told from a limit between verdicts"
-            if verdict == "undecided"
-            else remark,
+            verdict=verdict or "undecided",
+            computed=_shown(value, printed) or brief(value),
+            units=_units_text(units),
+            explanation="; ".join(remarks),
         )
-    return Measurement(finding, printed, value)
+        centre = moderate(value)
+        if verdict is None or centre is None:
+            return Measurement(finding)
+        case = Case(cell, printed, verdict, centre, centre)
+        return Measurement(finding, case, fixed(value, printed.places))
+
+
+def _shown(value: Number, printed: PrintedNumber) -> str | None:
+    """Two places more than were printed, unless that would run to a great many digits."""
+    most = fmpq(10) ** (_LONGEST_SHOWN + len(printed.text)) * _fmpq(printed.unit)
+    if abs(value) > most or not -_EXTRA_PLACES <= printed.places <= 20 + len(printed.text):
+        return brief(value, len(printed.text) + _EXTRA_PLACES)
+    return fixed(value, printed.places + _EXTRA_PLACES)
+
+
+def _units_text(units: Number) -> str:
+    """To one place; or to more, where that would seem to put a figure inside a limit."""
+    for places in range(1, 7) if abs(units) < 10**6 else ():
+        text = fixed(units, places)
+        limit = next(
+            (x for x in _LIMITS.values() if text and x == _fmpq(abs(Fraction(text)))), None
+        )
+        if text and (limit is None or not abs(units) > limit or places == 6):
+            return text
+    return brief(units, 3)
 
 
 def _likelier(options: list[PrintedNumber], value: Number) -> PrintedNumber:
     """`1,234` in a text that shows no decimal mark: the reading of the value's own size."""
-    if len(options) == 1:
-        return options[0]
-    small, large = sorted(options, key=lambda option: abs(option.value))
-    return large if abs(as_fraction(value)) > 30 * abs(small.value) else small
+    small, *others = sorted(options, key=lambda option: abs(option.value))
+    return others[0] if others and abs(value) > 30 * _fmpq(abs(small.value)) else small
 
 
-def _on_a_limit(quantity: sp.Expr, printed: PrintedNumber, basis: Basis) -> str:
-    for verdict, limit in _LIMITS.items():
-        for side in (1, -1):
-            edge = exact(printed.value + side * as_fraction(limit) * printed.unit)
-            if proves(quantity, "=", edge, basis, basis.domain):
-                return verdict
-    return "undecided"
+def _on_a_limit(cell: Cell, printed: PrintedNumber, units: Number, basis: Basis) -> fmpq | None:
+    """The limit on which the figure is proved to lie. No ball could show that."""
+    at = cell.at or {}
+    basis = basis.at(at)
+    quantity = replace_free(cell.quantity, {s: x for s, x in at.items() if s not in basis.values})
+    for edge in (side * limit for limit in _LIMITS.values() for side in (1, -1)):
+        value = exact(printed.value - as_fraction(edge) * printed.unit)
+        if units.contains(edge) and proves(quantity, "=", value, basis, basis.domain):
+            return edge
+    return None
 
 
 def audit_figure(figure: Figure) -> Finding:
-    at = {symbol.name: plain(value) for symbol, value in figure.at.items()}
+    given = {s: value for s, value in figure.at.items() if s not in figure.rounded}
     blank = Finding(
         id=figure.id,
         kind="figure",
         verdict="undecided",
         printed=figure.printed,
-        at=at,
+        at={symbol.name: plain(value) for symbol, value in given.items()},
         note=figure.note,
     )
-    return measure(blank, figure.quantity, figure.at, figure.basis, figure.decimal).finding
+    cell = Cell(0, "", figure.printed, {}, figure.at, figure.quantity)
+    measured = measure(blank, cell, figure.basis, figure.decimal)
+    remarks = explain_figure(measured.case, figure) if measured.case else []
+    return replace(measured.explained(remarks), shared=False)

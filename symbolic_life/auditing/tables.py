@@ -1,87 +1,98 @@
-"""Verdicts on the cells of a table, and on how many digits the table holds."""
+"""Verdicts on the cells of a table, on how many digits it holds, and on its shared causes."""
 
-from dataclasses import replace
-from fractions import Fraction
-from statistics import median_low
+from collections import Counter
 
-from ..numeric.evaluate import as_fraction
 from ..reading.paper import Cell, Table
-from .figures import Measurement, measure
-from .findings import Finding
+from .causes import explain_table
+from .causes.cases import Case, digits_held, printed_digits, span
+from .figures import measure
+from .findings import Finding, SharedCause
 
 _WORST_FIRST = ("differs", "unreadable", "undecided", "near", "exact")
 
 
 def audit_table(table: Table) -> list[Finding]:
     """A finding of kind `table`, then one for each cell."""
-    measured = [_measure_cell(table, cell) for cell in table.cells]
-    return [_summary(table, measured), *(measurement.finding for measurement in measured)]
+    measured = [measure(_blank(table, c), c, table.basis, table.decimal) for c in table.cells]
+    cases = [measurement.case for measurement in measured if measurement.case]
+    remarks = explain_table(cases, table) if cases else []
+    cells = [measurement.explained([]) for measurement in measured]
+    verdicts = Counter(cell.verdict for cell in cells)
+    counts = ", ".join(f"{verdicts[v]} {v}" for v in reversed(_WORST_FIRST) if v in verdicts)
+    digits, held = _digits(cases)
+    summary, causes = f"{counts}; {held}", _shared_causes(cases, len(table.columns))
+    whole = Finding(
+        id=table.id,
+        kind="table",
+        verdict=min(verdicts, key=_WORST_FIRST.index),
+        printed=table.title or f"table {table.id}",
+        cause=causes[0].cause if causes else None,
+        explanation="; ".join([summary, *(cause.explanation for cause in causes), *remarks]),
+        note=table.note,
+        digits=digits,
+        summary=summary,
+        causes=causes,
+        remarks=tuple(remarks),
+    )
+    return [whole, *cells]
 
 
-def _measure_cell(table: Table, cell: Cell) -> Measurement:
-    blank = Finding(
+def _blank(table: Table, cell: Cell) -> Finding:
+    return Finding(
         id=table.id,
         kind="figure",
-        verdict="unreadable",
+        verdict="undecided",
         printed=cell.printed,
         at=cell.keys,
         column=cell.column,
         row=cell.row,
     )
-    if cell.at is None:
-        return Measurement(replace(blank, explanation="the key of this row is not a number"))
-    return measure(blank, cell.quantity, cell.at, table.basis, table.decimal)
 
 
-def correct_digits(printed: Fraction, value: Fraction) -> int:
-    """The most significant digits k such that the error is at most half a unit of the k-th."""
-    unit = Fraction(1)
-    while unit > abs(value) > 0:
-        unit /= 10
-    while unit * 10 <= abs(value):
-        unit *= 10
-    digits = 0
-    while value != 0 and 0 < 2 * abs(printed - value) <= unit:
-        digits, unit = digits + 1, unit / 10
-    return digits
+def _digits(cases: list[Case]) -> tuple[tuple[int, int] | None, str]:
+    """Isolated errors say nothing of the precision of a table, and are counted apart."""
+    if not cases:
+        return None, "no cell could be measured"
+    most = max(printed_digits(case.printed) for case in cases)
+    differing = [case for case in cases if case.verdict == "differs"]
+    general = [case for case in differing if not case.is_mendable]
+    if len(general) > max(1, len(cases) / 5) or len(differing) == len(cases):
+        digits = digits_held(general or differing)
+        where = "" if 2 * len(differing) > len(cases) + 1 else " where it differs"
+        return digits, f"holds {span(*digits)}{where}, of up to {most} printed"
+    is_exact = all(case.verdict != "near" for case in cases)
+    text = f"holds every printed digit{'' if is_exact else ' but the last'} (up to {most})"
+    if differing:
+        count = len(differing)
+        text += f", apart from {count} {'cell that differs' if count == 1 else 'cells that differ'}"
+    return (most if is_exact else max(most - 1, 0), most), text
 
 
-def _correct_places(error: Fraction) -> int:
-    places = 0
-    while 0 < 2 * abs(error) * 10 ** (places + 1) <= 1:
-        places += 1
-    return places
+def _shared_causes(cases: list[Case], width: int) -> tuple[SharedCause, ...]:
+    """Each once, with the cells that it explains."""
+    groups: dict[tuple[str, str], list[Case]] = {}
+    for case in cases:
+        if case.shared and case.cause:
+            groups.setdefault((case.cause, case.explanation), []).append(case)
+    causes = [
+        SharedCause(cause, f"{text} ({_extent(cause, group, cases, width)})", len(group))
+        for (cause, text), group in groups.items()
+    ]
+    return tuple(sorted(causes, key=lambda cause: -cause.cells))
 
 
-def _span(counts: list[int]) -> str:
-    """From the fewest to the median."""
-    return " to ".join(map(str, dict.fromkeys([min(counts), median_low(counts)])))
-
-
-def _summary(table: Table, measured: list[Measurement]) -> Finding:
-    verdicts = [measurement.finding.verdict for measurement in measured]
-    inexact = [m for m in measured if m.finding.verdict in ("near", "differs")]
-    held = [correct_digits(m.printed.value, as_fraction(m.value)) for m in inexact if m.printed]
-    counts = ", ".join(f"{verdicts.count(v)} {v}" for v in reversed(_WORST_FIRST) if v in verdicts)
-    digits = (min(held), median_low(held)) if held else None
-    if digits is None:
-        lengths = [len(str(abs(m.printed.value / m.printed.unit))) for m in measured if m.printed]
-        text = (
-            f"holds every printed digit, up to {max(lengths)}"
-            if lengths
-            else "no cell could be measured"
-        )
-    else:
-        places = [
-            _correct_places(m.printed.value - as_fraction(m.value)) for m in inexact if m.printed
-        ]
-        text = f"the inexact cells hold {_span(held)} significant digits, {_span(places)} decimals"
-    return Finding(
-        id=table.id,
-        kind="table",
-        verdict=min(verdicts, key=_WORST_FIRST.index),
-        printed=table.title or f"table {table.id}",
-        explanation=f"{counts}; {text}",
-        digits=digits,
-        note=table.note,
+def _extent(cause: str, group: list[Case], cases: list[Case], width: int) -> str:
+    text = f"{len(group)} cell{'s' * (len(group) != 1)}"
+    headings = list(dict.fromkeys(case.cell.column for case in group))
+    if cause == "repeated-row":
+        return text
+    if len(headings) < width and len(headings) <= 3:
+        text += f" under {', '.join(headings)}"
+    first, last = group[0].cell, group[-1].cell
+    key = next(iter(first.keys))
+    beyond = (
+        c for c in cases if c.verdict == "differs" and not first.row <= c.cell.row <= last.row
     )
+    if sum(not case.is_mendable for case in beyond) > 1 and first.keys[key] != last.keys[key]:
+        text += f", from {key} = {first.keys[key]} to {last.keys[key]}"
+    return text

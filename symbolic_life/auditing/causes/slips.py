@@ -1,0 +1,139 @@
+"""Slips of the pen or the press: one wrong digit, two digits swapped, the point misplaced."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq
+
+from ...numeric.digits import fixed
+from .cases import EXACT, NEAR, Case, grouped, order_of, printed_digits, rounded
+
+# Where the figure before the slip was not itself exact, the slip must be this unlikely as luck.
+_CHANCE_IF_INEXACT = Fraction(3, 100)
+_SHARE_OF_FALSE_CLAIMS = Fraction(15, 100)
+_FURTHEST_SHIFT = 12
+
+
+@dataclass(frozen=True)
+class _Slip:
+    """`chance` is how often a random error of this size would look like such a slip."""
+
+    cause: str
+    explanation: str
+    chance: Fraction
+
+
+def find_slips(cases: list[Case]) -> None:
+    """Among many errors of one size, a few look like slips by luck; those are not claimed."""
+    agreeing = [abs(case.error) for case in cases if abs(case.error) <= NEAR]
+    noise = max([EXACT, *agreeing]) if len(cases) > 1 else Fraction(1)
+    differing = [case for case in cases if case.is_open]
+    found = {case: slip for case in differing if (slip := _slip(case, max(noise, case.spread)))}
+    unexplained = {(c.cell.row, c.cell.column): c for c in differing if c not in found}
+    found = {case: slip for case, slip in found.items() if not _is_in_a_run(case, unexplained)}
+    if len(differing) > max(4, len(cases) / 2, 2 * len(found)):
+        return
+    for alike in grouped(differing, lambda case: max(order_of(case.error), 1)):
+        slips = {case: found[case] for case in alike if case in found}
+        for case, slip in slips.items():
+            if len(alike) * slip.chance <= _SHARE_OF_FALSE_CLAIMS * len(slips):
+                case.explain(slip.cause, slip.explanation)
+                offer_repair(case)
+    for case in differing:
+        if case.is_open and printed_digits(case.printed) > 1 and case.distance(-case.value) <= 1:
+            case.explanation = "the figure agrees but for its sign"
+
+
+def _is_in_a_run(case: Case, unexplained: dict[tuple[int, str], Case]) -> bool:
+    """Whether the figure above or below is out in the same proportion, and by no slip."""
+    neighbours = (unexplained.get((case.cell.row + step, case.cell.column)) for step in (-1, 1))
+    return any(
+        other.error * case.error > 0 and 0.8 < other.relative_error / case.relative_error < 1.25
+        for other in neighbours
+        if other is not None
+    )
+
+
+def offer_repair(case: Case) -> None:
+    """The true value to the printed places, unless the table rests on something else."""
+    case.is_mendable = abs(case.expected - case.value) <= NEAR * case.printed.unit
+
+
+def _text(value: Fraction, places: int) -> str:
+    return fixed(fmpq(value.numerator, value.denominator), places) or ""
+
+
+def _slip(case: Case, noise: Fraction) -> _Slip | None:
+    """`noise` is how far, in units, the figure may have been out before the slip."""
+    power = shift_of(case, noise)
+    if power is not None:
+        chance = 2 * noise / 10 ** (printed_digits(case.printed) + 1)
+        return _Slip("decimal-shift", f"the decimal point is {point_moved(power)}", chance)
+    slips = []
+    for cause, change, before, spacing in _undone(case):
+        off = abs(before - case.expected) / case.printed.unit
+        chance = (1 if off <= EXACT else 2 * noise) / spacing
+        if off <= EXACT or (off <= noise and chance <= _CHANCE_IF_INEXACT):
+            figure = _text(before, case.printed.places)
+            slips.append((off, _Slip(cause, f"{figure} with {change}", chance)))
+    return min(slips, key=lambda pair: pair[0])[1] if slips else None
+
+
+def shift_of(case: Case, noise: Fraction) -> int | None:
+    """The power of ten by which the figure is too large, if that is all that is wrong."""
+    printed = case.printed
+    if printed.value * case.expected <= 0:
+        return None
+    power = order_of(3 * printed.value / case.expected)
+    if not 0 < abs(power) <= _FURTHEST_SHIFT:
+        return None
+    # The places that the shift has emptied may have been filled with zeros.
+    units = (printed.unit * 10**zeros for zeros in range(max(power, 0), -1, -1))
+    unit = next(unit for unit in units if printed.value % unit == 0)
+    size, off = abs(printed.value) / unit, abs(printed.value - case.expected * _ten(power)) / unit
+    return power if off <= EXACT and size >= 10 or off <= noise <= size / 300 else None
+
+
+def _ten(power: int) -> Fraction:
+    return Fraction(10) ** power
+
+
+def point_moved(power: int) -> str:
+    places = "one place" if abs(power) == 1 else f"{abs(power)} places"
+    return f"{places} too far to the {'right' if power > 0 else 'left'}"
+
+
+def _undone(case: Case) -> Iterator[tuple[str, str, Fraction, Fraction]]:
+    """Each slip that could have given the figure, with the figure before it.
+
+    Last comes the distance, in units, between errors that look like such a slip.
+    """
+    printed, unit = case.printed.value, case.printed.unit
+    # A barred logarithm shows the digits of its value plus a whole number.
+    is_barred = printed < 0 and not any(sign in case.printed.text for sign in "-−–—")
+    offset = Fraction(10) ** (order_of(printed) + 2 if abs(printed) > 1 else 1) * is_barred
+    sign = -1 if printed + offset < 0 or (printed == 0 and case.expected < 0) else 1
+    whole = int(abs(printed + offset) / unit)
+
+    def before(change: int) -> Fraction:
+        return sign * (whole + change) * unit - offset
+
+    highest = order_of(rounded(abs(case.error), Fraction(1)))
+    for place in range(max(highest - 1, 0), highest + 2):
+        worth = 10**place
+        digit, above = whole // worth % 10, whole // (10 * worth) % 10
+        if above != digit:
+            change = 9 * worth * (digit - above)
+            swap = f"its {digit} and {above} swapped"
+            yield "swapped-digits", swap, before(change), Fraction(4 * abs(change))
+        for other in range(10) if place else ():
+            if other != digit:
+                change = (other - digit) * worth
+                # About two in five such errors would carry into a second digit.
+                yield (
+                    "one-digit",
+                    f"{digit} for its {other}",
+                    before(change),
+                    worth * Fraction(5, 3),
+                )
