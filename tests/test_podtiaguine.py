@@ -58,6 +58,14 @@ def test_the_two_approximations_are_the_tangent_and_its_transform(audit):
     assert audit.derivations["podtiaguine.lindelof"].status == "assumed"
 
 
+def test_the_general_coefficient_gives_the_series_of_the_sixth_order(audit):
+    general = audit.derivations["podtiaguine.coefficient_in_z"]
+    m, z, j, n = sp.symbols("m z j n")
+    terms = (sp.Function("D")(p, n) * (-m * z / (1 - z)) ** p / sp.factorial(p) for p in range(7))
+    assert sp.expand(general.result.subs(j, 6).doit() - sum(terms).diff(z, 6).subs(z, 0)) == 0
+    assert general.status == "proved"
+
+
 def test_the_remainder_bound_holds(audit):
     bound = audit.derivations["podtiaguine.remainder_bound"]
     lam = sp.Rational(18, 100)

@@ -12,6 +12,7 @@ from .argument import (
     remainder_bound,
     series_in_differences,
     series_in_progressions,
+    term_in_z,
     third_term,
 )
 from .plots import lidstone_errors, lindelof_errors
@@ -27,6 +28,7 @@ DERIVATIONS = (
     remainder_bound,
     lidstone,
     lindelof_series,
+    term_in_z,
     coefficient_in_z,
     third_term,
     lindelof,

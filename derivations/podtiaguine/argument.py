@@ -125,12 +125,30 @@ def lindelof_series(order: int = 4) -> Derivation:
     return _in_z(order)
 
 
-def coefficient_in_z() -> Derivation:
-    """What the p-th term of (5) gives to each power of z; summing over p ≤ j gives b_j(n)."""
+@cache
+def term_in_z() -> Derivation:
+    """The p-th term of (5), apart from its difference, as a series in z."""
     term = (-m * z / (1 - z)) ** p / sp.factorial(p)
     return Derivation(term, assume=[z > 0, z < 1, m > 0, p >= 1], integers=[p]).by(
         rules.negative_binomial_series(z, r)
     )
+
+
+def coefficient_in_z() -> Derivation:
+    """The coefficient of z^j/j! in (8) for any j, which is b_j(n) up to its sign.
+
+    Each term of (5) up to the j-th gives it the member r = j - p of its own series.
+    """
+    factor, series = term_in_z().result.as_independent(sp.Sum, as_Add=False)
+    share = factor * series.function.subs(r, j - p) * D(p, n)
+    start = sp.factorial(j) * sp.Sum(share, (p, 1, j)) / z**j
+    return Derivation(start, assume=[z > 0, m > 0, j >= 1], integers=[j], spellings=SPELLINGS).by(
+        rules.transform(_without_z, "the powers of z cancel")
+    )
+
+
+def _without_z(coefficient: sp.Expr, domain: sl.Domain) -> sp.Expr:
+    return coefficient.subs(z, 1)
 
 
 def third_term() -> Derivation:

@@ -57,8 +57,8 @@ class Domain:
         outer = self.without(variable)
         if variable in lower.free_symbols | upper.free_symbols:
             return outer
-        if not discrete and lower is not -sp.oo and not self.nonnegative(plus(upper, -lower)):
-            if not self.nonnegative(plus(lower, -upper)):
+        if not discrete and lower is not -sp.oo and not self.at_most(lower, upper):
+            if not self.at_most(upper, lower):
                 return outer
             lower, upper = upper, lower
         above = sp.Ge if discrete else sp.Gt
@@ -96,6 +96,13 @@ class Domain:
 
     def nonzero(self, expression: sp.Expr) -> bool:
         return self.signs(expression) <= NONZERO
+
+    def at_most(self, low: sp.Expr, high: sp.Expr) -> bool:
+        if isinstance(high, sp.Min):
+            return all(self.at_most(low, end) for end in high.args)
+        if isinstance(low, sp.Min) and any(self.at_most(end, high) for end in low.args):
+            return True
+        return self.nonnegative(plus(high, -low))
 
     def implies(self, condition: Any) -> bool:
         if isinstance(condition, sp.And):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..model.catalogue import QUANTITIES
-from ..model.laws import NAMED_LAWS
+from ..model.laws import LAWS
 from ..model.plain import plain
 from ..model.quantity import QuantityOfLives
 from .bundled import bundled_derivations, bundled_papers, title_of
@@ -47,7 +47,7 @@ def contents() -> Contents:
     sections = {
         "papers": {name: _paper(path) for name, path in papers.items()},
         "derivations": {name: title_of(function) for name, function in derivations.items()},
-        "laws": {name: _law(law) for name, law in NAMED_LAWS.items()},
+        "laws": {law.name: _law(law) for law in LAWS},
         "quantities": {name: _quantity(quantity) for name, quantity in QUANTITIES.items()},
     }
     return Contents(

@@ -231,7 +231,7 @@ class _Unfolding:
             replace_free(defined, self.interest) if self._is_basis_rate(quantity) else defined,
             domain,
         )
-        if not isinstance(quantity, survivors):
+        if not isinstance(quantity, survivors) and not getattr(quantity, "is_column", False):
             for one in (one for status in quantity.statuses for one in lives(status)):
                 unfolded = _if_reached(unfolded, one)
         return unfolded
