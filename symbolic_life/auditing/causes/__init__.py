@@ -16,6 +16,7 @@ def explain_table(cases: list[Case], table: Item) -> list[str]:
     find_scale(cases)
     find_other_basis(cases, values)
     find_rounded_intermediate(cases, values, table.scope)
+    find_other_basis(cases, values, by_column=True)
     find_repeated_rows(cases)
     remarks = weigh_rounded_constants(cases, values, table.rounded)
     find_truncation(cases)

@@ -46,9 +46,10 @@ class _Variant:
         return _Variant(expression, (*self.words, words), changes, self.rivals * rivals)
 
 
-def find_other_basis(cases: list[Case], values: Values) -> None:
+def find_other_basis(cases: list[Case], values: Values, by_column: bool = False) -> None:
+    """In each set of cells that have one quantity, or else in each column of a two-way table."""
     alike = grouped(cases, lambda case: case.cell.quantity)
-    for group in [*alike, *(column for column in columns(cases) if column not in alike)]:
+    for group in [c for c in columns(cases) if c not in alike] if by_column else alike:
         if len(group) >= min(3, len(cases)) and _is_far_off(group):
             _search(group, values)
 
@@ -58,7 +59,7 @@ def _is_far_off(group: list[Case]) -> bool:
     return (
         4 * len(differing) >= len(group)
         and sum(abs(case.error) > EXACT and not case.cause for case in group) >= 0.6 * len(group)
-        and quantile((case.relative_error for case in differing), Fraction(3, 4)) > _LEAST_EFFECT
+        and quantile((case.relative_error for case in differing), Fraction(1, 2)) > _LEAST_EFFECT
     )
 
 
@@ -161,7 +162,7 @@ def _rates(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
             continue
         instead = f"in place of {_per_cent(old)}"
         for step in _RATE_STEPS:
-            if abs((rate := rounded(found, step)) - old) > step / 100:
+            if abs((rate := rounded(found, step)) - old) > max(step / 100, abs(rate - found)):
                 rivals = 3 * max(1, abs(rate - old) / step)
                 yield start.then(
                     expression, f"interest at {_per_cent(rate)} {instead}", rivals, rate=rate
@@ -175,9 +176,11 @@ def _rates(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
             "a rate convertible monthly": (1 + stated / 12) ** 12 - 1,
         }
         for kind, effective in kinds.items():
-            words = f"{_per_cent(old)} taken as {kind}"
-            yield start.then(replace_free(expression, {_RATE: effective}), words, 10)
-        if (force := values.of(sp.log(1 + stated), probe)) is not None:
+            other = values.of(effective, probe)
+            if other is not None and abs(other - found) < abs(old - found) / 4:
+                yield start.then(expression, f"{_per_cent(old)} taken as {kind}", 10, rate=other)
+        force = values.of(sp.log(1 + stated), probe)
+        if force is not None and abs(force - found) < abs(old - found) / 4:
             words = f"{_per_cent(force)} taken as the effective rate, not the force of interest"
             yield start.then(expression, words, 10, rate=force)
 

@@ -78,9 +78,11 @@ class _Search:
                     found.setdefault(rounding, probe.distance(value) / abs(probe.error))
         best = None
         for rounding in sorted(found, key=found.__getitem__)[:_MOST_TRIALS]:
-            trial = Trial({case: self._predict(rounding, case) for case in group}, _GAIN)
-            if self._is_borne_out(rounding, trial) and (
-                best is None or len(trial.mended) > len(best[1].mended)
+            trial = self._trial(rounding, group)
+            if (
+                trial
+                and self._is_borne_out(rounding, trial)
+                and (best is None or len(trial.mended) > len(best[1].mended))
             ):
                 best = rounding, trial
         if best is not None:
@@ -90,20 +92,25 @@ class _Search:
             name = _name(rounding.part.expression, scope)
             trial.adopt("rounded-intermediate", f"rounding {name} to {places} gives the {figures}")
 
+    def _trial(self, rounding: _Rounding, group: list[Case]) -> Trial | None:
+        """None as soon as too many figures have been moved, and not to where they stand."""
+        predictions, misses_left = {}, sum(case.is_open for case in group) // 4
+        for case in group:
+            value = predictions[case] = self._predict(rounding, case)
+            if not case.is_reproduced(value, _GAIN):
+                misses_left -= (
+                    value is None or abs(value - case.expected) > NEAR * case.printed.unit
+                )
+            if misses_left < 0:
+                return None
+        return Trial(predictions, _GAIN)
+
     def _is_borne_out(self, rounding: _Rounding, trial: Trial) -> bool:
-        """It must be right about nearly all the figures that it moves, and be more than luck."""
-        moved = [
-            case
-            for case, value in trial.predictions.items()
-            if value is None or abs(value - case.expected) > NEAR * case.printed.unit
-        ]
-        mended, reproduced = trial.mended, trial.reproduced
-        part = rounding.part
+        mended, part = trial.mended, rounding.part
         chance = trial.chance(lambda c: part.variable or self.values.of(part.expression, c))
         return (
             len(mended) >= min(3, len(trial.predictions))
-            and 3 * len(mended) >= sum(case.is_open for case in trial.predictions)
-            and 3 * sum(case in reproduced for case in moved) >= 2 * len(moved)
+            and 2 * len(mended) >= sum(case.is_open for case in trial.predictions)
             and chance * self.rivals <= CHANCE_ALLOWED
         )
 

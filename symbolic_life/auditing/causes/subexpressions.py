@@ -6,6 +6,7 @@ A part is a product of powers, so that it is found however the factors were grou
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 from math import factorial, gcd
 
@@ -60,20 +61,14 @@ def opened(expression: sp.Expr, with_sums: bool) -> sp.Expr:
     return expression
 
 
+@lru_cache(maxsize=4096)
 def _power(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """c^(4x) as the fourth power of c^x."""
     base, exponent = factor.as_base_exp()
     count, rest = exponent.as_content_primitive()
     if rest.could_extract_minus_sign():
         count, rest = -count, -rest
-    return (
-        (factor, sp.S.One)
-        if base.is_Rational and not rest.is_number and count == 1
-        else (
-            sp.exp(rest) if base is sp.E else sp.Pow(base, rest),
-            count,
-        )
-    )
+    return (factor, count) if count == 1 else (base**rest, count)
 
 
 def _inner(expression: sp.Basic) -> list[sp.Expr]:
@@ -120,6 +115,7 @@ def _choices(factors: list[sp.Expr]) -> Iterator[tuple[sp.Expr, ...]]:
             yield from combinations(factors, size)
 
 
+@lru_cache(maxsize=4096)
 def scaled(expression: sp.Expr, powers: Powers, ratio: sp.Expr) -> sp.Expr:
     """The expression with a part multiplied by `ratio` wherever it, or a power of it, occurs."""
     factors = {factor: _power(factor) for factor in sp.Mul.make_args(expression)}
