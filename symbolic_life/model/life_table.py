@@ -1,6 +1,7 @@
 """Life tables in exact fractions."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +15,11 @@ from .symbols import exact
 __all__ = ["LifeTable"]
 
 FRACTIONAL = ("udd", "constant", "balducci")
+CLOSING_RULES = (
+    "next (everyone left dies in the year after the last rate), last (the last rate becomes 1) "
+    "or hold=AGE (the last rate goes on, and q is 1 at AGE)"
+)
+OLDEST = 2000
 
 
 def _fraction(value: Any, what: str) -> Fraction:
@@ -40,7 +46,8 @@ class LifeTable(Mortality, sp.Atom):
 
     `survivors` is a list from `first_age` on, or a mapping from age. A column that ends above 0
     is closed there: the last survivors die within the year. With `closed=False` the table
-    instead says nothing of later ages, and a value that needs them is refused.
+    instead says nothing of later ages, and a value that needs them is refused until `close`
+    gives it an end.
 
     `fractional` is "udd" (l is linear within a year), "constant" (log l is) or "balducci"
     (1/l is). Under the last two, a year with q = 1 ends at its first instant.
@@ -90,6 +97,12 @@ class LifeTable(Mortality, sp.Atom):
             (age, tuple(_probability(q, age + k) for k, q in enumerate(rates)))
             for age, rates in sorted((select or {}).items())
         )
+        for age, rates in table.select:
+            if age + len(rates) < table.first_age and 1 not in rates:
+                raise InputError(
+                    f"no life table: the rates of a life selected at {age} stop at age "
+                    f"{age + len(rates) - 1}, and the ultimate rates start at {table.first_age}"
+                )
         table._selected = {}
         return table
 
@@ -127,6 +140,35 @@ class LifeTable(Mortality, sp.Atom):
         """The same table with some of the constructor's keyword options changed."""
         return LifeTable(self.column, self.first_age, **{**self._options(), **options})
 
+    def close(self, rule: str) -> "LifeTable":
+        """The table with an end, where its rates stop below 1.
+
+        "next": q is 1 in the year after the last rate. "last": the last rate becomes 1.
+        "hold=120": the last rate goes on, and q is 1 at age 120.
+
+        >>> LifeTable.from_q(["0.1", "0.5"], 98).close("hold=101").column
+        (Fraction(1, 1), Fraction(9, 10), Fraction(9, 20), Fraction(9, 40), Fraction(0, 1))
+        """
+        ending = _ending(rule)
+        column, notes = list(self.column), list(self.notes)
+        if not self.is_closed:
+            rates = ending([*map(self.q, self.ages)], self.first_age)
+            column = [column[0] * l for l in LifeTable.from_q(rates, self.first_age).column]
+            last = self.first_age + len(rates) - 1
+            notes.append(
+                f"The rates stop below 1 at age {self.end_age - 1}. By the rule '{rule}' the table "
+                f"is closed at age {last}: nobody reaches {last + 1}."
+            )
+        end = self.first_age + len(column) - 1
+        select = {
+            age: ending(list(rates), age) if age + len(rates) >= end and 1 not in rates else rates
+            for age, rates in self.select
+        }
+        if any(select[age] != rates for age, rates in self.select):
+            notes.append(f"Select rates that reach the table's end are closed by '{rule}'.")
+        options = {**self._options(), "select": select, "notes": notes}
+        return LifeTable(column, self.first_age, **options)
+
     @property
     def is_closed(self) -> bool:
         return self.column[-1] == 0
@@ -153,7 +195,14 @@ class LifeTable(Mortality, sp.Atom):
     def limiting_age(self) -> sp.Expr:
         if not self.is_closed:
             return sp.oo
-        return sp.Integer(max([self.end_age, *(age + len(q) for age, q in self.select)]))
+        ends = [self.end_age]
+        for age, rates in self.select:
+            if 1 in rates:
+                ends.append(age + rates.index(1) + 1)
+            elif age + len(rates) >= self.end_age:
+                # These lives outlast their rates. Sums must run into the gap, and be refused.
+                ends.append(age + len(rates) + 2)
+        return sp.Integer(max(ends))
 
     def l(self, age: int) -> Fraction:
         """The survivors at a whole age."""
@@ -165,7 +214,7 @@ class LifeTable(Mortality, sp.Atom):
             return Fraction(0)
         raise EvaluationError(
             f"this value reaches past age {self.end_age}, where the table stops with lives "
-            "remaining; it needs a closing rule"
+            f"remaining; it needs a closing rule: --close {CLOSING_RULES}"
         )
 
     def q(self, age: int) -> Fraction:
@@ -176,11 +225,18 @@ class LifeTable(Mortality, sp.Atom):
 
     def selected_at(self, age: int) -> "LifeTable":
         """The ordinary table that a life selected at this age follows."""
+        if not self.select:
+            return self
         if age not in self._selected:
             rates = dict(self.select).get(age)
             if rates is None:
-                first, last = self.select[0][0], self.select[-1][0]
-                raise BeyondLifeError(f"no life is selected at {age}, only from {first} to {last}")
+                ages = [selected for selected, _ in self.select]
+                is_run = len(ages) > 2 and ages[-1] - ages[0] == len(ages) - 1
+                known = f"{ages[0]} to {ages[-1]}" if is_run else ", ".join(map(str, ages))
+                raise BeyondLifeError(
+                    f"no life is selected at age {age}, only at {known}; "
+                    "--pick ultimate reads the table without its select rates"
+                )
             later = range(age + len(rates), self.end_age) if age + len(rates) in self.ages else ()
             self._selected[age] = LifeTable.from_q(
                 [*rates, *map(self.q, later)], age, fractional=self.fractional, name=self.name
@@ -193,6 +249,26 @@ class LifeTable(Mortality, sp.Atom):
     def _latex(self, printer: Any) -> str:
         kept = "".join(c if c.isascii() and c.isalnum() else " " for c in self.name)
         return rf"\text{{{kept}}}"
+
+
+def _ending(rule: str) -> Callable[[list[Fraction], int], list[Fraction]]:
+    """What a closing rule makes of the rates from a first age on."""
+    match = re.fullmatch(r"(next|last)|hold *[=: ] *(\d{1,9})", rule.strip().lower(), re.ASCII)
+    if not match or int(match[2] or 0) > OLDEST:
+        raise InputError(f"'{rule}' is no closing rule: --close takes {CLOSING_RULES}")
+
+    def ending(rates: list[Fraction], first_age: int) -> list[Fraction]:
+        if match[1]:
+            return [*(rates if match[1] == "next" else rates[:-1]), Fraction(1)]
+        years = int(match[2]) - first_age - len(rates)
+        if years < -1 or not rates:
+            raise InputError(
+                f"'{rule}' holds the last rate, which is at age {first_age + len(rates) - 1}; "
+                "give a later age"
+            )
+        return [*(rates + rates[-1:] * years if years >= 0 else rates[:-1]), Fraction(1)]
+
+    return ending
 
 
 def _probability(value: Any, age: int) -> Fraction:

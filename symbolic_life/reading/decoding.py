@@ -1,0 +1,87 @@
+"""The bytes of a file, and the text that they spell."""
+
+import codecs
+import re
+from pathlib import Path
+
+from ..errors import InputError
+
+LARGEST_FILE = 100_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"%PDF-": "a PDF file; copy its table into a text file or a workbook",
+    b"\x1f\x8b": "a compressed file; unpack it first",
+    b"PK\x03\x04": "a workbook or an archive, not text",
+    b"\x89PNG": "a picture, not text",
+    b"\xff\xd8\xff": "a picture, not text",
+}
+_WESTERN = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS code page 850"}
+# What a wrong Western code page leaves: a rare sign, a capital after a small letter, a letter
+# between digits, a sign inside a word.
+_GARBLED = re.compile(
+    r"[^\x00-\x7f\xa0À-ÖØ-öø-ÿŒœ‘’“”„«»–—…°§·×‰€£µ©½]"
+    r"|[a-z][À-ÖØ-Þ]|\d[À-ÖØ-öø-ÿ]\d|[a-z][“”„«»‰…°§][a-z]"
+)
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        too_large = path.stat().st_size > LARGEST_FILE
+        with path.open("rb") as file:
+            data = b"" if too_large else file.read(LARGEST_FILE + 1)  # a pipe has no size
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+    if too_large or len(data) > LARGEST_FILE:
+        raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE // 10**6} MB")
+    return data
+
+
+def decode(data: bytes) -> tuple[str, str | None]:
+    """The text with plain line ends, and the name of its encoding if that had to be guessed."""
+    for start, what in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise InputError(f"this is {what}")
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide(data)
+    guessed = None
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        if marked:
+            raise InputError(
+                f"the file starts as {marked.upper()} text, but is damaged at byte {error.start}"
+            ) from None
+        encoding = _code_page(data)
+        text, guessed = data.decode(encoding, "replace"), _WESTERN.get(encoding, encoding)
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        raise InputError("this is not a text file")
+    return re.sub(r"\r+\n?", "\n", text), guessed
+
+
+def _wide(data: bytes) -> str | None:
+    """UTF-16 without its mark shows as a zero in every other byte."""
+    even, odd = data[:2000:2], data[1:2000:2]
+    for zeros, others, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
+            return name
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """A table has too few words for statistics, so they are used only on other alphabets."""
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:20_000]
+    if _FOREIGN_WORD.search(sample):
+        from charset_normalizer import from_bytes
+
+        usual = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]
+        if best := from_bytes(sample, cp_isolation=usual).best():
+            return best.encoding
+    return min(_WESTERN, key=lambda name: len(_GARBLED.findall(sample.decode(name, "replace"))))
