@@ -1,2 +1,80 @@
-def compare() -> None:
-    raise NotImplementedError
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from . import options as o
+from .value import assignments
+
+
+def compare(
+    file: Annotated[Path, typer.Argument(help="The CSV or workbook that your program wrote.")],
+    keys: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES", help="The columns that give symbols their values: x,n or x=Age."
+        ),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="HEADING=EXPR",
+            help="A column and what it should hold: 'ax=annuity_due(x)'. Repeatable.",
+        ),
+    ] = None,
+    digits: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Exit with 1 unless every value has N correct digits."),
+    ] = None,
+    worst: Annotated[
+        int, typer.Option(metavar="N", help="How many of each column's worst rows to show.")
+    ] = 3,
+    sheet: Annotated[o.Text, typer.Option(help="The sheet, if the file is a workbook.")] = None,
+    law: o.Law = None,
+    life_table: o.LifeTable = None,
+    pick: o.Pick = None,
+    close: o.Close = None,
+    fractional: o.Fractional = None,
+    interest: o.Interest = None,
+    delta: o.Delta = None,
+    assume: o.Assume = None,
+    json: o.Json = False,
+    output: o.Output = None,
+    fragment: o.Fragment = False,
+) -> None:
+    """Count the correct digits in another program's values."""
+    from ..render.output import check_output, emit
+
+    check_output(output, fragment)
+    if output is not None and output.resolve() == file.resolve():
+        raise InputError(f"{output}: the report would overwrite the file that it compares")
+    expressions = assignments(columns or [], "--column", "ax=annuity_due(x)")
+
+    from ..valuation import comparing
+
+    basis, _ = o.basis_from(
+        assume,
+        law=law,
+        life_table=life_table,
+        pick=pick,
+        close=close,
+        fractional=fractional,
+        interest=interest,
+        delta=delta,
+    )
+    with o.progress_bar() as progress:
+        comparison = comparing.compare(
+            file,
+            basis,
+            keys=",".join(keys or []),
+            columns=expressions,
+            digits=digits,
+            worst=worst,
+            sheet=sheet,
+            progress=progress,
+        )
+    emit(comparison, json, output, fragment)
+    if not comparison.passed:
+        raise typer.Exit(1)

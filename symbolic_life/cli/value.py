@@ -1,2 +1,79 @@
-def value() -> None:
-    raise NotImplementedError
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from . import options as o
+
+
+def value(
+    expression: Annotated[str, typer.Argument(help="Such as 'annuity_due(65, n=10)'.")],
+    digits: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Significant digits: 20 unless given, at most 10,000."),
+    ] = None,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Record that the digits are proved, or refuse.")
+    ] = False,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Give exact fractions, as a life table has.")
+    ] = False,
+    ranges: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--for",
+            metavar="NAME=VALUES",
+            help="A row for each value: x=20..100, n=10,20 or 'i=0..5% step 1%'. Repeatable.",
+        ),
+    ] = None,
+    law: o.Law = None,
+    life_table: o.LifeTable = None,
+    pick: o.Pick = None,
+    close: o.Close = None,
+    fractional: o.Fractional = None,
+    interest: o.Interest = None,
+    delta: o.Delta = None,
+    assume: o.Assume = None,
+    json: o.Json = False,
+    output: o.Output = None,
+    fragment: o.Fragment = False,
+) -> None:
+    """Evaluate an expression, with every printed digit right."""
+    from ..render.output import check_output, emit
+
+    check_output(output, fragment)
+    if exact and digits is not None:
+        raise InputError("give --digits or --exact, not both")
+    over = assignments(ranges or [], "--for", "x=20..100")
+
+    from ..valuation.values import DEFAULT_DIGITS, value_grid
+
+    basis, _ = o.basis_from(
+        assume,
+        law=law,
+        life_table=life_table,
+        pick=pick,
+        close=close,
+        fractional=fractional,
+        interest=interest,
+        delta=delta,
+    )
+    digits = DEFAULT_DIGITS if digits is None else digits
+    with o.progress_bar() as progress:
+        grid = value_grid(
+            expression, basis, digits, over=over, certify=certify, exact=exact, progress=progress
+        )
+    emit(grid, json, output, fragment)
+
+
+def assignments(texts: list[str], option: str, example: str) -> dict[str, str]:
+    """The NAME=TEXT pairs of a repeated option."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, meaning = (part.strip() for part in text.partition("="))
+        if not name or not meaning:
+            raise InputError(f"{option} is written as in '{example}', not '{text}'")
+        if name in found:
+            raise InputError(f"{option} names {name} twice")
+        found[name] = meaning
+    return found

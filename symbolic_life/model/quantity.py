@@ -123,6 +123,9 @@ _BOUNDS: dict[str, tuple[Callable[[sp.Expr], Any], str]] = {
     "defer": (lambda time: time >= 0, "a deferment is not negative"),
     "m": (lambda m: m >= 1, "payments are made a whole number of times a year"),
     "moment": (lambda order: order > 0, "a moment has a positive order"),
+    "growth": (lambda factor: factor > 0, "growth is a positive factor, such as 1.01"),
+    "size": (lambda count: count >= 1, "a group has at least one life"),
+    "ratio": (lambda ratio: ratio > 0, "a ratio to the births is positive"),
     "i": (lambda rate: rate > -1, "interest is above -100%"),
 }
 

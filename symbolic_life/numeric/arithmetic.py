@@ -5,17 +5,21 @@ ball where more precision might tell. Complex balls arise only inside quadrature
 an infinite ball wherever the function is not analytic.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from ..errors import UndefinedError
+from . import incomplete_gamma
 
 Number = Any
 ZERO, ONE = fmpq(0), fmpq(1)
-_MOST_EXACT_BITS = 60_000
+most_exact_bits = ContextVar("most_exact_bits", default=60_000)
 
 
 class Indeterminate(Exception):
@@ -34,9 +38,23 @@ def is_exact_zero(number: Number) -> bool:
     return bool(number == 0) if isinstance(number, fmpq) else bool(number.is_zero())
 
 
+@contextmanager
+def exact_up_to(bits: int) -> Iterator[None]:
+    """Keep fractions exact up to this size."""
+    token = most_exact_bits.set(bits)
+    try:
+        yield
+    finally:
+        most_exact_bits.reset(token)
+
+
+def rational(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
 def bounded(number: Number) -> Number:
     """Leave exact arithmetic before its numbers grow without use."""
-    if isinstance(number, fmpq) and number.height_bits() > _MOST_EXACT_BITS + 4 * ctx.prec:
+    if isinstance(number, fmpq) and number.height_bits() > most_exact_bits.get() + 4 * ctx.prec:
         return arb(number)
     return number
 
@@ -75,7 +93,7 @@ def logarithm(number: Number) -> Number:
         return number.log(analytic=True)
     if number <= 0:
         raise UndefinedError("the logarithm of a number that is not positive")
-    return ZERO if isinstance(number, fmpq) and number == 1 else ball(number).log()
+    return ZERO if isinstance(number, fmpq) and number == 1 else logarithm_of(number)
 
 
 def exponential(number: Number) -> Number:
@@ -108,7 +126,18 @@ def power(base: Number, exponent: Number) -> Number:
             root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
             if root ** int(exponent.q) == base:
                 return _whole_power(root, exponent.p)
-    return (ball(base).log() * exponent).exp()
+    return (logarithm_of(base) * exponent).exp()
+
+
+def logarithm_of(base: Number) -> Number:
+    """The logarithm of a positive base. Those of fractions recur in every term of a sum."""
+    return _logarithm(base.p, base.q, ctx.prec) if isinstance(base, fmpq) else base.log()
+
+
+@lru_cache(maxsize=512)
+def _logarithm(numerator: Any, denominator: Any, bits: int) -> arb:
+    number = fmpq(numerator, denominator)
+    return arb(number - 1).log1p() if 2 * number > 1 else arb(number).log()
 
 
 def _whole_power(base: Number, count: Any) -> Number:
@@ -119,7 +148,7 @@ def _whole_power(base: Number, count: Any) -> Number:
     if isinstance(base, fmpq):
         if base in (0, 1, -1):
             return base ** int(count % 2 + 2)
-        if base.height_bits() * abs(count) <= _MOST_EXACT_BITS:
+        if base.height_bits() * abs(count) <= most_exact_bits.get():
             return base ** int(count)
         base = arb(base)
     if count == 2:
@@ -143,16 +172,17 @@ def _alike(*numbers: Number) -> list[Number]:
     return [kind(number) if not isinstance(number, kind) else number for number in numbers]
 
 
-def _with_cut(name: str, method: str) -> Callable[..., Number]:
+def _with_cut(
+    name: str, function: Callable[..., Number], at_zero: Callable[[Number], Number | None]
+) -> Callable[..., Number]:
     def evaluate(order: Number, point: Number) -> Number:
-        if is_exact_zero(point) and method != "gamma_lower":
-            if real(order if method == "gamma_upper" else order - 1) <= 0:
+        if is_exact_zero(point):
+            if (value := at_zero(real(order))) is None:
                 raise UndefinedError(f"{name} is infinite at 0")
-            return gamma(order) if method == "gamma_upper" else 1 / (order - 1)
+            return value
         if _positive_argument(point, name) is None:
             return unknown(point)
-        order, point = _alike(order, point)
-        return getattr(point, method)(order)
+        return function(*_alike(order, point))
 
     return evaluate
 
@@ -211,6 +241,12 @@ def hypergeometric(
 ) -> Number:
     """pFq. `flags` tell Arb which differences of the parameters of 2F1 are exactly integers."""
     *parameters, z = (acb(number) for number in (*upper, *lower, point))
+    if len(upper) > len(lower) + 1 and not z.real < 0:
+        return unknown(point)
+    is_at_one = isinstance(point, fmpq) and point == 1 and (len(upper), len(lower)) == (2, 1)
+    if is_at_one and real(lower[0] - upper[0] - upper[1]) > 0:
+        (a, b), (c,) = upper, lower
+        return gamma(c) * gamma(c - a - b) * ball(c - a).rgamma() * ball(c - b).rgamma()
     if len(upper) > len(lower) and not z.real < 1 and z.imag.contains(0):
         if isinstance(point, acb) or not point > 1:
             return unknown(point)
@@ -234,9 +270,21 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.gamma: gamma,
     sp.factorial: lambda number: gamma(number + 1),
     sp.binomial: _binomial,
-    sp.uppergamma: _with_cut("the incomplete gamma function", "gamma_upper"),
-    sp.lowergamma: _with_cut("the incomplete gamma function", "gamma_lower"),
-    sp.expint: _with_cut("the exponential integral", "expint"),
+    sp.uppergamma: _with_cut(
+        "the incomplete gamma function",
+        incomplete_gamma.upper_gamma,
+        lambda order: gamma(order) if sign(order) > 0 else None,
+    ),
+    sp.lowergamma: _with_cut(
+        "the incomplete gamma function",
+        lambda order, point: point.gamma_lower(order),
+        lambda order: ZERO if sign(order) > 0 else None,
+    ),
+    sp.expint: _with_cut(
+        "the exponential integral",
+        incomplete_gamma.exponential_integral,
+        lambda order: 1 / (order - 1) if sign(order - 1) > 0 else None,
+    ),
     sp.Ei: _exponential_integral,
     sp.LambertW: _lambert,
     sp.atan: _arc_tangent,

@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
+from flint import ctx, fmpq
 
-from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends
+from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends, free_symbols
 from ..errors import BeyondLifeError, EvaluationError, UndefinedError
 from ..model.life_table import LifeTable
 from ..model.plain import plain
@@ -21,7 +21,10 @@ from .tables import table_deaths, table_force, table_survivors
 
 Frame = dict[Any, Any]
 Program = Callable[[Frame], Number]
+Condition = Callable[[Frame], bool]
 GUIDE = "guide"
+SHORTCUTS = "shortcuts"
+"""In a frame: sums and integrals may be taken in closed form."""
 _TESTS: dict[str, tuple[int, ...]] = {
     "==": (0,),
     "!=": (-1, 1),
@@ -34,6 +37,10 @@ _TESTS: dict[str, tuple[int, ...]] = {
 
 class _Deaths(OfAge):
     """l·μ, which stays finite in a table's last year where μ does not."""
+
+
+class _NoSurvivors(BeyondLifeError):
+    """A division by the survivors at an age that nobody reaches."""
 
 
 def key_of(symbol: sp.Symbol) -> str:
@@ -60,6 +67,24 @@ def compiled(expression: sp.Basic, variable: sp.Symbol | None = None) -> Program
         return _symbol(expression)
     if variable is not None and not depends(expression, variable):
         return _remembered(compiled(expression))
+    program = _program(expression, variable)
+    return program if free_symbols(expression) else _constant(program)
+
+
+def _constant(program: Program) -> Program:
+    """A part with no symbols is computed once for each precision in turn."""
+    known: list[Any] = [None, None]
+
+    def run(frame: Frame) -> Number:
+        setting = (ctx.prec, SHORTCUTS in frame, ar.most_exact_bits.get())
+        if known[0] != setting:
+            known[:] = setting, program({SHORTCUTS: True} if setting[1] else {})
+        return known[1]
+
+    return run
+
+
+def _program(expression: sp.Basic, variable: sp.Symbol | None) -> Program:
     if expression in ar.CONSTANTS:
         return lambda frame: ar.CONSTANTS[expression]()
     if expression.is_Add and len(expression.args) == 2 and expression.args[0] in (1, -1):
@@ -136,33 +161,45 @@ def _sum(parts: list[Program]) -> Program:
 
 def _less_one(growth: sp.Expr, side: int, variable: sp.Symbol | None) -> Program:
     """±(b^t - 1), without the cancellation at small t."""
-    base, exponent = (compiled(part, variable) for part in growth.as_base_exp())
+    base, exponent = (compiled(part, variable) for part in (sp.E, *growth.args)[-2:])
+    is_natural = isinstance(growth, sp.exp)
 
     def run(frame: Frame) -> Number:
-        b, t = base(frame), exponent(frame)
-        if isinstance(b, ar.acb) or not b > 0 or (isinstance(t, fmpq) and t.q <= 64):
+        t = exponent(frame)
+        if is_natural:
+            return ar.ZERO if type(t) is fmpq and not t else ar.ball(t).expm1() * side
+        b = base(frame)
+        may_be_exact = isinstance(t, fmpq) and (t == 0 or (isinstance(b, fmpq) and t.q <= 64))
+        if isinstance(b, ar.acb) or not b > 0 or may_be_exact or b == 1:
             return (ar.power(b, t) - 1) * side
-        return (ar.ball(b).log() * t).expm1() * side
+        return (ar.logarithm_of(b) * t).expm1() * side
 
     return run
 
 
 def _product(parts: list[Program]) -> Program:
     def run(frame: Frame) -> Number:
-        total, beyond, vanishes = ar.ONE, None, False
+        total, zeros = None, 0
+        beyond: BeyondLifeError | None = None
         for part in parts:
             try:
                 factor = part(frame)
+            except _NoSurvivors as error:
+                # The 0 above this 0 belongs to the same ratio, and excuses nothing.
+                beyond, zeros = error, zeros - 1
+                continue
             except BeyondLifeError as error:
                 beyond = error
                 continue
-            if type(factor) is fmpq and factor == 0:
-                vanishes = True
-            total = total * factor
+            if type(factor) is fmpq and not factor:
+                zeros += 1
+            total = factor if total is None else total * factor
         # What happens at an age that is reached with probability 0 does not matter.
-        if beyond is not None and not vanishes:
-            raise beyond
-        return ar.ZERO if vanishes and (beyond or ar.ball(total).is_finite()) else ar.bounded(total)
+        if beyond is not None and zeros <= 0:
+            raise (_NoSurvivors if zeros else BeyondLifeError)(*beyond.args)
+        if zeros and (beyond or ar.ball(total).is_finite()):
+            return ar.ZERO
+        return ar.bounded(total) if type(total) is fmpq else total
 
     return run
 
@@ -177,12 +214,32 @@ def _call(call: sp.Basic, variable: sp.Symbol | None) -> Program:
         return _SWITCHES[call.func](*parts)
     if call.is_Pow and isinstance(call.base, Survivors) and call.exp.is_negative:
         return _per_survivor(call, parts[0], parts[1])
+    if call.is_Pow and variable is not None and not depends(call.base, variable):
+        return _exponential(parts[0], parts[1])
     function = ar.power if call.is_Pow else ar.FUNCTIONS[call.func]
     if len(parts) == 1:
         only = parts[0]
         return lambda frame: function(only(frame))
     first, second = parts
     return lambda frame: function(first(frame), second(frame))
+
+
+def _exponential(base: Program, exponent: Program) -> Program:
+    """b^t in a loop over t, with the logarithm of b taken once."""
+
+    def log_base(frame: Frame) -> Number:
+        b = base(frame)
+        return ar.logarithm(b) if not isinstance(b, ar.acb) and b > 0 and b != 1 else None
+
+    rate_at = _remembered(log_base)
+
+    def run(frame: Frame) -> Number:
+        t = exponent(frame)
+        if type(t) is fmpq or (rate := rate_at(frame)) is None:
+            return ar.power(base(frame), t)
+        return (rate * t).exp()
+
+    return run
 
 
 def _refusal(error: EvaluationError) -> Program:
@@ -195,7 +252,7 @@ def _refusal(error: EvaluationError) -> Program:
 def _beyond(age: Number, end: Number) -> BeyondLifeError:
     def show(number: Number) -> str:
         if isinstance(number, fmpq):
-            return plain(sp.Rational(int(number.p), int(number.q)))
+            return plain(ar.rational(number))
         return str(number.real.str(6, radius=False))
 
     return BeyondLifeError(f"age {show(age)} is beyond the end of life: nobody reaches {show(end)}")
@@ -208,7 +265,7 @@ def _per_survivor(power: sp.Pow, survivors: Program, exponent: Program) -> Progr
         alive = survivors(frame)
         if ar.is_exact_zero(alive):
             reached = age(guide(frame))
-            raise _beyond(reached, reached)
+            raise _NoSurvivors(*_beyond(reached, reached).args)
         return ar.power(alive, exponent(frame))
 
     return run
@@ -272,13 +329,17 @@ _SWITCHES: dict[Any, Callable[..., Program]] = {
 }
 
 
-def compiled_condition(condition: sp.Basic) -> Callable[[Frame], bool]:
+def compiled_condition(condition: sp.Basic) -> Condition:
     if isinstance(condition, sp.And | sp.Or):
         parts = [compiled_condition(part) for part in condition.args]
         combine = all if isinstance(condition, sp.And) else any
         return lambda frame: combine(part(frame) for part in parts)
+    if isinstance(condition, sp.Not | sp.ITE) and not condition.args[0].is_Atom:
+        return compiled_condition(condition.to_nnf(simplify=False))
+    if condition in (sp.true, sp.false):
+        return lambda frame: bool(condition)
     if not isinstance(condition, sp.Rel):
-        return lambda frame: condition is sp.true
+        raise EvaluationError(f"the condition {plain(condition)} cannot be evaluated")
     if condition.lhs.is_infinite or condition.rhs.is_infinite:
         side = 1 if condition.lhs is sp.oo or condition.rhs is -sp.oo else -1
         return lambda frame: side in _TESTS[condition.rel_op]

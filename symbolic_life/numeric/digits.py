@@ -1,12 +1,15 @@
 """Decimal text of which every digit is the correctly rounded one. Exact ties go away from 0."""
 
-from flint import arb, fmpq, fmpz
+from functools import lru_cache
+
+from flint import arb, ctx, fmpq, fmpz
 
 from . import arithmetic as ar
 from .arithmetic import Number
 from .evaluate import bits_for, precision
 
 _HALF = fmpq(1, 2)
+_LARGEST = arb(10) ** 100_000
 
 
 def rounded_to_places(value: Number, places: int, extra_bits: int = 0) -> fmpz | None:
@@ -16,17 +19,45 @@ def rounded_to_places(value: Number, places: int, extra_bits: int = 0) -> fmpz |
         return -whole if value < 0 else whole
     if not value.is_finite():
         return None
-    with precision(max(value.bits(), 64) + 64 + extra_bits + 2 * abs(places).bit_length()):
-        scaled = abs(value) * arb(10) ** places + _HALF
-        whole = scaled.floor().unique_fmpz() if scaled < arb(10) ** 100_000 else None
+    before = ctx.prec
+    ctx.prec = max(value.bits(), 64) + 64 + extra_bits + 2 * abs(places).bit_length()
+    try:
+        scaled = abs(value) * _power_of_ten(places, ctx.prec // 64) + _HALF
+        whole = scaled.floor().unique_fmpz() if scaled < _LARGEST else None
+    finally:
+        ctx.prec = before
     return None if whole is None else -whole if value < 0 else whole
 
 
-def _decimal_order(value: Number) -> int:
-    """floor(log10 |value|), or one off."""
-    centre = ar.ball(value).mid()
-    with precision(64 + int(centre.man_exp()[1]).bit_length()):
-        return int((abs(centre).log() / arb(10).log()).mid().floor().unique_fmpz())
+@lru_cache(maxsize=256)
+def _power_of_ten(places: int, words: int) -> arb:
+    with precision(64 * (words + 1)):
+        return arb(10) ** places
+
+
+def _order_estimate(value: Number) -> int:
+    """floor(log10 |value|), or up to two less."""
+    if isinstance(value, fmpq):
+        bits = int(value.p.bit_length() - value.q.bit_length()) - 1
+    else:
+        mantissa, exponent = value.mid().man_exp()
+        bits = int(mantissa.bit_length() + exponent) - 1
+    if abs(bits) < 10**6:
+        return (bits * 30102999566398 - 1000 * abs(bits)) // 10**14
+    with precision(64 + bits.bit_length()):
+        return int((bits / arb(10).log_base(2)).lower().floor().unique_fmpz())
+
+
+def decimal_order(value: Number, upward: bool = False) -> int:
+    """log10 of a positive fraction or exact ball, rounded down or up."""
+    order = _order_estimate(value)
+    if isinstance(value, fmpq) or abs(order) < 10**4:
+        fraction = value if isinstance(value, fmpq) else value.fmpq()
+        while fmpq(10) ** (order + 1) <= fraction:
+            order += 1
+        return order + (upward and fmpq(10) ** order < fraction)
+    with precision(value.bits() + 128 + order.bit_length()):
+        return int(value.log_base(10).mid().floor().unique_fmpz()) + upward
 
 
 def significant(value: Number, digits: int) -> str | None:
@@ -35,16 +66,37 @@ def significant(value: Number, digits: int) -> str | None:
         return "0"
     if not isinstance(value, fmpq) and (not value.is_finite() or value.contains(0)):
         return None
-    estimate = _decimal_order(value)
-    for order in (estimate - 1, estimate, estimate + 1, estimate + 2):
+    estimate = _order_estimate(value)
+    for order in range(estimate, estimate + 4):
         whole = rounded_to_places(value, digits - 1 - order, bits_for(digits))
-        if whole is None and order < estimate:
-            continue
         if whole is None:
-            return None
-        if len(figures := str(abs(whole))) == digits:
+            if not _rounds_above(value, digits, order):
+                return None
+        elif len(figures := str(abs(whole))) == digits:
             return ("-" if whole < 0 else "") + _with_point(figures, order)
     return None
+
+
+def _rounds_above(value: arb, digits: int, order: int) -> bool:
+    """Whether all of the ball rounds to 10^(order + 1) or more."""
+    with precision(max(value.bits(), bits_for(digits)) + 64):
+        least = abs(value).lower()
+    whole = rounded_to_places(least, digits - 1 - order, bits_for(digits))
+    return whole is not None and len(str(whole)) > digits
+
+
+def shortest(value: Number, digits: int) -> str | None:
+    """As `significant`, but an exact value that ends sooner is not filled up with zeros."""
+    text = significant(value, digits)
+    if text is None or not isinstance(value, fmpq):
+        return text
+    mantissa, mark, exponent = text.partition("e")
+    if "." not in mantissa or not mantissa.endswith("0"):
+        return text
+    places = len(mantissa.partition(".")[2]) - int(exponent or 0)
+    if (value * fmpq(10) ** places).q != 1:
+        return text
+    return mantissa.rstrip("0").rstrip(".") + mark + exponent
 
 
 def _with_point(figures: str, order: int) -> str:
@@ -52,7 +104,7 @@ def _with_point(figures: str, order: int) -> str:
         return "0." + "0" * (-order - 1) + figures
     if 0 <= order < len(figures):
         return (figures[: order + 1] + "." + figures[order + 1 :]).rstrip(".")
-    return (figures[0] + "." + figures[1:]).rstrip(".") + f"e{order:+d}"
+    return (figures[0] + "." + figures[1:]).rstrip(".") + f"e{'+' * (order >= 0)}{fmpz(order)}"
 
 
 def fixed(value: Number, places: int) -> str | None:

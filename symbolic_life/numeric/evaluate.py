@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq
 from ..errors import PrecisionError, UndefinedError
 from . import arithmetic as ar
 from .arithmetic import Number
-from .compiler import Frame, compiled, compiled_condition, key_of
+from .compiler import SHORTCUTS, Frame, Program, compiled, compiled_condition, key_of
 
 Point = Mapping[sp.Symbol, sp.Expr]
 _GUARD_BITS = 24
@@ -34,15 +34,33 @@ def frame_at(point: Point) -> Frame:
     return {key_of(symbol): compiled(value)({}) for symbol, value in point.items()}
 
 
-def enclose(expression: sp.Expr, point: Point, bits: int) -> Number:
-    """The exact value or a ball that holds it, from one pass at this working precision."""
-    with precision(bits):
-        try:
-            return compiled(expression)(frame_at(point))
-        except ar.Indeterminate:
-            return ar.unknown()
-        except ZeroDivisionError:
-            raise UndefinedError("division by zero") from None
+def enclose(expression: sp.Expr, point: Point, bits: int, shortcuts: bool = False) -> Number:
+    """The exact value or a ball that holds it, from one pass at this working precision.
+
+    Sums and integrals are taken as written, unless `shortcuts` allows their closed forms.
+    """
+    extra = {SHORTCUTS: True} if shortcuts else {}
+    return run_at(lambda frame: compiled(expression)(frame | frame_at(point)), extra, bits)
+
+
+def run_at(program: Program, frame: Frame, bits: int) -> Number:
+    before, ctx.prec = ctx.prec, bits
+    try:
+        return program(frame)
+    except ar.Indeterminate:
+        return ar.unknown()
+    except ZeroDivisionError:
+        raise UndefinedError("division by zero") from None
+    finally:
+        ctx.prec = before
+
+
+def precisions(digits: int, patience: int) -> Iterator[int]:
+    """Working precisions: a little above `digits`, and then `patience` higher ones."""
+    bits = bits_for(digits) + _GUARD_BITS
+    for attempt in range(patience + 1):
+        yield bits
+        bits += min(bits, 128 << attempt) if digits > 100 else bits
 
 
 def holds(condition: sp.Basic, point: Point) -> bool | None:
@@ -62,6 +80,7 @@ def refine(
     digits: int,
     enough: Callable[[Number], bool],
     patience: int | None = None,
+    shortcuts: bool = False,
 ) -> Number:
     """The first enclosure that is `enough`, or the last one tried.
 
@@ -69,13 +88,11 @@ def refine(
     """
     if patience is None:
         patience = 3 if expression.has(sp.Integral) else 7
-    bits = bits_for(digits) + _GUARD_BITS
-    for attempt in range(patience + 1):
-        value = enclose(expression, point, bits)
+    for bits in precisions(digits, patience):
+        value = enclose(expression, point, bits, shortcuts)
         with precision(bits):
             if isinstance(value, fmpq) or enough(value):
                 break
-        bits += min(bits, 128 << attempt) if digits > 100 else bits
     return value
 
 
@@ -89,11 +106,11 @@ def evaluate(expression: sp.Expr, point: Point, digits: int) -> Number:
     """The exact value, or a ball that fixes this many significant digits."""
     value = refine(expression, point, digits, lambda ball: is_accurate(ball, digits))
     if not is_accurate(value, digits):
-        raise PrecisionError(_shortfall(value, digits))
+        raise PrecisionError(shortfall(value, digits))
     return value
 
 
-def _shortfall(value: arb, digits: int) -> str:
+def shortfall(value: arb, digits: int) -> str:
     if value.is_finite() and value.contains(0):
         bound = abs(value).upper().str(2, radius=False)
         return f"the value cannot be told from 0: it is at most {bound}"

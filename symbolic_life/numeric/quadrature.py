@@ -5,6 +5,7 @@ falls only as a power, is first stretched exponentially.
 """
 
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 import sympy as sp
@@ -23,7 +24,9 @@ from ..algebra.functions import (
 from ..errors import DivergenceError, EvaluationError, PrecisionError, UndefinedError
 from . import arithmetic as ar
 from .arithmetic import Number
-from .compiler import GUIDE, Frame, Program, child, compiled, guide, key_of
+from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, key_of
+from .iterated import Iterated, levels
+from .shortcuts import closed_integral, closed_piece
 from .tails import Tail
 
 _MOST_PIECES = 5000
@@ -74,7 +77,16 @@ def compile_integral(integral: sp.Integral) -> Program:
         return compiled(
             mirrored + (sp.Integral(body, (variable, 0, upper)) if upper is sp.oo else 0)
         )
-    return lambda frame: _Quadrature(body, variable, frame).over(lower, upper)
+    first, final = compiled(lower), None if upper is sp.oo else compiled(upper)
+
+    def run(frame: Frame) -> Number:
+        if SHORTCUTS in frame and (closed := closed_integral(body, variable)):
+            value = closed(frame, first(frame), final and final(frame))
+            if value is not None:
+                return value
+        return _Quadrature(body, variable, frame).over(lower, upper)
+
+    return run
 
 
 class _Quadrature:
@@ -94,6 +106,12 @@ class _Quadrature:
     def over(self, lower: sp.Expr, upper: sp.Expr) -> Number:
         if self.is_complex and not self.switches and upper is not sp.oo:
             return self._along(compiled(lower)(self.outer), compiled(upper)(self.outer))
+        if upper is sp.oo and isinstance(moving := compiled(lower)(self.outer), acb):
+            # A tail is bounded along the real axis, so go there first.
+            if not moving.is_finite():
+                return moving
+            anchor = ar.rational(ar.floor(moving.real.mid()) + 1)
+            return self.over(lower, anchor) + self.over(anchor, upper)
         lower, upper = self._active(lower), self._active(upper)
         start = self._at(lower)
         if upper is not sp.oo:
@@ -103,17 +121,48 @@ class _Quadrature:
             if width < 0:
                 return -self.over(upper, lower)
         reach = None if upper is sp.oo else self._at(upper - lower)
+        if not self.is_complex and len(factors := levels(self.body, self.variable, lower)) > 1:
+            if (value := self._iterated(factors, lower, upper)) is not None:
+                return value
+            if len(factors) > 2:
+                raise PrecisionError("integrals are nested three deep, and one of them is singular")
         peak_at = self._set_tolerance(start, reach)
         left = arb(0)
-        if reach is None or reach > _LONGEST_UNCUT or (reach > peak_at * 2**12):
+        is_long = reach is None or reach > _LONGEST_UNCUT or reach > peak_at * 2**12
+        if reach is None or (is_long and not self.is_complex):
             cut = self._cut(start, peak_at, reach)
             if cut is not None:
-                upper, left = lower + _rational(cut[0]), cut[1]
+                upper, left = lower + ar.rational(cut[0]), cut[1]
             elif reach is None:
                 return self._with_slow_tail(lower, peak_at)
         ends = [lower, *self._breaks(start, self._at(upper)), upper]
         total = sum(self._piece(a, b) for a, b in zip(ends, ends[1:], strict=False))
         return total if left.is_zero() else total + arb(0, left)
+
+    def _iterated(self, factors: tuple[sp.Expr, ...], lower: sp.Expr, upper: sp.Expr) -> Number:
+        """The integral of a body with these levels, or None if that method cannot have it."""
+        parts = [_Quadrature(factor, self.variable, self.outer) for factor in factors]
+        start, reach = self._at(lower), None if upper is sp.oo else self._at(upper - lower)
+        peaks, lefts = [part._set_tolerance(start, reach) for part in parts], []
+        if reach is None:
+            cuts = [part._cut(start, at, None) for part, at in zip(parts, peaks, strict=True)]
+            if not all(cuts):
+                return None
+            upper = lower + ar.rational(max(cut[0] for cut in cuts if cut))
+            lefts = [cut[1] for cut in cuts if cut]
+        sizes = [p.tolerance * 2**ctx.prec / at for p, at in zip(parts, peaks, strict=True)]
+        running = Iterated(sizes)
+        ends = [self._at(end) for end in (lower, *self._breaks(start, self._at(upper)), upper)]
+        for a, b in zip(ends, ends[1:], strict=False):
+            for part in parts:
+                part._sample((a + b) / 2)
+                part.frame[GUIDE] = child(part.guide)
+            if not (b > a and running.advance([part._integrand for part in parts], a, b)):
+                return None
+        if not lefts:
+            return running.totals[-1]
+        inner = (mass + left for mass, left in zip(running.masses[:-1], lefts, strict=False))
+        return running.totals[-1] + arb(0, prod(inner, start=lefts[-1]).upper())
 
     def _active(self, end: sp.Expr) -> sp.Expr:
         """A limit with its min and max decided, so that it can cancel against the integrand."""
@@ -174,7 +223,7 @@ class _Quadrature:
                 self._sample(self._at(lower) + 2**order)
         if self.variable == _STRETCHED or self.switches:
             raise PrecisionError("the tail of an integral could not be bounded")
-        step = _rational(peak_at)
+        step = ar.rational(peak_at)
         return self.over(lower, lower + step) + self._stretched(lower, step, 1)
 
     def _stretched(self, end: sp.Expr, step: sp.Expr, growth: int) -> Number:
@@ -216,18 +265,18 @@ class _Quadrature:
             a, b = self._at(slope), self._at(intercept)
             if ar.is_exact_zero(a):
                 continue
-            levels = range(1)
+            crossed = range(1)
             if every:
                 low, high = sorted(_nearest_below(a * point + b) for point in (start, end))
-                levels = range(low - 1, high + 2)
-            if len(levels) > _MOST_PIECES:
+                crossed = range(low - 1, high + 2)
+            if crossed.stop - crossed.start > _MOST_PIECES:
                 raise PrecisionError(f"an integral has more than {_MOST_PIECES} pieces")
-            for level in levels:
+            for level in crossed:
                 point = (level - b) / a
                 if point <= start or point >= end:
                     continue
                 exact = isinstance(point, fmpq)
-                written = _rational(point) if exact and every else (level - intercept) / slope
+                written = ar.rational(point) if exact and every else (level - intercept) / slope
                 points.setdefault(point if exact else written, (point, written))
         return [
             written for _, written in sorted(points.values(), key=lambda p: ar.ball(p[0]).mid())
@@ -245,6 +294,10 @@ class _Quadrature:
             return self._along(compiled(lower)(self.outer), compiled(upper)(self.outer))
         if self.switches and isinstance(at_middle, fmpq) and self._is_exactly_zero(start, end):
             return ar.ZERO
+        if self.switches and SHORTCUTS in self.frame:
+            value = closed_piece(self.body, self.variable, child(self.guide), start, end)
+            if value is not None:
+                return value
         singular = [self._is_singular(point, end - start) for point in (start, end)]
         if not any(singular) or self.variable == _STRETCHED:
             return self._along(start, end).real
@@ -335,10 +388,6 @@ def _distributed_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if isinstance(varying, sp.exp):
             return constant**exponent * sp.exp(varying.args[0] * exponent)
     return base**exponent
-
-
-def _rational(number: fmpq) -> sp.Rational:
-    return sp.Rational(int(number.p), int(number.q))
 
 
 def _nearest_below(number: Number) -> int:

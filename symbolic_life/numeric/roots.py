@@ -6,7 +6,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from ..algebra.functions import replace_free
-from ..errors import UndefinedError
+from ..errors import PrecisionError, UndefinedError
 from ..model.symbols import exact
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -14,11 +14,14 @@ from .compiler import Frame, Program, child, compiled, key_of
 
 __all__ = ["root"]
 
+_MOST_DOUBLINGS = 64
+
 
 class root(sp.Expr):
     """`root(f, t, a, b)`: the t between a and b at which f is 0.
 
     f must be continuous and have opposite signs at a and b; give a range that holds one root.
+    With b = oo, the distance from a is doubled until the sign changes.
     """
 
     is_commutative = True
@@ -50,7 +53,7 @@ class root(sp.Expr):
 
     def _compile(self) -> Program:
         body, variable, lower, upper = self._parts()
-        function, ends = compiled(body, variable), (compiled(lower), compiled(upper))
+        function = compiled(body, variable)
 
         def run(frame: Frame) -> Number:
             inner = child(frame)
@@ -59,9 +62,23 @@ class root(sp.Expr):
                 inner[key_of(variable)] = point
                 return ar.real(function(inner))
 
-            return _bracket(at, *(ar.real(end(frame)) for end in ends))
+            low = ar.real(compiled(lower)(frame))
+            if upper is sp.oo:
+                return _bracket(at, *_first_change(at, low))
+            return _bracket(at, low, ar.real(compiled(upper)(frame)))
 
         return run
+
+
+def _first_change(at: Any, low: Number) -> tuple[Number, Number]:
+    side, near = ar.sign(at(low)), low
+    for order in range(_MOST_DOUBLINGS):
+        far = low + 2**order
+        value = at(far)
+        if side == 0 or value * side < 0 or ar.is_exact_zero(value):
+            return near, far
+        near = far if value * side > 0 else near
+    raise PrecisionError("no root was bracketed: the function keeps its sign as far as was sought")
 
 
 def _bracket(at: Any, low: Number, high: Number) -> Number:

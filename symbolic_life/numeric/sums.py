@@ -1,69 +1,147 @@
 """Sums and products, term by term. An infinite sum stops where its tail is bounded and small."""
 
+from collections.abc import Callable
+
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx
 
 from ..algebra.functions import peel
-from ..errors import PrecisionError
+from ..errors import EvaluationError, PrecisionError
 from . import arithmetic as ar
 from .arithmetic import Number
-from .compiler import GUIDE, Frame, Program, child, compiled, guide, key_of
+from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, key_of
+from .power_tails import power_tail
+from .shortcuts import closed_sum
 from .tails import Tail
 
+TermAt = Callable[[int], Number]
 MOST_TERMS = 2_000_000
 _ALWAYS_SUMMED = 1500
+_SLOW_AFTER = 300
 _UNBOUNDED_FOR = 6000
+_REPEATS = "repeats"
+"""In a frame: how often the finite sums around this one will run it."""
+_MOST_NESTED_TERMS = 10 * MOST_TERMS
 
 
 def compile_sum(accumulation: sp.Expr) -> Program:
     """The index runs from the lower limit in steps of 1, as far as the upper limit allows."""
     body, index, lower, upper = peel(accumulation)
-    term, first, key = compiled(body, index), compiled(lower), key_of(index)
-    span = None if upper is sp.oo else compiled(upper - lower)
-    is_sum = isinstance(accumulation, sp.Sum)
+    first, span = compiled(lower), None if upper is sp.oo else compiled(upper - lower)
+    term, key, is_sum = compiled(body, index), key_of(index), isinstance(accumulation, sp.Sum)
 
     def run(frame: Frame) -> Number:
         start = first(frame)
         count = None if span is None else int(ar.floor(span(guide(frame))).p) + 1
+        is_long = count is None or count > _ALWAYS_SUMMED
+        if is_sum and is_long and SHORTCUTS in frame and (closed := closed_sum(body, index)):
+            total = closed(frame, start, None if count is None else start + count)
+            if total is not None:
+                return total
         inner = child(frame)
         if GUIDE in frame:
             inner[GUIDE] = child(frame[GUIDE])
-        total, size = (ar.ZERO if is_sum else ar.ONE), arb(0)
-        may_stop = is_sum and (count is None or count > _ALWAYS_SUMMED)
-        step, next_look = 0, 8
-        while count is None or step < count:
-            if may_stop and step == next_look:
-                tail = Tail(index, start + step, frame)
-                left = tail.bound(body, discrete=True)
-                if left.is_zero():
-                    return total
-                if left <= size * arb(2) ** -ctx.prec:
-                    return total + arb(0, left)
-                if count is None and not left.is_finite():
-                    _give_up_if_hopeless(tail, body, step)
-                if not ar.ball(total).is_finite():
-                    return total
-                next_look += max(8, step // 4)
-            if step >= MOST_TERMS or (count is None and not is_sum):
-                raise PrecisionError(f"the value needs more than {MOST_TERMS:,} terms")
+
+        def term_at(step: int) -> Number:
             inner[key] = start + step
             if GUIDE in inner:
                 inner[GUIDE][key] = first(frame[GUIDE]) + step
-            value = term(inner)
-            total = ar.bounded(total + value if is_sum else total * value)
-            if may_stop:
-                size += abs(ar.ball(value)).upper() if not isinstance(value, fmpq) else abs(value)
-            step += 1
+            return term(inner)
+
+        if is_sum and is_long and not isinstance(start, acb):
+            return _LongSum(body, index, start, inner, term_at).total(count)
+        if count is None or count > MOST_TERMS:
+            raise _too_long()
+        _count_repeats(inner, count)
+        total = ar.ZERO if is_sum else ar.ONE
+        for step in range(count):
+            total = ar.bounded(total + term_at(step) if is_sum else total * term_at(step))
         return total
 
     return run
 
 
-def _give_up_if_hopeless(tail: Tail, body: sp.Expr, terms: int) -> None:
-    tail.refuse_if_divergent(body)
-    if (
-        terms > _UNBOUNDED_FOR
-        or any(isinstance(v, ar.acb) for v in tail.frame.values())
-        and terms > 200
-    ):
-        raise PrecisionError("the tail of a sum could not be bounded, so no digit of it is certain")
+def _too_long() -> PrecisionError:
+    return PrecisionError(f"the value needs more than {MOST_TERMS:,} terms, which is the limit")
+
+
+def _count_repeats(frame: Frame, count: int) -> None:
+    frame[_REPEATS] = frame.get(_REPEATS, 1) * count
+    if frame[_REPEATS] > _MOST_NESTED_TERMS:
+        raise PrecisionError(f"sums within sums are limited to {_MOST_NESTED_TERMS:,} terms")
+
+
+class _LongSum:
+    """A sum that may stop before its last term."""
+
+    def __init__(
+        self, body: sp.Expr, index: sp.Symbol, start: Number, frame: Frame, term_at: TermAt
+    ) -> None:
+        self.body, self.index, self.start = body, index, start
+        self.frame, self.term_at = frame, term_at
+        self.size, self.is_within_limit = arb(0), False
+
+    def _tail(self, step: int) -> Tail:
+        return Tail(self.index, self.start + step, self.frame)
+
+    def total(self, count: int | None) -> Number:
+        if count is not None and not self._tail(count).bound(self.body, discrete=True).is_finite():
+            if count > MOST_TERMS and not self._tail(MOST_TERMS).of(self.body).fast < 0:
+                self.term_at(0)  # a fault in the terms says more than their number
+                raise _too_long()
+            _count_repeats(self.frame, min(count, MOST_TERMS))
+        total, next_look = ar.ZERO, 8
+        for step in range(MOST_TERMS + 1):
+            if step == count:
+                return total
+            if step == next_look:
+                if (rest := self._rest(step, count)) is not None:
+                    return total + rest
+                if not ar.ball(total).is_finite():
+                    return total
+                next_look += max(8, step // 4)
+            value = self.term_at(step)
+            total = ar.bounded(total + value)
+            self.size += abs(value)
+        raise _too_long()
+
+    def _rest(self, step: int, count: int | None) -> Number | None:
+        """What the terms from this step on add, if that is known well enough."""
+        tail = self._tail(step)
+        left = tail.bound(self.body, discrete=True)
+        if left.is_zero():
+            return ar.ZERO
+        if left <= self.size.upper() * arb(2) ** -ctx.prec:
+            return arb(0, left)
+        if count is None and not left.is_finite():
+            tail.refuse_if_divergent(self.body)
+        if count is None and step > _SLOW_AFTER:
+            rest = power_tail(self.body, self.index, self.start + step, self.frame)
+            if rest is not None:
+                return rest
+        is_complex = any(isinstance(value, acb) for value in self.frame.values())
+        if count is None and is_complex and not left.is_finite() and step > 200:
+            raise _unbounded()
+        if step > _UNBOUNDED_FOR and (count is None or count > MOST_TERMS):
+            self._require_an_end()
+        return None
+
+    def _require_an_end(self) -> None:
+        """Refuse now what would be refused at the limit."""
+        if self.is_within_limit:
+            return
+        left = self._tail(MOST_TERMS).bound(self.body, discrete=True)
+        try:
+            later = sum(abs(self.term_at(2**k)) * 2**k for k in range(12, 21))
+        except (EvaluationError, ar.Indeterminate):
+            later = 0
+        self.is_within_limit = left <= (self.size + later).upper() * arb(2) ** -ctx.prec
+        if not self.is_within_limit:
+            raise _too_long() if left.is_finite() else _unbounded()
+
+
+def _unbounded() -> PrecisionError:
+    return PrecisionError(
+        f"the tail of a sum could not be bounded within {MOST_TERMS:,} terms, "
+        "so no digit of it is certain"
+    )

@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
-from ..algebra.functions import Attained, Hazard, Living, Survivors, depends, peel
+from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends, peel
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
 from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
@@ -123,7 +123,7 @@ def _raised(base: Envelope, exponent: Any) -> Envelope:
 def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     """The derivative, unless the expression may jump."""
     jumps = expression.atoms(
-        sp.floor, sp.ceiling, sp.sign, sp.Piecewise, Living, sp.Min, sp.Max, sp.Abs
+        sp.floor, sp.ceiling, sp.sign, sp.Piecewise, Living, sp.Min, sp.Max, sp.Abs, sp.tan
     )
     if any(depends(jump, variable) for jump in jumps):
         return None
@@ -131,6 +131,22 @@ def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
         if any(depends(end, variable) for end in peel(total)[2:]):
             return None
     return expression.diff(variable)
+
+
+@lru_cache(maxsize=256)
+def _common_factors_out(body: sp.Expr) -> sp.Expr:
+    """p^t - p^(t+1) as p^t (1 - p), which has a floor."""
+    if body.has(sp.Sum, sp.Integral, OfAge) or not body.has(sp.Add):
+        return body
+    only = {"mul": True, "power_exp": True, "multinomial": False, "log": False, "power_base": False}
+    return sp.factor_terms(body.expand(**only))
+
+
+@lru_cache(maxsize=2048)
+def _divisors(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Pow, ...]:
+    """The powers of a varying base that may be negative ones."""
+    powers = (power for power in expression.atoms(sp.Pow) if depends(power.base, variable))
+    return tuple(power for power in powers if not power.exp.is_positive)
 
 
 class Tail:
@@ -154,10 +170,12 @@ class Tail:
     def refuse_if_divergent(self, body: sp.Expr) -> None:
         """A body that stays above a multiple of 1/t has no finite total."""
         envelope = self.of(body)
-        if not (envelope.has_floor and envelope.slow >= 0) and self.start > 0:
-            envelope = self.of(body * self.variable)
-        if envelope.has_floor and envelope.slow >= 0:
-            raise DivergenceError("the value diverges: its terms do not fall to 0 fast enough")
+        if not envelope.has_floor:
+            body = _common_factors_out(body)
+        for term in (body, body * self.variable) if self.start > 0 else (body,):
+            envelope = self.of(term)
+            if envelope.has_floor and envelope.slow >= 0:
+                raise DivergenceError("the value diverges: its terms do not fall to 0 fast enough")
 
     def _value(self, expression: sp.Expr) -> Any:
         return ar.real(compiled(expression)(self.frame))
@@ -170,9 +188,17 @@ class Tail:
                 self._known[expression] = Envelope()
         return self._known[expression]
 
-    def range(self, expression: sp.Expr | None) -> tuple[arb, arb]:
-        if expression is None:
+    def _slopes(self, expression: sp.Expr) -> tuple[arb, arb]:
+        """The range of the derivative. Across a pole it would say nothing of the values."""
+        slope = _slope(expression, self.variable)
+        if slope is None:
             return -INFINITY, INFINITY
+        for power in _divisors(expression, self.variable):
+            if not (self.of(power.base).has_floor or self.range(power.exp)[0] >= 0):
+                return -INFINITY, INFINITY
+        return self.range(slope)
+
+    def range(self, expression: sp.Expr) -> tuple[arb, arb]:
         least, most = self.of(expression).range()
         if expression.is_Add and depends(expression, self.variable):
             ranges = [self.range(term) for term in expression.args]
@@ -211,7 +237,7 @@ class Tail:
 
     def _exponential(self, exponent: sp.Expr) -> Envelope:
         value = ar.ball(self._value(exponent))
-        slow, fast = self.range(_slope(exponent, self.variable))
+        slow, fast = self._slopes(exponent)
         if not value.is_finite():
             return Envelope(1)
         low, high = _most(_below(value.lower().exp()), arb(0)), _above(value.upper().exp())
@@ -266,13 +292,13 @@ class Tail:
         return Envelope()
 
     def _stays_negative(self, expression: sp.Expr) -> bool:
-        falling = self.range(_slope(expression, self.variable))[1] <= 0
+        falling = self._slopes(expression)[1] <= 0
         return bool(falling and self._value(expression) <= 0)
 
     def _survivors(self, call: Survivors) -> Envelope:
         if len(call.args) > 2 and depends(call.args[2], self.variable):
             return Envelope(1)
-        if not self.range(_slope(call.age, self.variable))[0] >= 0:
+        if not self._slopes(call.age)[0] >= 0:
             return Envelope(1)
         table = table_at(call, self.frame)
         if table.is_closed and self._value(call.age) >= table.end_age:
@@ -292,10 +318,7 @@ class Tail:
 
     def _gamma(self, call: sp.Expr, argument: sp.Expr) -> Envelope:
         """log Γ is convex, so it stays above its tangent."""
-        speed, start = (
-            self.range(_slope(argument, self.variable))[0],
-            ar.ball(self._value(argument)),
-        )
+        speed, start = self._slopes(argument)[0], ar.ball(self._value(argument))
         if not (speed > 0 and start > 2):
             return Envelope()
         return Envelope(1, _below(start.gamma()), _below(speed * start.digamma()))

@@ -7,13 +7,15 @@ import sympy as sp
 from ..errors import InputError
 from .expressions import read
 
-MOST_VALUES = 2_000_000
+MOST_VALUES = 1_000_000
 _RANGE = re.compile(r"(.+?)\.\.(?!\.)(.+?)(?:(?:\s+step\s+|\s+by\s+|:|\.\.)(.+))?")
 
 
 def read_values(text: str) -> list[sp.Expr]:
     values: list[sp.Expr] = []
     for part in re.split(r",(?![^()]*\))", text):
+        if len(values) > MOST_VALUES:
+            raise InputError(f"a list is limited to {MOST_VALUES:,} values")
         match = _RANGE.fullmatch(part.strip())
         values += (
             _run(*(read(end) for end in (match[1], match[2], match[3] or "1")))
@@ -33,4 +35,5 @@ def _run(first: sp.Expr, last: sp.Expr, step: sp.Expr) -> list[sp.Expr]:
         raise InputError(f"the range from {first} to {last} is empty")
     if count > MOST_VALUES:
         raise InputError(f"a range is limited to {MOST_VALUES:,} values")
-    return [first + k * step for k in range(count)]
+    start, stride, scale = first.p * step.q, step.p * first.q, first.q * step.q
+    return [sp.Rational(start + k * stride, scale) for k in range(count)]

@@ -1,36 +1,182 @@
-"""Values from Python."""
+"""One value, as a number for Python, and a grid of values, as text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice, product
+from math import prod
 from typing import Any
 
 import mpmath
 import sympy as sp
+from flint import fmpq
+from mpmath.libmp import from_man_exp, from_rational
 
-from ..errors import InputError
+from ..errors import InputError, SymbolicLifeError
+from ..model import quantities
 from ..model.basis import Basis
-from ..model.symbols import exact
-from ..numeric.evaluate import as_fraction, bits_for, evaluate
-from ..reading.expressions import read
-from ..reading.scope import Scope
+from ..model.plain import decimal_text, plain
+from ..model.quantity import Quantity
+from ..model.statuses import each_life
+from ..numeric.arithmetic import Number
+from ..numeric.digits import shortest
+from ..numeric.evaluate import as_fraction, bits_for, is_accurate
+from ..reading.ranges import MOST_VALUES, read_values
+from .arguments import basis_of, expression_of, name_of, numbers_of, place
+from .evaluator import Evaluator, Values, as_value, require_digits
+from .plan import notes_on, recorded
+from .results import ValueGrid, ValueRow
+
+DEFAULT_DIGITS = 20
+_SPARE_DIGITS = 2
+_MOST_FIGURES = 100_000_000
+Progress = Callable[[str, int, int], None]
 
 
 def value(
     expression: Any,
     basis: Basis | None = None,
-    digits: int = 20,
+    digits: int = DEFAULT_DIGITS,
     *,
     at: Mapping[Any, Any] | None = None,
     certify: bool = False,
 ) -> mpmath.mpf:
-    """The value of an expression or its text, right to `digits` significant digits."""
-    basis = basis or Basis()
-    if isinstance(expression, str):
-        expression = read(expression, Scope().declaring(*(s.name for s in basis.symbols)))
-    if not 1 <= digits <= 10_000:
-        raise InputError("digits runs from 1 to 10,000")
-    point = {sp.Symbol(str(name)): exact(number) for name, number in (at or {}).items()}
-    number = as_fraction(evaluate(*basis.unfold_at(exact(expression), point), digits + 3))
-    bits = bits_for(digits) + 16
-    return mpmath.mp.make_mpf(
-        mpmath.libmp.from_rational(number.numerator, number.denominator, bits, "n")
-    )
+    """The value of an expression or its text, with a relative error below 10^-digits.
+
+    `at` gives values to symbols, or to their names. The number holds its digits whatever
+    `mpmath.mp.dps` is; print them with `mpmath.nstr(number, digits)`. The error bound is proved
+    in ball arithmetic or the value is refused, so `certify` asks for nothing that is not done.
+    """
+    require_digits(digits)
+    wanted = int(digits) + _SPARE_DIGITS
+    evaluator, values = _at_one_point(expression, basis, at)
+    number = evaluator.settle(values, digits, lambda n: n if is_accurate(n, wanted) else None)
+    return _as_mpf(number, bits_for(wanted) + 16)
+
+
+def exact_value(
+    expression: Any, basis: Basis | None = None, *, at: Mapping[Any, Any] | None = None
+) -> Fraction:
+    """The value as an exact fraction, as annual values on a life table are."""
+    evaluator, values = _at_one_point(expression, basis, at)
+    return as_fraction(evaluator.fraction(values))
+
+
+def _as_mpf(number: Number, bits: int) -> mpmath.mpf:
+    if isinstance(number, fmpq):
+        return mpmath.mp.make_mpf(from_rational(int(number.p), int(number.q), bits, "n"))
+    mantissa, exponent = number.mid().man_exp()
+    return mpmath.mp.make_mpf(from_man_exp(int(mantissa), int(exponent), bits, "n"))
+
+
+def _at_one_point(given: Any, basis: Any, at: Mapping[Any, Any] | None) -> tuple[Evaluator, Values]:
+    if not isinstance(at, Mapping | None):
+        raise InputError("at maps each symbol to its value, as in at={'x': 65}")
+    basis = basis_of(basis)
+    point = {name_of(key): numbers_of(name_of(key), [n], given)[0] for key, n in (at or {}).items()}
+    written = expression_of(given, basis, tuple(point))
+    expression = _with_open_ages(written, point)
+    whole = frozenset(name for name, number in point.items() if number.is_Integer)
+    evaluator = _evaluator(expression, basis, tuple(point), whole)
+    return evaluator, [as_value(number) for number in point.values()]
+
+
+_evaluator = lru_cache(maxsize=16)(Evaluator)
+
+
+def _with_open_ages(expression: sp.Expr, point: dict[str, sp.Expr]) -> sp.Expr:
+    """Move a quantity's ages into the point, so that a loop over ages compiles it only once."""
+    if type(expression).__module__ != quantities.__name__ or not isinstance(expression, Quantity):
+        return expression
+    if sp.false in expression.restrictions():
+        return expression
+
+    def opened(single: Any) -> Any:
+        if not getattr(single, "is_Rational", False):
+            return single
+        point[name := f"age {len(point)}"] = single
+        return sp.Symbol(name)
+
+    statuses = [each_life(status, opened) for status in expression.statuses]
+    return sp.Expr.__new__(type(expression), *statuses, *expression.arguments.values())
+
+
+def value_grid(
+    expression: Any,
+    basis: Basis | None = None,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    over: Mapping[Any, Iterable[Any] | str] | None = None,
+    certify: bool = False,
+    exact: bool = False,
+    progress: Progress | None = None,
+) -> ValueGrid:
+    """The value at every combination of the values in `over`; the last key changes fastest.
+
+    A key is a symbol of the expression, an interest symbol or a parameter of the law. Its values
+    are numbers, or text such as "20..100". Each value is rounded correctly to `digits`
+    significant digits, ties away from 0, or is a fraction if `exact`. `certify` records in the
+    result that the digits are proved. `progress(what, done, total)` is called now and then.
+    """
+    require_digits(digits)
+    basis, axes = basis_of(basis), _axes(over or {}, expression)
+    names, total = tuple(axes), prod(map(len, axes.values()))
+    if total > MOST_VALUES or total * digits > _MOST_FIGURES:
+        raise InputError(
+            f"a grid is limited to {MOST_VALUES:,} rows and {_MOST_FIGURES:,} digits in all; "
+            f"this one has {total:,} rows"
+        )
+    expression = expression_of(expression, basis, names)
+    _require_used(names, expression, basis)
+    whole = frozenset(name for name, axis in axes.items() if all(n.is_Integer for n in axis))
+    evaluator = Evaluator(expression, basis, names, whole)
+
+    def text_at(values: Values) -> str:
+        if exact:
+            return str(evaluator.fraction(values))
+        return evaluator.settle(values, digits, lambda number: shortest(number, digits))
+
+    rows: list[ValueRow] = []
+    points = product(*(map(as_value, axis) for axis in axes.values()))
+    labels = product(*(map(_label, axis) for axis in axes.values()))
+    for values, at in zip(points, labels, strict=True):
+        if progress and total > 1 and len(rows) % (total // 1000 + 1) == 0:
+            progress("values", len(rows), total)
+        try:
+            rows.append(ValueRow(at, text_at(values)))
+        except SymbolicLifeError as error:
+            raise type(error)(f"at {place(names, at)}: {error}" if at else str(error)) from None
+    notes, shown = notes_on([expression], basis), None if exact else int(digits)
+    return ValueGrid(expression, recorded(basis, names), names, rows, shown, certify, notes)
+
+
+def _axes(over: Any, expression: Any) -> dict[str, list[sp.Expr]]:
+    if not isinstance(over, Mapping):
+        raise InputError("over maps each symbol to its values, as in over={'x': range(20, 101)}")
+    axes = {}
+    for key, given in over.items():
+        if isinstance(given, str):
+            given = read_values(given)
+        listed = list(islice(given, MOST_VALUES + 1)) if isinstance(given, Iterable) else [given]
+        if not 1 <= len(listed) <= MOST_VALUES:
+            raise InputError(f"{name_of(key)} needs from 1 to {MOST_VALUES:,} values")
+        axes[name_of(key)] = numbers_of(name_of(key), listed, expression)
+    return axes
+
+
+def _require_used(names: tuple[str, ...], expression: sp.Expr, basis: Basis) -> None:
+    known = {symbol.name for symbol in expression.free_symbols | basis.symbols}
+    for name in names:
+        if name not in known:
+            raise InputError(f"{name} is given values, but {plain(expression)} has no {name}")
+
+
+def _label(number: sp.Expr) -> str:
+    """A decimal where there is one, for other programs read it."""
+    if not number.is_Rational:
+        return plain(number)
+    fraction = as_value(number)
+    if number.q == 1:
+        return str(fraction)
+    is_short = number.q <= 16 and 10_000 % number.q == 0
+    return decimal_text(number) or (is_short and shortest(fraction, 10)) or str(fraction)

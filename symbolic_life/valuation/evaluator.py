@@ -1,0 +1,158 @@
+"""One expression at many points, each to the digits asked for or not at all."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import sympy as sp
+from flint import fmpq
+
+from ..errors import EvaluationError, InputError, PrecisionError
+from ..model.basis import Basis
+from ..model.plain import plain
+from ..model.quantities import equivalent_age
+from ..model.symbols import exact
+from ..numeric import arithmetic as ar
+from ..numeric.arithmetic import Number
+from ..numeric.compiler import SHORTCUTS, Frame, Program
+from ..numeric.digits import significant
+from ..numeric.evaluate import as_fraction, enclose, holds, precisions, run_at, shortfall
+from .columns import Column, with_columns
+from .plan import plan_for, symbols_named
+from .proving import is_exactly
+
+Result = TypeVar("Result")
+Values = Sequence[fmpq | sp.Expr]
+"""A value for each name: a fraction, or an expression where it is irrational."""
+
+MOST_DIGITS = 10_000
+_QUICK_PASSES = 2
+_MOST_EXACT_BITS = 4_000_000
+
+
+def require_digits(digits: Any) -> None:
+    if isinstance(digits, bool) or not hasattr(digits, "__index__"):
+        raise InputError(f"digits must be a whole number, not {digits!r}")
+    if not 1 <= digits <= MOST_DIGITS:
+        raise InputError(f"digits is limited to the range from 1 to {MOST_DIGITS:,}, not {digits}")
+
+
+def as_value(number: sp.Expr) -> fmpq | sp.Expr:
+    return fmpq(number.p, number.q) if number.is_Rational else number
+
+
+class Evaluator:
+    """`whole` holds those of the names that take only whole values."""
+
+    def __init__(
+        self, expression: sp.Expr, basis: Basis, names: tuple[str, ...], whole: frozenset[str]
+    ) -> None:
+        self.expression, self.basis, self.names = expression, basis, names
+        self._plan = plan_for(expression, basis, names, whole)
+        self._program: Program = self._plan.program
+        self._frame: Frame = {SHORTCUTS: True}
+        self._rows = 0
+        # A formula for any value of a parameter may have a special case at this one.
+        self._varies_basis = self._plan.basis != basis
+        self._is_general = not (self._varies_basis and expression.has(equivalent_age))
+
+    def settle(
+        self, values: Values, digits: int, finish: Callable[[Number], Result | None]
+    ) -> Result:
+        """What `finish` makes of the first enclosure that is good enough for it."""
+        for passes, number in enumerate(self._enclosures(values, digits), 1):
+            if (result := finish(number)) is not None:
+                return result
+            if passes == _QUICK_PASSES:
+                proved = self._proved(values, number, _boundary(number, digits))
+                if proved is not None and (result := finish(proved)) is not None:
+                    return result
+        boundary = _boundary(number, digits)
+        if boundary:
+            raise PrecisionError(
+                f"the value cannot be told from {plain(ar.rational(boundary))}, where rounding "
+                f"to {digits} digits changes: ask for one digit more"
+            )
+        raise PrecisionError(shortfall(number, digits))
+
+    def fraction(self, values: Values) -> fmpq:
+        with ar.exact_up_to(_MOST_EXACT_BITS):
+            number = next(self._enclosures(values, 40))
+        if not isinstance(number, fmpq):
+            number = self._proved(values, number, _simple_fraction(number))
+        if number is None:
+            raise EvaluationError(
+                "no exact fraction was found: annual values on a life table have one, at a "
+                "rational rate of interest; ask for digits instead"
+            )
+        return number
+
+    def _enclosures(self, values: Values, digits: int) -> Iterator[Number]:
+        """Ever narrower ones: at first by the plan, and then as this point alone unfolds."""
+        passes = precisions(digits, 7)
+        if (frame := self._planned_frame(values)) is not None:
+            try:
+                for _ in range(_QUICK_PASSES):
+                    yield run_at(self._program, frame, next(passes))
+            except EvaluationError:
+                if not self._varies_basis:
+                    raise
+        at = self._point(values)
+        self._require_assumptions(at)
+        unfolded, point = self.basis.unfold_at(self.expression, at)
+        for bits in passes:
+            yield enclose(unfolded, point, bits, shortcuts=True)
+            if unfolded.has(sp.Integral) and bits > 1000 + 5 * digits:
+                return
+
+    def _planned_frame(self, values: Values) -> Frame | None:
+        if not (self._is_general and all(type(value) is fmpq for value in values)):
+            return None
+        self._rows += 1
+        if self._rows == 2:
+            plan = self._plan
+            self._program, recurrences = with_columns(self.expression, plan.basis, plan.domain)
+            self._frame |= {name: Column(recurrence) for name, recurrence in recurrences.items()}
+        frame = self._frame | dict(zip(self._plan.frame_keys, values, strict=True))
+        try:
+            return frame if all(is_met(frame) for is_met in self._plan.conditions) else None
+        except (EvaluationError, ar.Indeterminate):
+            return None
+
+    def _point(self, values: Values) -> dict[sp.Symbol, sp.Expr]:
+        return {
+            symbol: ar.rational(value) if isinstance(value, fmpq) else value
+            for name, value in zip(self.names, values, strict=True)
+            for symbol in symbols_named(name, self.expression, self.basis)
+        }
+
+    def _require_assumptions(self, at: dict[sp.Symbol, sp.Expr]) -> None:
+        for condition in self.basis.assumptions.conditions:
+            if condition.free_symbols <= set(at) and holds(condition, at) is False:
+                raise InputError(f"the assumption {plain(condition)} does not hold")
+
+    def _proved(self, values: Values, number: Number, candidate: fmpq | None) -> fmpq | None:
+        if candidate is None or not number.overlaps(ar.ball(candidate)):
+            return None
+        at, claimed = self._point(values), ar.rational(candidate)
+        return candidate if is_exactly(self.expression, self.basis, at, claimed) else None
+
+
+def _boundary(number: Number, digits: int) -> fmpq | None:
+    """0 or a rounding tie, if that is what the ball holds."""
+    if not number.is_finite():
+        return None
+    if number.contains(0):
+        return ar.ZERO
+    text = significant(number, digits + 1) or ""
+    mantissa, _, exponent = text.partition("e")
+    return as_value(exact(text)) if mantissa.endswith("5") and len(exponent) < 6 else None
+
+
+def _simple_fraction(number: Number) -> fmpq | None:
+    if not (abs(number) < 10**20 and (number.contains(0) or abs(number) * 10**20 > 1)):
+        return None
+    if number.contains(0):
+        return ar.ZERO
+    near = as_fraction(number).limit_denominator(10**12)
+    candidate = fmpq(near.numerator, near.denominator)
+    return candidate if run_at(lambda _: (number - candidate).contains(0), {}, 256) else None

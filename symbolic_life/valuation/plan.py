@@ -1,0 +1,96 @@
+"""An expression unfolded once for all the rows of a grid, with its keys left as symbols."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+
+from ..algebra.domain import Domain
+from ..errors import InputError
+from ..model.basis import Basis, mortalities
+from ..model.life_table import LifeTable
+from ..model.mortality import Unspecified
+from ..model.quantity import Quantity
+from ..model.symbols import INTEREST_SYMBOLS, i, ordinary
+from ..numeric.compiler import Condition, Program, compiled, compiled_condition, key_of
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`program` is the expression's value wherever all the `conditions` hold.
+
+    `frame_keys` says under which key each name's value goes into a frame.
+    """
+
+    basis: Basis
+    domain: Domain
+    program: Program
+    frame_keys: tuple[str, ...]
+    conditions: tuple[Condition, ...]
+
+
+def symbols_named(name: str, expression: sp.Expr, basis: Basis) -> set[sp.Symbol]:
+    """Symbols that differ only in SymPy's assumptions are one to the user."""
+    known = expression.free_symbols | basis.symbols
+    return {symbol for symbol in known if symbol.name == name} or {sp.Symbol(name)}
+
+
+@lru_cache(maxsize=128)
+def plan_for(
+    expression: sp.Expr, basis: Basis, names: tuple[str, ...], whole: frozenset[str]
+) -> Plan:
+    """`whole` holds the names that take only whole values."""
+    stand_ins = {name: ordinary(name) for name in names}
+    general = basis.at(
+        {s: stand_ins[n] for n in names for s in symbols_named(n, expression, basis)}
+    )
+    domain = Domain(integers=frozenset(stand_ins[name] for name in whole))
+    unfolded = general.unfold(expression, domain)
+    known = set(stand_ins.values())
+    _require_complete(unfolded, known, basis)
+    needs = [*general.domain.conditions, general.rate > -1]
+    for quantity in expression.atoms(Quantity):
+        needs += map(general.resolve, _needs(quantity))
+    for mortality in mortalities(expression):
+        needs += mortality.conditions
+    conditions = (
+        compiled_condition(need)
+        for need in dict.fromkeys(needs)
+        if need is not sp.true and need.free_symbols <= known
+    )
+    keys = tuple(map(key_of, stand_ins.values()))
+    return Plan(general, domain, compiled(unfolded), keys, tuple(conditions))
+
+
+def _needs(quantity: Quantity) -> list[sp.Basic]:
+    times = quantity.arguments.get("m", sp.S.One)
+    whole = [] if times.is_number else [sp.Eq(times, sp.floor(times), evaluate=False)]
+    return [sp.sympify(need, strict=True) for need in quantity.restrictions()] + whole
+
+
+def _require_complete(unfolded: sp.Expr, known: set[sp.Symbol], basis: Basis) -> None:
+    if any(isinstance(mortality, Unspecified) for mortality in mortalities(unfolded)):
+        raise InputError("a value needs a law or a life table: give --law or --life-table")
+    missing = unfolded.free_symbols - known
+    if i in missing:
+        raise InputError("this value needs a rate of interest: give --interest or --delta")
+    if missing:
+        names = sorted(symbol.name for symbol in missing)
+        place = "in the law, or " if missing <= basis.mortality.free_symbols else ""
+        raise InputError(
+            f"{', '.join(names)} {'has' if len(names) == 1 else 'have'} no value: "
+            f"give one {place}with --for {names[0]}=... (in Python, at={{'{names[0]}': ...}})"
+        )
+
+
+def recorded(basis: Basis, names: tuple[str, ...]) -> Basis:
+    """The basis as an export should state it: what the keys override is left open."""
+    letters = {symbol: symbol for symbol in basis.mortality.parameters if symbol.name in names}
+    return basis.at(letters | ({i: i} if set(names) & set(INTEREST_SYMBOLS) else {}))
+
+
+def notes_on(expressions: list[sp.Expr], basis: Basis) -> tuple[str, ...]:
+    """What the reader of a value must know about the tables behind it."""
+    named = set().union(*map(mortalities, expressions)) - {basis.mortality}
+    tables = (m for m in [basis.mortality, *sorted(named, key=str)] if isinstance(m, LifeTable))
+    return tuple(dict.fromkeys(note for table in tables for note in table.notes))

@@ -1,0 +1,40 @@
+"""The exact value of an expression whose ball holds a number that balls cannot rule out."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from ..algebra.functions import replace_free
+from ..errors import SymbolicLifeError
+from ..model.basis import Basis, mortalities
+from ..model.mortality import Unspecified
+
+
+def is_exactly(
+    expression: sp.Expr, basis: Basis, at: Mapping[sp.Symbol, sp.Expr], candidate: sp.Rational
+) -> bool:
+    """Whether the prover shows this, of an expression that is known to have a value.
+
+    The most general basis is tried first, for letters are simpler than a basis' numbers.
+    """
+    others = {symbol: value for symbol, value in at.items() if symbol not in basis.symbols}
+    basis, gap = basis.at(at), replace_free(expression, others) - candidate
+    mortality = basis.mortality
+    own = {symbol: value for symbol, value in at.items() if symbol not in basis.values}
+    gap = replace_free(gap, own)
+    wider = [mortality.general()] if mortality.parameters else []
+    # What holds for any mortality may fail where selection or a jump in l comes in.
+    if mortality.has_density and not mortality.is_select and not mortalities(gap):
+        wider.insert(0, Unspecified())
+    bases = [Basis(general, rate) for general in wider for rate in (None, basis.rate)]
+    return any(_vanishes(gap, under) for under in dict.fromkeys([*bases, basis]))
+
+
+def _vanishes(difference: sp.Expr, basis: Basis) -> bool:
+    from ..algebra.normal import is_zero
+
+    domain = basis.domain.given(basis.rate > -1)
+    try:
+        return is_zero(basis.unfold(difference, domain), domain)
+    except SymbolicLifeError:
+        return False
