@@ -1,6 +1,7 @@
 """The exact value of an expression whose ball holds a number that balls cannot rule out."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import sympy as sp
 
@@ -8,6 +9,10 @@ from ..algebra.functions import replace_free
 from ..errors import SymbolicLifeError
 from ..model.basis import Basis, mortalities
 from ..model.mortality import Unspecified
+from ..model.quantity import Quantity
+from ..model.statuses import age_of, aged, lives
+
+_AGE = sp.Symbol("lowest age")
 
 
 def is_exactly(
@@ -27,13 +32,27 @@ def is_exactly(
     if mortality.has_density and not mortality.is_select and not mortalities(gap):
         wider.insert(0, Unspecified())
     bases = [Basis(general, rate) for general in wider for rate in (None, basis.rate)]
-    return any(_vanishes(gap, under) for under in dict.fromkeys([*bases, basis]))
+    forms = [gap] if mortalities(gap) else [_at_any_age(gap), gap]
+    statements = [(form, under) for form in forms for under in bases]
+    return any(_vanishes(*statement) for statement in dict.fromkeys([*statements, (gap, basis)]))
 
 
+def _at_any_age(expression: sp.Expr) -> sp.Expr:
+    """The expression with a letter for its lowest age, so that one proof serves a column."""
+    statuses = (status for quantity in expression.atoms(Quantity) for status in quantity.statuses)
+    ages = [age_of(one) for status in statuses for one in lives(status)]
+    shift = _AGE - min((age for age in ages if age.is_Rational), default=_AGE)
+    return expression.replace(
+        lambda part: isinstance(part, Quantity),
+        lambda quantity: quantity.map_statuses(lambda status: aged(status, shift)),
+    )
+
+
+@lru_cache(maxsize=256)
 def _vanishes(difference: sp.Expr, basis: Basis) -> bool:
     from ..algebra.normal import is_zero
 
-    domain = basis.domain.given(basis.rate > -1)
+    domain = basis.domain.given(basis.rate > -1, _AGE >= 0)
     try:
         return is_zero(basis.unfold(difference, domain), domain)
     except SymbolicLifeError:
