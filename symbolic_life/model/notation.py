@@ -4,7 +4,8 @@ from typing import Any
 
 import sympy as sp
 
-from .mortality import Unspecified
+from .lettering import word_latex
+from .mortality import Mortality, Unspecified
 from .quantity import Quantity
 from .statuses import age_of, joint, last, life, lives
 from .symbols import i
@@ -27,64 +28,89 @@ _LETTERS = {
     "reserve": "V",
 }
 _TERM_INSURANCES = ("insurance", "insurance_continuous")
+_HAVE_A_PLACE = ("t", "n", "defer", "m", "moment", "i")
 
 
-def angle(term: str, printer: Any) -> str:
-    """A printer may spell the angle for its own target; the default works everywhere."""
-    return printer.angle(term) if hasattr(printer, "angle") else rf"\overline{{{term}}}|"
+def _ours(printer: Any) -> Any:
+    """SymPy's own printer would write t + x, and would pass a symbol's name on as LaTeX."""
+    from .latex import Printer
+
+    if isinstance(printer, Printer):
+        return printer
+    return Printer({str(s): text for s, text in printer._settings["symbol_names"].items()})
 
 
 def status_latex(status: sp.Basic, printer: Any) -> str:
+    show = _ours(printer).script
     if isinstance(status, life):
         if status.mortality.is_select:
-            entry = f"[{printer._print(status.age - status.since)}]"
-            return entry if status.since == 0 else f"{entry}+{printer._print(status.since)}"
-        return str(printer._print(status.age))
+            entry = f"[{show(status.age - status.since)}]"
+            return entry if status.since == 0 else f"{entry}+{show(status.since)}"
+        return str(show(status.age))
     if not isinstance(status, joint | last):
-        return str(printer._print(status))
-    members = [status_latex(member, printer) for member in status.args]
-    for index, member in enumerate(status.args):
-        if isinstance(member, joint):
-            members[index] = f"({members[index]})"
-    text = ("" if all(len(member) == 1 for member in members) else "{:}").join(members)
+        return str(show(status))
+    members = [_member(member, printer) for member in status.args]
+    text = ("" if all(len(m) == 1 and m.isalpha() for m in members) else "{:}").join(members)
     return rf"\overline{{{text}}}" if isinstance(status, last) else text
 
 
-def table_mark(status: sp.Basic, printer: Any) -> list[str]:
-    """The superscript that names an unspecified table."""
-    owners = {one.mortality for one in lives(status) if isinstance(one, life)}
-    return sorted(printer._print(m) for m in owners if isinstance(m, Unspecified) and m.name)
+def _member(status: sp.Basic, printer: Any) -> str:
+    text = status_latex(status, printer)
+    return f"({text})" if isinstance(status, joint) else text
+
+
+def mortality_mark(mortality: Mortality, printer: Any) -> str:
+    """The superscript that tells one mortality from another. The printer's spellings may set it."""
+    if mortality in printer.spellings:
+        return str(printer.spellings[mortality])
+    if isinstance(mortality, Unspecified):
+        return word_latex(mortality.name, "mathrm")
+    name = word_latex(getattr(mortality, "name", ""), "mathrm")
+    if name and mortality.parameters:
+        name += f"({', '.join(map(printer.script, mortality.parameters.values()))})"
+    return f"[{name or printer.script(mortality)}]"
+
+
+def _marks(quantity: Quantity, printer: Any) -> list[str]:
+    """One mark if the lives share it; else one for each life, with a dot for the basis' own."""
+    everyone = [one for status in quantity.statuses for one in lives(status)]
+    marks = [mortality_mark(x.mortality, printer) if isinstance(x, life) else "" for x in everyone]
+    if len(set(marks)) == 1:
+        return list(filter(None, marks[:1]))
+    return [",".join(mark or r"\cdot" for mark in marks)]
 
 
 def quantity_latex(quantity: Quantity, printer: Any) -> str:
+    printer = _ours(printer)
     name, given = type(quantity).__name__, quantity.arguments
     letter = getattr(quantity, "letter", None) or _LETTERS.get(name)
     if letter is None:
-        return _of_several_lives(quantity, printer)
-    show = printer._print
-    below = status_latex(quantity.status, printer)
-    before_below = before_above = after = ""
-    above = table_mark(quantity.status, printer)
+        return _without_letter(quantity, printer)
+    show = printer.script
+    below, above = status_latex(quantity.status, printer), _marks(quantity, printer)
+    before_below = before_above = ""
     time = given["n"] if name == "pure_endowment" else given.get("t")
     if time is not None and (time != 1 or name not in ("survival", "death")):
         before_below = show(time)
     if name != "pure_endowment" and given.get("n", sp.oo) is not sp.oo:
         if name in _TERM_INSURANCES or getattr(quantity, "is_term_insurance", False):
-            if len(lives(quantity.status)) == 1 and age_of(quantity.status).is_Atom:
-                above.insert(0, "1")
+            is_single = len(lives(quantity.status)) == 1 and age_of(quantity.status).is_Atom
+            if is_single and not above:
+                above.append("1")
             else:
-                below = rf"\overset{{1}}{{{below}}}"
-        below += "{:}" + angle(show(given["n"]), printer)
+                below = rf"\overset{{1}}{{{_member(quantity.status, printer)}}}"
+        below += rf"{{:}}\overline{{{show(given['n'])}}}|"
     if given.get("defer", 0) != 0:
-        before_below = show(given["defer"]) + "|"
+        before_below = f"{show(given['defer'])}|{before_below}"
     if given.get("m", 1) != 1:
         above.append(f"({show(given['m'])})")
     if given.get("moment", 1) != 1:
         before_above = show(given["moment"])
-    if given.get("i", i) != i:
-        rate = given["i"]
-        after = rf"\,[{show(rate * 100)}\%]" if rate.is_Rational else rf"\,[{show(rate)}]"
+    if (rate := given.get("i", i)) != i:
+        above.append(rf"@\,{show(rate * 100)}\%" if rate.is_Rational else rf"@\,{show(rate)}")
     before = _scripts(before_below, before_above)
+    others = [printer._print(value) for key, value in given.items() if key not in _HAVE_A_PLACE]
+    after = printer.bracketed(", ".join(others)) if others else ""
     return (before and "{}" + before) + letter + _scripts(below, r"\,".join(above)) + after
 
 
@@ -92,13 +118,18 @@ def _scripts(below: str, above: str) -> str:
     return (above and f"^{{{above}}}") + (below and f"_{{{below}}}")
 
 
-def _of_several_lives(quantity: Quantity, printer: Any) -> str:
-    name = type(quantity).__name__
-    members = [status_latex(status, printer) for status in quantity.statuses]
+def _without_letter(quantity: Quantity, printer: Any) -> str:
+    name, above = type(quantity).__name__, "".join(_marks(quantity, printer))
+    members = [_member(status, printer) for status in quantity.statuses]
     if name in ("dies_first", "order"):
         marked = 1 if name == "dies_first" else max(1, len(members) - 1)
         for rank in range(marked):
             members[rank] = rf"\overset{{{rank + 1}}}{{{members[rank]}}}"
-        return rf"{{}}_{{\infty}}q_{{{'{:}'.join(members)}}}"
-    shown = [*members, *map(printer._print, quantity.arguments.values())]
-    return rf"\operatorname{{{name.replace('_', r' ')}}}\left({', '.join(shown)}\right)"
+        return r"{}_{\infty}q" + _scripts("{:}".join(members), above)
+    for key, value in quantity.arguments.items():
+        if quantity.signature[key] is None:
+            members.append(printer._print(value))
+        elif value != quantity.signature[key]:
+            members.append(f"{word_latex(key)}={printer._print(value)}")
+    head = word_latex(name.replace("_", " "), "mathrm") + _scripts("", above)
+    return str(head + printer.bracketed(", ".join(members)))

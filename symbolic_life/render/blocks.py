@@ -12,7 +12,7 @@ class Math:
     """A SymPy object, or a link of a formula."""
 
     expression: Any
-    spellings: Mapping[str, str] = field(default_factory=dict)
+    spellings: Mapping[Any, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -111,6 +111,7 @@ class StepLine:
     expression: Math
     reason: Line
     status: str
+    rule: str
 
 
 @dataclass(frozen=True)

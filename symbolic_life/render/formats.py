@@ -6,7 +6,11 @@ import json
 import re
 from typing import Any
 
+from .blocks import Document, Figure
 from .content import content_of
+from .drawing import draw
+
+Images = dict[str, bytes]
 
 _NUMBER = re.compile(r"[+-] ?[\d.,]*\d[\d., ]*(?:[eE][+-]?\d+|/\d+|%)?", re.ASCII)
 
@@ -42,3 +46,46 @@ def as_text(result: Any, width: int = 80, colour: bool = False) -> str:
 
     content, result = content_of(result)
     return terminal_text(getattr(content, "screen", content.document)(result), width, colour)
+
+
+def document_of(result: Any, with_figures: bool = True) -> Document:
+    content, result = content_of(result)
+    compose = content.document
+    return (compose if with_figures else getattr(content, "without_figures", compose))(result)
+
+
+def as_html(result: Any) -> str:
+    from .html import html_text
+
+    return html_text(document_of(result))
+
+
+def with_images(result: Any, kind: str, folder: str | None, fragment: bool) -> tuple[str, Images]:
+    """LaTeX or Markdown, and the image files that it expects in `folder`, if there is one."""
+    document = document_of(result, with_figures=folder is not None)
+    figures = [block for block in document.blocks if folder and isinstance(block, Figure)]
+    suffix = "svg" if kind == "md" else "pdf"
+    names = {id(figure): f"{folder}/figure-{k}.{suffix}" for k, figure in enumerate(figures, 1)}
+    images = {names[id(figure)]: draw(figure, suffix) for figure in figures}
+    if kind == "md":
+        from .markdown import markdown_text
+
+        return markdown_text(document, names), images
+    from .tex import tex_text
+
+    return tex_text(document, fragment, names), images
+
+
+def as_file(result: Any, kind: str, stem: str, fragment: bool = False) -> tuple[bytes, Images]:
+    """The content of a file of this kind, and the images that belong beside it."""
+    if kind in ("tex", "md"):
+        # Any other character in a file's name would be markup to TeX or to Markdown.
+        folder = re.sub(r"[^A-Za-z0-9-]+", "-", stem).lstrip("-") + "-figures"
+        text, images = with_images(result, kind, folder, fragment)
+        return text.encode(), images
+    if kind == "pdf":
+        from .pdf import compile_tex
+
+        return compile_tex(*with_images(result, "tex", "figures", False))[0], {}
+    text = {"html": as_html, "csv": as_csv, "json": as_json}[kind](result)
+    return text.encode(errors="backslashreplace"), {}

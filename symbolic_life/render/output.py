@@ -21,6 +21,10 @@ def check_output(path: Path | None, fragment: bool = False) -> None:
         return
     if suffix not in SUFFIXES:
         raise InputError(f"{path}: the suffix must be one of {', '.join(SUFFIXES)}")
+    if suffix == ".pdf":
+        from .pdf import tex_engine
+
+        tex_engine()
     try:
         target = path.resolve()
         if target.is_dir():
@@ -37,6 +41,7 @@ def write_file(path: Path, content: bytes) -> None:
     """All or nothing: a failure leaves an existing file as it was."""
     target = path.resolve()  # a link stays a link
     try:
+        target.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent) as folder:
             draft = Path(folder) / target.name
             draft.write_bytes(content)
@@ -51,8 +56,10 @@ def write(result: Any, path: Path, fragment: bool = False) -> None:
     from . import formats
 
     check_output(path, fragment)
-    text = formats.as_csv(result) if path.suffix.lower() == ".csv" else formats.as_json(result)
-    write_file(path, text.encode())
+    content, images = formats.as_file(result, path.suffix.lower()[1:], path.stem, fragment)
+    for name, image in images.items():
+        write_file(path.parent / name, image)
+    write_file(path, content)
 
 
 def emit(

@@ -66,7 +66,7 @@ class _Writer:
             case b.Heading():
                 yield ""
                 yield from self.wrapped([block.text], style=_BOLD)
-            case b.Paragraph():
+            case b.Paragraph() if cell_text(block.line):
                 margin, style = "  " * block.indent, _FAINT if block.is_aside else ""
                 hanging = " " * 8 if block.indent else "  "
                 yield from self.wrapped(block.line, margin, hanging, style)

@@ -1,14 +1,15 @@
-"""An audit as data."""
+"""Audits: on a screen, as an edition, and as data."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...auditing.findings import Audit
 from ...model.plain import plain
+from .edition import document, without_figures
 from .findings import COLUMNS, finding_data, finding_record
 from .summary import screen
 
-document = screen
+__all__ = ["data", "document", "records", "screen", "without_figures"]
 
 
 def data(audits: list[Audit]) -> dict[str, Any]:

@@ -8,8 +8,9 @@ import sympy as sp
 from ...algebra.functions import OfAge
 from ...calculus.derivation import Derivation
 from ...calculus.steps import Step, Words
+from ...model.basis import Basis, mortalities
 from ...model.latex import latex
-from ...model.mortality import Unspecified
+from ...model.mortality import Mortality, Unspecified
 from ...model.plain import plain
 from ...model.quantity import Quantity
 from ...model.symbols import INTEREST_SYMBOLS, i
@@ -25,8 +26,12 @@ from ..blocks import (
     Verdict,
     joined,
 )
-from .phrases import basis_paragraphs, conditions_line, equation
+from .phrases import basis_line, basis_paragraphs, conditions_line, equation
 
+_COLUMNS = (
+    *("case", "step", "relation", "expression", "rule", "reason", "status"),
+    *("conditions", "premise", "basis"),
+)
 _MEANINGS = {
     "proved": "every step has an exact argument, and its two sides agree numerically",
     "numerical": "a step is confirmed only numerically, to 30 digits or more",
@@ -49,21 +54,40 @@ def _reason(step: Step, spellings: Mapping[str, str]) -> Line:
     return line
 
 
-def steps_block(derivation: Derivation) -> Steps:
-    spellings = derivation.spellings
+def _steps(derivation: Derivation, spellings: Mapping[Any, str]) -> Steps:
     lines = [
-        StepLine(s.relation, Math(s.expression, spellings), _reason(s, spellings), s.status)
+        StepLine(s.relation, Math(s.expression, spellings), _reason(s, spellings), s.status, s.rule)
         for s in derivation.steps
     ]
     return Steps(Math(derivation.start, spellings), lines)
 
 
+def _lines(derivation: Derivation) -> sp.Tuple:
+    return sp.Tuple(derivation.start, *(step.expression for step in derivation.steps))
+
+
+def _other_mortalities(derivation: Derivation) -> dict[Mortality, str]:
+    """A mark for each law or table that a life has of its own."""
+    named = mortalities(_lines(derivation)) - {derivation.basis.mortality}
+    others = sorted((m for m in named if not isinstance(m, Unspecified)), key=plain)
+    return {mortality: f"[{number}]" for number, mortality in enumerate(others, 1)}
+
+
+def _spellings(derivation: Derivation) -> dict[Any, str]:
+    own = derivation.basis.mortality
+    unmarked = {} if isinstance(own, Unspecified) else {own: ""}
+    return {**unmarked, **_other_mortalities(derivation), **derivation.spellings}
+
+
 def _setting(derivation: Derivation) -> list[Block]:
     """The basis and the domain. Pure algebra has no use for a table, nor for a rate."""
-    lines = sp.Tuple(derivation.start, *(step.expression for step in derivation.steps))
+    lines = _lines(derivation)
     used = derivation.context.written_out(lines).free_symbols
     needs_basis = lines.has(Quantity, OfAge) or derivation.basis.mortality != Unspecified()
     blocks: list[Block] = [*basis_paragraphs(derivation.basis)] if needs_basis else []
+    for mortality, mark in _other_mortalities(derivation).items():
+        legend = [f"Mortality {mark}: ", basis_line(Basis(mortality))]
+        blocks.append(Paragraph([Spelled("", legend)]))
     has_interest = bool(used & set(INTEREST_SYMBOLS.values()))
     domain = derivation.domain
     conditions = [c for c in domain.conditions if has_interest or c != (i > -1)]
@@ -82,7 +106,7 @@ def _unexplained_names(derivation: Derivation) -> Iterator[Math]:
 
 
 def _argument(derivation: Derivation) -> list[Block]:
-    blocks: list[Block] = [steps_block(derivation)]
+    blocks: list[Block] = [_steps(derivation, _spellings(derivation))]
     if names := joined(_unexplained_names(derivation)):
         blocks.append(Paragraph(["Where: ", *names]))
     premises = dict.fromkeys(step.premise for step in derivation.steps if step.premise)
@@ -145,18 +169,7 @@ def data(derivation: Derivation) -> dict[str, Any]:
 
 
 def records(derivation: Derivation) -> Iterator[Sequence[str]]:
-    yield [
-        "case",
-        "step",
-        "relation",
-        "expression",
-        "rule",
-        "reason",
-        "status",
-        "conditions",
-        "premise",
-        "basis",
-    ]
+    yield _COLUMNS
     yield from _step_records(derivation, "")
 
 

@@ -1,24 +1,24 @@
 """What is said about one finding, wherever it is shown."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from ...auditing.findings import Audit, Finding
-from ..blocks import Code, Inline, Line, Math
+from ..blocks import Code, Inline, Line, Math, Spelled
 from .phrases import place
 
 ORDER = (
     *("proved", "numerical", "assumed", "exact", "near"),
     *("refuted", "differs", "undecided", "unreadable"),
 )
+LONGEST_READING = 400
 COLUMNS = (
     *("id", "kind", "link", "column", "at", "verdict", "printed", "computed", "units", "cause"),
     *("explanation", "repairs", "read_as", "reconstructed", "note"),
 )
-_LEADING_COUNTS = re.compile(r"^(\d+ [a-z]+(, |; |$))+")
 
 
 def tally(verdicts: Iterable[str]) -> str:
@@ -66,9 +66,21 @@ def name_of(finding: Finding) -> str:
     )
 
 
-def table_explanation(table: Finding) -> str:
-    """What it says beyond the counts of its cells."""
-    return _LEADING_COUNTS.sub("", table.explanation)
+def table_sentences(table: Finding) -> list[str]:
+    """Its counts and digits, then each cause that explains several cells, then any remarks."""
+    causes = (f"{shared.cause}: {shared.explanation}" for shared in table.causes)
+    return [table.summary or table.explanation, *causes, *table.remarks]
+
+
+def own_errata(cells: list[Finding]) -> list[Finding]:
+    """The cells that no cause of the whole table explains."""
+    return [cell for cell in cells if not cell.agrees and not cell.shared]
+
+
+def cell_place(cell: Finding, cells: list[Finding]) -> str:
+    """Its keys, and its column unless that goes without saying."""
+    is_told = cell.column in cell.at.values() or all(c.column == cell.column for c in cells)
+    return ", ".join(filter(None, [place(cell.at), None if is_told else cell.column]))
 
 
 def cause_of(finding: Finding) -> str:
@@ -80,7 +92,13 @@ def explanation_line(finding: Finding, before: str = "") -> list[Inline]:
 
 
 def repair_lines(finding: Finding) -> list[Line]:
-    return [[Code(repair)] for repair in finding.repairs] or [[Math(r)] for r in finding.repaired]
+    """Typeset, unless writing out the author's notation makes it too long to take in."""
+    if len(finding.repaired) != len(finding.repairs):
+        return [[Code(repair)] for repair in finding.repairs]
+    return [
+        [Spelled(text, [Math(link)]) if len(str(link)) <= LONGEST_READING else Code(text)]
+        for text, link in zip(finding.repairs, finding.repaired, strict=True)
+    ]
 
 
 def size_of_error(cell: Finding) -> Decimal:
@@ -100,8 +118,12 @@ def finding_data(finding: Finding) -> dict[str, Any]:
         "units": finding.units,
         "digits": finding.digits and [str(count) for count in finding.digits],
         "note": finding.note,
+        "shared": finding.shared,
+        "causes": [asdict(cause) | {"cells": str(cause.cells)} for cause in finding.causes],
     }
     data = {name: finding[name] for name in always} | {"repairs": list(finding.repairs)}
+    if finding.within_rounding is not None:
+        data["within_rounding"] = finding.within_rounding
     return data | {name: value for name, value in optional.items() if value}
 
 

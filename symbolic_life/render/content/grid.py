@@ -5,16 +5,22 @@ from typing import Any
 
 from ...model.plain import plain
 from ...valuation.results import ValueGrid
-from ..blocks import Block, Document, Math, Paragraph, Table, Value, plural
+from ..blocks import Block, Cell, Display, Document, Math, Paragraph, Table, Value, plural
 from .phrases import basis_paragraphs, key_name
 
 _CERTIFIED = "Certified: every digit is proved, by exact or ball arithmetic."
 
 
+def _is_long(grid: ValueGrid) -> bool:
+    """Whether the expression is too long to head its column."""
+    return bool(grid.keys) and len(plain(grid.expression)) > 50
+
+
 def _values(grid: ValueGrid) -> Block:
     if not grid.keys:
         return Value(Math(grid.expression), grid.rows[0].value)
-    header = [*([key_name(key)] for key in grid.keys), [Math(grid.expression)]]
+    name: Cell = "value" if _is_long(grid) else [Math(grid.expression)]
+    header = [*([key_name(key)] for key in grid.keys), name]
     rows = [(*row.at, row.value) for row in grid.rows]
     return Table(header, rows, "r" * len(grid.keys) + "l", keys=len(grid.keys))
 
@@ -33,9 +39,9 @@ def document(grid: ValueGrid) -> Document:
         else f"Rounded to {plural(grid.digits, 'significant digit')}."
     )
     about = Paragraph([f"{precision} {_CERTIFIED}" if grid.certified else precision])
-    return Document(
-        "Reference values", [*basis_paragraphs(grid.basis, grid.notes), about, _values(grid)]
-    )
+    formula = [Display(Math(grid.expression))] if _is_long(grid) else []
+    basis = basis_paragraphs(grid.basis, grid.notes)
+    return Document("Reference values", [*formula, *basis, about, _values(grid)])
 
 
 def data(grid: ValueGrid) -> dict[str, Any]:

@@ -1,18 +1,19 @@
 """An audit on one screen: the counts, and then what disagrees."""
 
 from ...auditing.findings import Audit, Finding
-from ..blocks import Block, Code, Document, Heading, Paragraph, Table, Verdict, plural
+from ..blocks import Block, Code, Document, Heading, Line, Paragraph, Table, Verdict, plural
 from .findings import (
+    cell_place,
     in_the_text,
     name_of,
+    own_errata,
     repair_lines,
     size_of_error,
-    table_explanation,
+    table_sentences,
     tables,
     tally,
     verdicts_by_kind,
 )
-from .phrases import place
 
 _CELLS_ON_A_SCREEN = 12
 
@@ -35,7 +36,7 @@ def _paper(audit: Audit) -> list[Block]:
         blocks += [block for finding in errata for block in _erratum(finding)]
     if found := tables(audit):
         blocks.append(Heading(2, "Tables, as transcribed"))
-        room = _CELLS_ON_A_SCREEN // max(1, sum(bool(_apart(*table)) for table in found))
+        room = _CELLS_ON_A_SCREEN // max(1, sum(bool(own_errata(cells)) for _, cells in found))
         blocks += [block for table in found for block in _table(*table, max(room, 2))]
     return blocks
 
@@ -56,33 +57,18 @@ def _erratum(finding: Finding) -> list[Block]:
     ]
 
 
-def _apart(table: Finding, cells: list[Finding]) -> list[Finding]:
-    """The cells that the table's own cause does not explain, the most telling first."""
-    left = [c for c in cells if not c.agrees and (c.cause is None or c.cause != table.cause)]
-    return sorted(left, key=lambda cell: (cell.cause is None, -size_of_error(cell)))
-
-
 def _table(table: Finding, cells: list[Finding], room: int) -> list[Block]:
-    cause = f"cause: {table.cause}" if table.cause else ""
-    said = "; ".join(
-        filter(None, [tally(c.verdict for c in cells), cause, table_explanation(table)])
-    )
-    blocks: list[Block] = [Paragraph([f"Table {table.id}: {said}"], indent=1)]
-    apart = _apart(table, cells)
+    summary, *causes = table_sentences(table)
+    blocks: list[Block] = [Paragraph([f"Table {table.id}: {summary}"], indent=1)]
+    blocks += [Paragraph([cause], indent=3) for cause in causes]
+    apart = sorted(own_errata(cells), key=lambda cell: (cell.cause is None, -size_of_error(cell)))
     shown = apart if len(apart) <= room + 1 else apart[:room]
     for cell in sorted(shown, key=cells.index):
-        where = ", ".join(filter(None, [place(cell.at), _column(cell, cells)]))
         found = f", computed {cell.computed}" if cell.computed else f", {cell.verdict}"
         why = cell.cause or ("" if cell.computed else cell.explanation)
-        line = [f"{where}: printed ", Code(cell.printed), found + (f" ({why})" if why else "")]
-        blocks.append(Paragraph(line, indent=3))
+        line: Line = [f"{cell_place(cell, cells)}: printed ", Code(cell.printed), found]
+        blocks.append(Paragraph([*line, f" ({why})" if why else ""], indent=3))
     if len(shown) < len(apart):
         more = f"and {len(apart) - len(shown)} more; --json or -o FILE lists them"
         blocks.append(Paragraph([more], indent=3, is_aside=True))
     return blocks
-
-
-def _column(cell: Finding, cells: list[Finding]) -> str | None:
-    """Its name, unless the keys already say which it is."""
-    is_told = cell.column in cell.at.values() or all(c.column == cell.column for c in cells)
-    return None if is_told else cell.column

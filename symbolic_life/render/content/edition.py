@@ -1,0 +1,216 @@
+"""An audit as a critical edition: summary, errata, tables, what is confirmed, derivations."""
+
+from itertools import groupby
+
+from ...auditing.bundled import bundled_papers
+from ...auditing.findings import Audit, Finding
+from ...errors import SymbolicLifeError
+from ...reading.expressions import read_formula
+from ...reading.paper import Claim, Formula, Item
+from .. import blocks as b
+from . import derivation
+from .findings import (
+    LONGEST_READING,
+    cause_of,
+    in_the_text,
+    name_of,
+    repair_lines,
+    tables,
+    tally,
+    verdicts_by_kind,
+)
+from .phrases import basis_line, basis_paragraphs, place
+from .printed_tables import LEGEND, table_blocks
+
+CAVEAT = (
+    "Every verdict is on the text as transcribed: a fault may be the transcriber's, the "
+    "printer's or the author's. A cause or a repair is a hypothesis, and changes no verdict."
+)
+_RECONSTRUCTED = (
+    "The transcription is garbled here. The verdict is on this reconstruction from the argument."
+)
+
+
+def document(audits: list[Audit], with_figures: bool = True) -> b.Document:
+    if len(audits) == 1:
+        paper = audits[0].paper
+        byline = ", ".join(filter(None, [paper.author, paper.source]))
+        return b.Document(paper.title or paper.name, _edition(audits[0], with_figures), byline)
+    blocks: list[b.Block] = [index(audits)]
+    for number, audit in enumerate(audits, 1):
+        blocks += [*paper_heading(audit, number), *_edition(audit, with_figures)]
+    return b.Document(f"An audit of {b.plural(len(audits), 'paper')}", blocks)
+
+
+def without_figures(audits: list[Audit]) -> b.Document:
+    return document(audits, with_figures=False)
+
+
+def index(audits: list[Audit]) -> b.Table:
+    rows: list[list[b.Cell]] = [
+        [
+            [b.Reference(audit.paper.author or audit.name, f"paper-{number}")],
+            audit.title,
+            tally(finding.verdict for finding in audit.findings if finding.kind != "table"),
+        ]
+        for number, audit in enumerate(audits, 1)
+    ]
+    return b.Table(["Paper", "Title", "Verdicts"], rows, "ppp")
+
+
+def paper_heading(audit: Audit, number: int) -> list[b.Block]:
+    paper = audit.paper
+    citation = ", ".join(filter(None, [paper.author, f"“{paper.title}”", paper.source]))
+    title = ": ".join(filter(None, [paper.author, paper.title or paper.name]))
+    return [b.Heading(1, title, f"paper-{number}"), b.Paragraph([f"{citation}."])]
+
+
+def summary(audit: Audit) -> list[b.Block]:
+    counts = [(name.capitalize(), tally(found)) for name, found in verdicts_by_kind(audit).items()]
+    blocks: list[b.Block] = [b.Table((), counts, "lp")] if counts else []
+    blocks += basis_paragraphs(audit.paper.basis, filter(None, [audit.paper.note]))
+    if rebuilt := sum(finding.reconstructed for finding in audit.findings):
+        said = f"Reconstructed formulas, each marked so, account for {rebuilt} of these verdicts."
+        blocks.append(b.Paragraph([said]))
+    return blocks
+
+
+def _edition(audit: Audit, with_figures: bool) -> list[b.Block]:
+    blocks = [b.Heading(2, "Summary"), *summary(audit), b.Paragraph([CAVEAT], is_aside=True)]
+    found = [
+        block for table in tables(audit) for block in table_blocks(audit, *table, with_figures)
+    ]
+    none = "No formula, claim or figure of the text is in question"
+    none += "; each table has its own errata." if found else "."
+    sections = {
+        "Errata": errata(audit) or [b.Paragraph([none])],
+        "Tables": found and [b.Paragraph([LEGEND], is_aside=True), *found],
+        "Figures": _plots(audit) if with_figures else [],
+        "Confirmed in the text": _confirmed(audit),
+        "Derivations": _derivations(audit),
+    }
+    for title, content in sections.items():
+        blocks += [b.Heading(2, title), *content] if content else []
+    return blocks
+
+
+def _entries(audit: Audit) -> list[tuple[Item | None, list[Finding]]]:
+    """Each item of the text, with its findings: one for each link of a formula."""
+    items = {(type(item).__name__.lower(), item.id): item for item in audit.paper.items}
+    groups = groupby(in_the_text(audit), key=lambda finding: (finding.kind, finding.id))
+    return [(items.get(key), list(findings)) for key, findings in groups]
+
+
+def errata(audit: Audit) -> list[b.Block]:
+    return [
+        _erratum(audit, item, findings)
+        for item, findings in _entries(audit)
+        if not all(finding.agrees for finding in findings)
+    ]
+
+
+def _is_accepted(text: str, item: Item | None) -> bool:
+    try:
+        return item is not None and bool(read_formula(text, item.scope))
+    except SymbolicLifeError:
+        return False
+
+
+def _as_transcribed(text: str, item: Item | None) -> b.Line:
+    if isinstance(item, Claim) and "$" not in text:
+        return [text]
+    if not isinstance(item, Claim | Formula):
+        return [b.Code(text)]
+    return [b.Printed(text, _is_accepted(text, item))]
+
+
+def _head(findings: list[Finding]) -> b.Line:
+    first = findings[0]
+    name = name_of(first).removesuffix(f", link {first.link}")
+    verdicts = b.joined(b.Verdict(word) for word in dict.fromkeys(f.verdict for f in findings))
+    return [name + (", reconstructed: " if first.reconstructed else ": "), *verdicts]
+
+
+def _opening(item: Item | None, findings: list[Finding]) -> list[tuple[str, b.Line]]:
+    """What the text has, and what was checked in its place."""
+    first = findings[0]
+    fields = [("As transcribed", _as_transcribed(first.printed, item))]
+    if isinstance(item, Formula) and item.reads:
+        label = "Reconstructed" if first.reconstructed else "Read as"
+        links = [f.read_as for f in findings if f.read_as]
+        if "$" not in item.reads and links and max(len(str(k)) for k in links) <= LONGEST_READING:
+            fields += [(label, [b.Math(link)]) for link in links]
+        else:
+            fields.append((label, _as_transcribed(item.reads, item)))
+    elif isinstance(item, Claim):
+        fields.append(("Tested as", [b.Code(item.holds)]))
+    return fields
+
+
+def _erratum(audit: Audit, item: Item | None, findings: list[Finding]) -> b.Record:
+    first, fields = findings[0], _opening(item, findings)
+    if item is not None and item.basis.describe() != audit.paper.basis.describe():
+        fields.append(("Basis", [basis_line(item.basis)]))
+    for finding in findings:
+        if finding.link:
+            fields.append((f"Link {finding.link}", [b.Verdict(finding.verdict)]))
+        fields += [] if finding.agrees else _evidence(finding)
+    notes = filter(None, [_RECONSTRUCTED * first.reconstructed, first.note])
+    return b.Record(_head(findings), [*fields, *(("Note", [note]) for note in notes)])
+
+
+def _evidence(finding: Finding) -> list[tuple[str, b.Line]]:
+    fields: list[tuple[str, b.Line]] = []
+    said = cause_of(finding)
+    if finding.kind == "figure" and finding.computed:
+        where = f" at {place(finding.at)}" if finding.at else ""
+        off = f"; the printed figure is off by {finding.units} units of its last digit"
+        fields.append(("Computed", [finding.computed + where + off]))
+        fields += [("Cause", [said])] if said else []
+    else:
+        fields.append(("Counterexample" if finding.verdict == "refuted" else "Reason", [said]))
+        if finding.computed and finding.computed.partition(" ")[0] not in said:
+            fields.append(("Computed", [finding.computed]))
+    return fields + [("Repair", line) for line in repair_lines(finding)]
+
+
+def _confirmed(audit: Audit) -> list[b.Block]:
+    blocks: list[b.Block] = []
+    figures: list[list[b.Cell]] = []
+    for item, findings in _entries(audit):
+        first = findings[0]
+        if not all(finding.agrees for finding in findings):
+            continue
+        if first.kind == "figure":
+            figures.append([first.id, [b.Code(first.printed)], first.computed or "", first.verdict])
+            continue
+        fields = _opening(item, findings)
+        if first.kind == "claim" or first.verdict != "proved":
+            fields.append(("Evidence", [first.explanation]))
+        fields += [("Note", [first.note])] if first.note else []
+        blocks.append(b.Record(_head(findings), fields))
+    header = ["Figure", "As transcribed", "Computed", "Verdict"]
+    return blocks + ([b.Table(header, figures, "prrl")] if figures else [])
+
+
+def _plots(audit: Audit) -> list[b.Block]:
+    from importlib import import_module
+
+    if bundled_papers().get(audit.name) != audit.paper.path:
+        return []
+    package = import_module(f"symbolic_life.derivations.{audit.name}")
+    return [b.Figure(plot()) for plot in getattr(package, "PLOTS", ())]
+
+
+def _derivations(audit: Audit) -> list[b.Block]:
+    return [
+        b.Folded(
+            b.Heading(3, steps.title or name),
+            steps.status,
+            [
+                *derivation.body(steps),
+                b.Paragraph([b.Code(name), ": ", b.Verdict(steps.status)], is_aside=True),
+            ],
+        )
+        for name, steps in audit.derivations.items()
+    ]

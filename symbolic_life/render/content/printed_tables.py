@@ -1,0 +1,112 @@
+"""A paper's table with its cells marked, its own errata, and its residuals."""
+
+from decimal import Decimal
+
+from ...auditing.findings import Audit, Finding
+from ...model.plain import plain
+from ...reading.paper import Table
+from .. import blocks as b
+from ..plots import Curve, Plot
+from .findings import cause_of, cell_place, own_errata, table_sentences
+from .phrases import basis_line, key_name
+
+LEGEND = (
+    "Cells are as transcribed. An unmarked cell is exact: within half a unit of its last digit. "
+    "A cell marked ° is near: within two units. A cell marked * differs by more, and has the "
+    "computed value beneath it. A cell marked ? could not be read or computed."
+)
+_LONGEST_MEANING = 70
+_FEWEST_TO_PLOT = 6
+_LARGEST_RESIDUAL = Decimal("1e100")
+
+
+def table_blocks(
+    audit: Audit, finding: Finding, cells: list[Finding], with_figures: bool
+) -> list[b.Block]:
+    table = next(i for i in audit.paper.items if isinstance(i, Table) and i.id == finding.id)
+    blocks = [*table_account(audit, finding), *_meanings(table), _marked(table, cells)]
+    blocks += cell_errata([cell for cell in own_errata(cells) if cause_of(cell)], cells)
+    measured = [cell for cell in cells if cell.units]
+    if with_figures and len(measured) >= _FEWEST_TO_PLOT and finding.verdict != "exact":
+        blocks.append(_residuals(table, measured))
+    return blocks
+
+
+def table_account(audit: Audit, finding: Finding) -> list[b.Block]:
+    table = next(i for i in audit.paper.items if isinstance(i, Table) and i.id == finding.id)
+    summary, *causes = table_sentences(finding)
+    blocks: list[b.Block] = [
+        b.Heading(3, f"Table {table.id}" + (f". {table.title}" if table.title else "")),
+        b.Paragraph([b.Verdict(finding.verdict), f": {summary}"]),
+        *(b.Paragraph([cause]) for cause in causes),
+    ]
+    if table.basis.describe() != audit.paper.basis.describe():
+        blocks.append(b.Paragraph(["Basis: ", basis_line(table.basis)], is_aside=True))
+    return blocks + ([b.Paragraph([f"Note: {table.note}"], is_aside=True)] if table.note else [])
+
+
+def _meanings(table: Table) -> list[b.Block]:
+    quantities = {cell.column: cell.quantity for cell in table.cells}
+    parts: list[b.Line] = [
+        [f"“{column}” is ", b.Math(quantity)] for column, quantity in quantities.items()
+    ]
+    if len(set(quantities.values())) == 1:
+        parts = [["each cell is ", b.Math(table.cells[0].quantity)]]
+    if not parts or any(len(plain(q)) > _LONGEST_MEANING for q in quantities.values()):
+        return []
+    return [b.Paragraph(["Here ", *b.joined(parts, "; "), "."], is_aside=True)]
+
+
+def _keys(table: Table, cell: Finding) -> list[str]:
+    return [cell.at.get(key, "") for key in table.keys]
+
+
+def _column_name(table: Table, cell: Finding) -> str:
+    """`n = 10` where the columns run over a variable."""
+    across = [key for key in cell.at if key not in table.keys and cell.at[key] == cell.column]
+    return f"{across[0]} = {cell.column}" if across else cell.column or ""
+
+
+def _judged(cell: Finding) -> b.Judged:
+    measured = f"computed {cell.computed}, off by {cell.units} units" if cell.computed else ""
+    detail = "; ".join(filter(None, [cell.verdict, measured, cause_of(cell)]))
+    return b.Judged(cell.printed, cell.verdict, cell.computed or "", detail)
+
+
+def _marked(table: Table, cells: list[Finding]) -> b.Table:
+    names = {cell.column: _column_name(table, cell) for cell in cells}
+    order = {column: position for position, column in enumerate(table.columns)}
+    columns = sorted(names, key=lambda column: order.get(column or "", len(order)))
+    rows: dict[int | None, list[b.Cell]] = {}
+    for cell in cells:
+        row = rows.setdefault(cell.row, [*_keys(table, cell), *[""] * len(columns)])
+        row[len(table.keys) + columns.index(cell.column)] = _judged(cell)
+    header: list[b.Cell] = [[key_name(name)] for name in (*table.keys, *map(names.get, columns))]
+    return b.Table(header, list(rows.values()), "r" * len(header), len(table.keys))
+
+
+def cell_errata(listed: list[Finding], cells: list[Finding]) -> list[b.Block]:
+    rows = [
+        (cell_place(cell, cells), cell.printed, cell.computed or cell.verdict, cause_of(cell))
+        for cell in listed
+    ]
+    header = ("Cell", "As transcribed", "Computed", "Cause")
+    return [b.Table(header, rows, "prrp")] if rows else []
+
+
+def _residuals(table: Table, cells: list[Finding]) -> b.Figure:
+    ticks = {cell.row: ", ".join(_keys(table, cell)) for cell in cells}
+    positions = {row: position for position, row in enumerate(ticks)}
+    columns: dict[str, list[tuple[int, Decimal]]] = {}
+    for cell in cells:
+        units = max(-_LARGEST_RESIDUAL, min(_LARGEST_RESIDUAL, Decimal(cell.units or 0)))
+        columns.setdefault(_column_name(table, cell), []).append((positions[cell.row], units))
+    plot = Plot(
+        f"Residuals of table {table.id}",
+        [Curve(name, points, "points") for name, points in columns.items()],
+        x_label=", ".join(table.keys),
+        y_label="units of the last digit",
+        caption="Printed minus computed. The darker band is exact and the lighter one near; "
+        "beyond them the scale is logarithmic.",
+    )
+    return b.Figure(plot, bands=(0.5, 2), ticks=tuple(ticks.values()))
