@@ -21,6 +21,7 @@ from ..blocks import (
     Line,
     Math,
     Paragraph,
+    Spelled,
     StepLine,
     Steps,
     Verdict,
