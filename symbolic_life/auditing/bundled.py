@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..calculus.derivation import Derivation
 from ..errors import InputError
+from ..model.lettering import Lettered
 
 _PACKAGE = "symbolic_life.derivations"
 
@@ -35,4 +36,4 @@ def run_derivation(name: str) -> Derivation:
         close = get_close_matches(name, everything, 1)
         advice = f"did you mean {close[0]}?" if close else "`symbolic-life list` shows them."
         raise InputError(f"no derivation is named '{name}': {advice}")
-    return known[name]().titled(title_of(known[name]))
+    return known[name]().titled(Lettered(title_of(known[name])))

@@ -177,6 +177,11 @@ class Derivation:
 
         return derivation_fragment(self)
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from ..render.notebook import bundle
+
+        return bundle(self)
+
     def __str__(self) -> str:
         lines = [plain(self.start)]
         lines += [

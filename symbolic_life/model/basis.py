@@ -10,6 +10,7 @@ import sympy as sp
 from ..algebra.domain import Domain
 from ..algebra.functions import Attained, Hazard, Survivors, peel, rebuilt, replace_free
 from ..errors import InputError, UndefinedError
+from .lettering import percent_text
 from .life_table import LifeTable
 from .mortality import Mortality, Unspecified
 from .plain import plain
@@ -166,6 +167,11 @@ class Basis:
         rate = given[0] if given else replace_free(self.rate, values)
         return Basis(mortality, rate, assume=self.assumptions.replaced(values))
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from ..render.notebook import bundle
+
+        return bundle(self)
+
     def describe(self) -> str:
         """One line that names the mortality, the formula in use and the interest."""
         mortality = self.mortality
@@ -176,7 +182,7 @@ class Basis:
         if isinstance(mortality, LifeTable):
             parts[0] = f"life table {mortality.name}, {mortality.fractional} between ages"
         if self.rate.is_Rational:
-            parts.append(f"interest {plain(self.rate * 100)}%")
+            parts.append(f"interest {percent_text(self.rate)}%")
         elif self.rate != i:
             parts.append(f"delta = {plain(sp.log(1 + self.rate).expand(force=True))}")
         return "; ".join(parts)
@@ -185,6 +191,12 @@ class Basis:
 @lru_cache(maxsize=512)
 def _unfolded(basis: Basis, expression: sp.Expr, whole: frozenset[sp.Symbol]) -> sp.Expr:
     return basis.unfold(expression, Domain(integers=whole))
+
+
+@lru_cache(maxsize=4096)
+def _unfolded_quantity(basis: Basis, written: Quantity, domain: Domain) -> sp.Expr:
+    """A bound variable avoids only the quantity's own letters, so equal quantities unfold alike."""
+    return _Unfolding(basis, written.atoms(sp.Symbol) | domain.symbols).quantity(written, domain)
 
 
 def _require_meaning(quantity: Quantity) -> None:
@@ -202,10 +214,9 @@ class _Unfolding:
         if expression.is_Atom or isinstance(expression, Mortality):
             return expression
         if isinstance(expression, Quantity):
-            return self._quantity(expression, domain)
+            return _unfolded_quantity(self.basis, expression, domain)
         if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
             body, variable, lower, upper = peel(expression)
-            self.taken.add(variable)
             limits = (variable, self.run(lower, domain), self.run(upper, domain))
             return expression.func(self.run(body, domain.inside(expression)), limits)
         if isinstance(expression, sp.Derivative):
@@ -219,7 +230,7 @@ class _Unfolding:
             return expression.func(*arguments, evaluate=False)
         return expression if arguments == list(expression.args) else rebuilt(expression, arguments)
 
-    def _quantity(self, written: Quantity, domain: Domain) -> sp.Expr:
+    def quantity(self, written: Quantity, domain: Domain) -> sp.Expr:
         _require_meaning(written)
         quantity = written.func(*(self.run(argument, domain) for argument in written.args))
         quantity = quantity.map_statuses(lambda s: with_mortality(s, self.basis.mortality))
