@@ -147,6 +147,8 @@ class Printer(LatexPrinter):
             return f"{top}/{self.bracketed(bottom) if len(below) > 1 else bottom}"
         # A sum or an integral stands beside a fraction, unless there is one below as well.
         beside = [] if any(f.has(*OPERATORS) for f in below) else list(filter(_is_tall, above))
+        if not beside and all(f.is_Number for f in below):
+            beside = list(filter(_is_long, above))
         top, bottom = (self._level(fs) for fs in ([f for f in above if f not in beside], below))
         fraction = rf"\frac{{{top}}}{{{bottom}}}"
         return self._joined([fraction, self._product(beside)]) if beside else fraction
@@ -330,6 +332,10 @@ def _shown(expression: sp.Expr) -> sp.Expr:
 def _is_tall(factor: sp.Expr) -> bool:
     fractions = factor.is_Add and any(term.as_numer_denom()[1] != 1 for term in factor.args)
     return bool(factor.has(*OPERATORS) or fractions)
+
+
+def _is_long(factor: sp.Expr) -> bool:
+    return bool(factor.is_Add and sp.count_ops(factor) > 8)
 
 
 def _operator(name: str) -> str:

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from decimal import Decimal, Inexact, localcontext
+from typing import Any
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -82,6 +85,37 @@ _ACCENTS = dict(
 )
 _IN_MATHEMATICS = {c: f"\\{c}" for c in "#$%&_{} "} | {"\\": r"\backslash ", "'": "{}'"}
 _CHARACTER = re.compile(r"-(?=-)|'(?=')|,(?=,)|.[\u0300-\u036f]*", re.S)
+
+
+_INDEX = re.compile(
+    r"(?:(?<=\b[^\W\d_])|(?<=\)))([_^])(?:\{([^{}]+)\}|\(([^()]+)\)|([^\W_]{1,3})(?![^\W_]))"
+)
+
+
+class Lettered(str):
+    """Text of our own, in which a_j and z^j have an index and an exponent. A user's has none."""
+
+    def spelled(self, text: Callable[[str], str], below: str, above: str) -> str:
+        """`below` and `above` are a format's markup, with %s for the index or the exponent."""
+        parts, start = [], 0
+        for found in _INDEX.finditer(self):
+            script = Lettered(found[2] or found[3] or found[4]).spelled(text, below, above)
+            parts += [
+                text(self[start : found.start()]),
+                (below if found[1] == "_" else above) % script,
+            ]
+            start = found.end()
+        return "".join([*parts, text(self[start:])])
+
+
+def percent_text(rate: Any) -> str:
+    """A rational rate in per cent, without the sign: 3.5, and 100/3 only where no decimal ends."""
+    percent = rate * 100
+    with localcontext(prec=200, traps=[Inexact]):
+        try:
+            return f"{Decimal(percent.p) / Decimal(percent.q):f}"
+        except Inexact:
+            return f"{Decimal(percent.p):f}/{Decimal(percent.q):f}"
 
 
 def text_latex(text: str) -> str:

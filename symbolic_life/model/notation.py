@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from .lettering import word_latex
+from .lettering import percent_text, word_latex
 from .mortality import Mortality, Unspecified
 from .quantity import Quantity
 from .statuses import age_of, joint, last, life, lives
@@ -107,7 +107,7 @@ def quantity_latex(quantity: Quantity, printer: Any) -> str:
     if given.get("moment", 1) != 1:
         before_above = show(given["moment"])
     if (rate := given.get("i", i)) != i:
-        above.append(rf"@\,{show(rate * 100)}\%" if rate.is_Rational else rf"@\,{show(rate)}")
+        above.append(rf"@\,{percent_text(rate)}\%" if rate.is_Rational else rf"@\,{show(rate)}")
     before = _scripts(before_below, before_above)
     others = [printer._print(value) for key, value in given.items() if key not in _HAVE_A_PLACE]
     after = printer.bracketed(", ".join(others)) if others else ""

@@ -51,7 +51,9 @@ _SYNONYMS = {
     **{c: sign for c, sign in SIGNS.items() if not sign.startswith("{")},
 }
 _TOKEN = re.compile(
-    r"\\(?:begin|end)\{[a-z]+\*?\}|\\(?:text|textrm|mbox)\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|\S", re.S
+    r"\\(?:begin|end)\{[a-z]+\*?\}|\\(?:text|textrm|mbox)\s*\{[^{}]*\}"
+    r"|\\operatorname\*|\\[A-Za-z]+|\\.|\S",
+    re.S,
 )
 _KINDS = {"relation": _RELATIONS, "sign": _SIGNS, "times": _PRODUCTS, "comma": set(",;")}
 _KINDS |= {"open": _OPENERS, "close": _CLOSERS}

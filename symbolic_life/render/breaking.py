@@ -9,7 +9,7 @@ from .atoms import JOINT, Atom, Row, Untypesettable, parse, row_text, row_width
 from .blocks import Math, Printed
 
 _BEFORE = {"relation": 0, "sign": 15, "times": 50, "joint": 50}
-_AFTER_COMMA, _EACH_BRACKET, _EACH_LINE, _ANYWHERE = 25, 45, 100, 5000
+_AFTER_COMMA, _EACH_BRACKET, _EACH_LINE, _ANYWHERE = 25, 110, 100, 5000
 _WRAPPERS = re.compile(
     r"\\(?:begin|end)\{(?:aligned|align|equation|split|gathered|gather)\*?\}|\\label\{[^{}]*\}"
 )

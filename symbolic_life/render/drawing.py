@@ -3,6 +3,7 @@
 import io
 import warnings
 from itertools import cycle
+from math import log10
 from typing import Any
 
 from ..errors import InputError
@@ -85,8 +86,12 @@ def _scales(axes: Any, figure: Figure) -> None:
         for band in figure.bands:
             axes.axhspan(-band, band, color="0", alpha=0.08, linewidth=0)
         axes.set_yscale("symlog", linthresh=max(figure.bands))
-        axes.yaxis.get_major_locator().set_params(numticks=8)
         axes.autoscale(axis="y")
+        low, high = axes.get_ylim()
+        decades = int(log10(max(-low, high)))
+        sizes = [max(figure.bands), *(10.0**k for k in range(decades, 1, -1 - decades // 4))]
+        sizes += [10] if decades < 4 else []
+        axes.set_yticks([y for y in (0, *sizes, *(-size for size in sizes)) if low <= y <= high])
     if plot.log_y or figure.bands:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:g}".replace("-", "−")))
         axes.yaxis.set_minor_formatter(NullFormatter())

@@ -4,6 +4,7 @@ from base64 import b64encode
 from html import escape
 from importlib.resources import files
 
+from ..model.lettering import Lettered
 from . import blocks as b
 from .breaking import pieces
 from .mathml import ANGLE, mathml
@@ -14,7 +15,7 @@ _SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠"}
 
 
 def html_text(document: b.Document) -> str:
-    title = _text(document.title or "symbolic-life")
+    title = escape(printable(document.title or "symbolic-life"))
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -41,6 +42,8 @@ def _article(document: b.Document) -> str:
 
 
 def _text(text: str) -> str:
+    if isinstance(text, Lettered):
+        return text.spelled(_text, "<sub>%s</sub>", "<sup>%s</sup>")
     return escape(printable(text))
 
 

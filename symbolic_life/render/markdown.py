@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from ..model.latex import RELATIONS
+from ..model.lettering import Lettered
 from . import blocks as b
 from .breaking import Piece, pieces
 from .text import inline_text, printable
@@ -53,6 +54,8 @@ def _rows(formula: b.Math | b.Printed) -> list[str]:
 
 
 def _text(text: str) -> str:
+    if isinstance(text, Lettered):
+        return text.spelled(_text, "<sub>%s</sub>", "<sup>%s</sup>")
     escaped = _MARKUP.sub(r"\\\g<0>", printable(text))
     return re.sub(r"[&$]|<(?! |=)|(?<![ ])>", lambda found: _ENTITIES[found[0]], escaped)
 

@@ -9,6 +9,7 @@ from . import blocks as b
 from .breaking import Piece, pieces
 from .tex_lines import ANGLE, code_tex, line_tex, line_width, words_tex
 from .tex_tables import table_tex
+from .text import printable
 
 _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \usepackage[T1]{fontenc}
@@ -20,6 +21,8 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5ex plus 0.2ex}
 \setcounter{secnumdepth}{0}
+\setlength{\lineskip}{2.5pt}
+\setlength{\lineskiplimit}{1.5pt}
 \raggedbottom
 """
 # Each is defined only if it is used, and only if the including document has not defined it.
@@ -32,10 +35,10 @@ _MACROS = {
     \resizebox{\dimexpr\linewidth-#1\relax}{!}{\box0}\else\box0 \fi\else\box0 \fi}}""",
     "slwhy": r"""[2]{\parbox[t]{#1\linewidth}{\raggedright\footnotesize#2\strut}}""",
     "slleft": r"""{\allowdisplaybreaks\csname @fleqntrue\endcsname
-  \csname @mathmargin\endcsname=1em\relax}""",
+  \csname @mathmargin\endcsname=1em\relax\jot=5pt\relax}""",
     "slfield": r"""[1]{\par\noindent\hangindent7.5em\makebox[7.5em][l]{\small\itshape#1}}""",
-    "slkeep": r"""[1]{\par\vskip0pt plus#1\baselineskip\penalty-100
-  \vskip0pt plus-#1\baselineskip}""",
+    "slkeep": r"""[1]{\par\csname if@nobreak\endcsname\else% a new page, if it lacks #1 lines
+  \vskip0pt plus#1\baselineskip\penalty-100\vskip0pt plus-#1\baselineskip\fi}""",
     "toprule": r"{\hline}",
     "midrule": r"{\hline}",
     "bottomrule": r"{\hline}",
@@ -62,7 +65,7 @@ def tex_text(
     if fragment:
         needs = [name for name, sign in _PACKAGES.items() if sign in body]
         needs += ["graphicx"] * (r"\includegraphics" in body and "graphicx" not in needs)
-        head = f"% {words_tex(document.title)[:200]}\n" if document.title else ""
+        head = f"% {printable(document.title)[:200]}\n" if document.title else ""
         return f"{head}% Needs \\usepackage{{{','.join(needs)}}}\n{macros}{body}"
     title = ""
     if document.title:
@@ -108,7 +111,7 @@ class _Writer:
 
     def heading(self, heading: b.Heading) -> str:
         is_paper = heading.level == 1 and not self.fragment
-        before = r"\clearpage" if is_paper else rf"\slkeep{{{12 - 2 * heading.level}}}"
+        before = r"\clearpage" if is_paper else rf"\slkeep{{{16 - 2 * heading.level}}}"
         label = rf"\label{{sl:{heading.anchor}}}" if heading.anchor and is_paper else ""
         text = words_tex(heading.text, 20)
         return f"{before}\n\\{_SECTIONS[heading.level]}*{{\\raggedright {text}}}{label}"

@@ -2,12 +2,13 @@
 
 import re
 
-from ..model.lettering import text_latex
+from ..model.lettering import Lettered, text_latex
 from . import blocks as b
 from .breaking import pieces
-from .text import printable
+from .text import inline_text, printable
 
 ANGLE = r"\slangle{%s}"
+_BELOW, _ABOVE = r"\textsubscript{%s}", r"\textsuperscript{%s}"
 _NARROW = frozenset(" .,;:!'()[]iljtfr-I")
 _NUMBER = re.compile(r"(?<![\w)])-(?=\.?\d)")
 
@@ -32,18 +33,19 @@ def line_width(line: b.Line) -> float:
     for inline in line:
         if isinstance(inline, b.Spelled):
             width += line_width(inline.typeset)
-        elif isinstance(inline, b.Math):
-            width += sum(piece.width for piece in pieces(inline, ANGLE, 1000) or [])
+        elif isinstance(inline, b.Math | b.Printed) and (found := pieces(inline, ANGLE, 1000)):
+            width += sum(piece.width for piece in found)
         elif isinstance(inline, b.Code | b.Printed):
             width += max(0.53 * len(inline.text), text_width(inline.text))
         else:
-            text = inline.word if isinstance(inline, b.Verdict) else inline
-            width += text_width(text if isinstance(text, str) else text.text)
+            width += text_width(inline_text(inline))
     return width
 
 
 def words_tex(text: str, room: float = 25) -> str:
     """A word too long for `room` ems may break anywhere, without a hyphen."""
+    if isinstance(text, Lettered):
+        return text.spelled(lambda part: words_tex(part, room), _BELOW, _ABOVE)
     words = _NUMBER.sub("−", printable(text)).split(" ")
     return " ".join(_breakable(w) if text_width(w) > 0.8 * room else text_latex(w) for w in words)
 

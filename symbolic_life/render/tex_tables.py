@@ -1,13 +1,14 @@
 """Tables as LaTeX: continued over pages, and cut into parts if wider than the page."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from . import blocks as b
 from .tex_lines import line_tex, line_width, text_width, words_tex
 
 _SIZE, _GAP = 0.93, 1.25  # of the table's type, and between columns, in ems of the text
 _WIDEST_HEAD, _WIDEST_KEY, _LEAST_PROSE = 8.0, 7.0, 12.0
+_MOST_ON_ONE_PAGE = 14
 _PLAIN_NUMBER = re.compile(r"[0-9.]+")
 _MARKS = {"°": r"\circ", "*": r"\ast", "?": "?"}
 
@@ -90,12 +91,17 @@ def _part(
         f"p{{{widths[k]:.1f}em}}" if wraps[k] else table.align[k].replace("p", "l") for k in widths
     )
     end = " \\tabularnewline" if any(wraps.values()) else " \\\\"
+    # A short table is a box, so that it stays on one page.
+    is_short = len(table.rows) <= _MOST_ON_ONE_PAGE and not any(wraps.values())
+    name = "tabular" if is_short else "longtable"
+    opening = r"\par\smallskip{\centering" if is_short else "{"
     lines = [
-        rf"{{\small\setlength{{\tabcolsep}}{{0.6em}}\begin{{longtable}}{{@{{}}{columns}@{{}}}}"
+        rf"{opening}\small\setlength{{\tabcolsep}}{{0.6em}}\begin{{{name}}}{{@{{}}{columns}@{{}}}}"
     ]
     if table.header:
         head = " & ".join(cell(table.header[k], k, heads[k] > widths[k], "b") for k in widths)
-        lines += [rf"\toprule {head}{end} \midrule \endhead", r"\bottomrule \endlastfoot"]
+        lines.append(rf"\toprule {head}{end} \midrule")
+        lines += [] if is_short else [r"\endhead \bottomrule \endlastfoot"]
     for row in table.rows:
         computed = [_computed(row[k], widths[k]) for k in widths]
         keep = "*" if any(computed) else ""
@@ -103,7 +109,8 @@ def _part(
         if any(computed):
             lines[-1] += "[-0.4ex]"
             lines.append(" & ".join(computed) + end)
-    return "\n".join([*lines, r"\end{longtable}}"])
+    lines += [r"\bottomrule"] if is_short and table.header else []
+    return "\n".join([*lines, r"\end{tabular}\par}\medskip" if is_short else r"\end{longtable}}"])
 
 
 def _cell(cell: b.Cell, room: float) -> str:
@@ -117,7 +124,7 @@ def _cell(cell: b.Cell, room: float) -> str:
     return rf"{text}\rlap{{$^{_MARKS[mark]}$}}" if mark else text
 
 
-def _computed(cell: b.Cell | Sequence[b.Inline], room: float) -> str:
+def _computed(cell: b.Cell, room: float) -> str:
     if isinstance(cell, b.Judged) and cell.verdict == "differs":
         return rf"{{\scriptsize\itshape {words_tex(cell.computed, 1.6 * room)}}}"
     return ""

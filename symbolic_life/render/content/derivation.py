@@ -10,6 +10,7 @@ from ...calculus.derivation import Derivation
 from ...calculus.steps import Step, Words
 from ...model.basis import Basis, mortalities
 from ...model.latex import latex
+from ...model.lettering import Lettered
 from ...model.mortality import Mortality, Unspecified
 from ...model.plain import plain
 from ...model.quantity import Quantity
@@ -33,6 +34,7 @@ _COLUMNS = (
     *("case", "step", "relation", "expression", "rule", "reason", "status"),
     *("conditions", "premise", "basis"),
 )
+_LONGEST_CONDITION = 30
 _MEANINGS = {
     "proved": "every step has an exact argument, and its two sides agree numerically",
     "numerical": "a step is confirmed only numerically, to 30 digits or more",
@@ -42,9 +44,12 @@ _MEANINGS = {
 
 def words_line(words: Words, spellings: Mapping[str, str]) -> list[Inline]:
     first, *pieces = words.template.split("{}", len(words.expressions))
-    line: list[Inline] = [first]
+    line: list[Inline] = [Lettered(first)]
     for expression, piece in zip(words.expressions, pieces, strict=True):
-        line += [expression if isinstance(expression, str) else Math(expression, spellings), piece]
+        line += [
+            expression if isinstance(expression, str) else Math(expression, spellings),
+            Lettered(piece),
+        ]
     return line
 
 
@@ -91,7 +96,13 @@ def _setting(derivation: Derivation) -> list[Block]:
         blocks.append(Paragraph([Spelled("", legend)]))
     has_interest = bool(used & set(INTEREST_SYMBOLS.values()))
     domain = derivation.domain
-    conditions = [c for c in domain.conditions if has_interest or c != (i > -1)]
+    # A condition that is long when written out is given with the names that its step has.
+    named = {derivation.context.written_out(c): c for c in derivation.conditions}
+    conditions = [
+        named.get(c, c) if len(plain(c)) > _LONGEST_CONDITION else c
+        for c in domain.conditions
+        if has_interest or c != (i > -1)
+    ]
     if holds := conditions_line(conditions, domain.integers, derivation.spellings):
         blocks.append(Paragraph(["Holds for: ", *holds]))
     return blocks

@@ -1,19 +1,26 @@
 """An audit as a critical edition: summary, errata, tables, what is confirmed, derivations."""
 
-from itertools import groupby
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from itertools import groupby, takewhile
+from typing import cast
 
-from ...auditing.bundled import bundled_papers
 from ...auditing.findings import Audit, Finding
 from ...errors import SymbolicLifeError
-from ...reading.expressions import read_formula
+from ...model.lettering import Lettered
+from ...reading.expressions import read, read_formula
 from ...reading.paper import Claim, Formula, Item
 from .. import blocks as b
 from . import derivation
 from .findings import (
     LONGEST_READING,
     cause_of,
+    figure_text,
     in_the_text,
+    is_bundled,
     name_of,
+    own_words,
     repair_lines,
     tables,
     tally,
@@ -26,6 +33,7 @@ CAVEAT = (
     "Every verdict is on the text as transcribed: a fault may be the transcriber's, the "
     "printer's or the author's. A cause or a repair is a hypothesis, and changes no verdict."
 )
+_SURE, _FEWEST_TO_CITE = ("=", "proved"), 3
 _RECONSTRUCTED = (
     "The transcription is garbled here. The verdict is on this reconstruction from the argument."
 )
@@ -85,7 +93,7 @@ def _edition(audit: Audit, with_figures: bool) -> list[b.Block]:
     sections = {
         "Errata": errata(audit) or [b.Paragraph([none])],
         "Tables": found and [b.Paragraph([LEGEND], is_aside=True), *found],
-        "Figures": _plots(audit) if with_figures else [],
+        "Plots": _plots(audit) if with_figures else [],
         "Confirmed in the text": _confirmed(audit),
         "Derivations": _derivations(audit),
     }
@@ -109,18 +117,19 @@ def errata(audit: Audit) -> list[b.Block]:
     ]
 
 
-def _is_accepted(text: str, item: Item | None) -> bool:
-    try:
-        return item is not None and bool(read_formula(text, item.scope))
-    except SymbolicLifeError:
-        return False
+def _is_accepted(text: str, item: Item) -> bool:
+    for reader in (read_formula, read):
+        with suppress(SymbolicLifeError):
+            reader(text, item.scope)
+            return True
+    return False
 
 
 def _as_transcribed(text: str, item: Item | None) -> b.Line:
     if isinstance(item, Claim) and "$" not in text:
         return [text]
     if not isinstance(item, Claim | Formula):
-        return [b.Code(text)]
+        return [figure_text(text)]
     return [b.Printed(text, _is_accepted(text, item))]
 
 
@@ -143,7 +152,7 @@ def _opening(item: Item | None, findings: list[Finding]) -> list[tuple[str, b.Li
         else:
             fields.append((label, _as_transcribed(item.reads, item)))
     elif isinstance(item, Claim):
-        fields.append(("Tested as", [b.Code(item.holds)]))
+        fields.append(("Tested as", [b.Printed(item.holds, _is_accepted(item.holds, item))]))
     return fields
 
 
@@ -155,7 +164,7 @@ def _erratum(audit: Audit, item: Item | None, findings: list[Finding]) -> b.Reco
         if finding.link:
             fields.append((f"Link {finding.link}", [b.Verdict(finding.verdict)]))
         fields += [] if finding.agrees else _evidence(finding)
-    notes = filter(None, [_RECONSTRUCTED * first.reconstructed, first.note])
+    notes = filter(None, [_RECONSTRUCTED * first.reconstructed, own_words(audit, first.note)])
     return b.Record(_head(findings), [*fields, *(("Note", [note]) for note in notes)])
 
 
@@ -168,7 +177,9 @@ def _evidence(finding: Finding) -> list[tuple[str, b.Line]]:
         fields.append(("Computed", [finding.computed + where + off]))
         fields += [("Cause", [said])] if said else []
     else:
-        fields.append(("Counterexample" if finding.verdict == "refuted" else "Reason", [said]))
+        fields.append(
+            ("Counterexample" if finding.verdict == "refuted" else "Reason", [Lettered(said)])
+        )
         if finding.computed and finding.computed.partition(" ")[0] not in said:
             fields.append(("Computed", [finding.computed]))
     return fields + [("Repair", line) for line in repair_lines(finding)]
@@ -182,35 +193,52 @@ def _confirmed(audit: Audit) -> list[b.Block]:
         if not all(finding.agrees for finding in findings):
             continue
         if first.kind == "figure":
-            figures.append([first.id, [b.Code(first.printed)], first.computed or "", first.verdict])
+            figures.append(
+                [first.id, figure_text(first.printed), first.computed or "", first.verdict]
+            )
             continue
         fields = _opening(item, findings)
         if first.kind == "claim" or first.verdict != "proved":
             fields.append(("Evidence", [first.explanation]))
-        fields += [("Note", [first.note])] if first.note else []
+        fields += [("Note", [own_words(audit, first.note)])] if first.note else []
         blocks.append(b.Record(_head(findings), fields))
     header = ["Figure", "As transcribed", "Computed", "Verdict"]
     return blocks + ([b.Table(header, figures, "prrl")] if figures else [])
 
 
 def _plots(audit: Audit) -> list[b.Block]:
-    from importlib import import_module
-
-    if bundled_papers().get(audit.name) != audit.paper.path:
+    if not is_bundled(audit):
         return []
     package = import_module(f"symbolic_life.derivations.{audit.name}")
     return [b.Figure(plot()) for plot in getattr(package, "PLOTS", ())]
 
 
 def _derivations(audit: Audit) -> list[b.Block]:
-    return [
-        b.Folded(
-            b.Heading(3, steps.title or name),
-            steps.status,
-            [
-                *derivation.body(steps),
-                b.Paragraph([b.Code(name), ": ", b.Verdict(steps.status)], is_aside=True),
-            ],
-        )
-        for name, steps in audit.derivations.items()
-    ]
+    blocks: list[b.Block] = []
+    earlier: dict[str, b.Steps] = {}
+    for name, steps in audit.derivations.items():
+        body = derivation.body(steps)
+        place = next(k for k, block in enumerate(body) if isinstance(block, b.Steps))
+        whole = cast(b.Steps, body[place])
+        body[place] = _without_repeats(whole, earlier)
+        earlier[name] = whole
+        status = b.Paragraph([b.Code(name), ": ", b.Verdict(steps.status)], is_aside=True)
+        heading = b.Heading(3, Lettered(steps.title or name))
+        blocks.append(b.Folded(heading, steps.status, [*body, status]))
+    return blocks
+
+
+def _without_repeats(steps: b.Steps, earlier: dict[str, b.Steps]) -> b.Steps:
+    """Opening equalities that an earlier derivation has shown are cited in one line."""
+
+    def shared(name: str) -> int:
+        pairs = zip(steps.steps[:-1], earlier[name].steps, strict=False)
+        alike = takewhile(lambda p: p[0] == p[1] and (p[0].relation, p[0].status) == _SURE, pairs)
+        return len(list(alike)) if steps.start == earlier[name].start else 0
+
+    source = max(earlier, key=shared, default=None)
+    if source is None or (count := shared(source)) < _FEWEST_TO_CITE:
+        return steps
+    reason = [f"the first {count} steps of ", b.Code(source)]
+    cited = replace(steps.steps[count - 1], reason=reason, rule="cite")
+    return b.Steps(steps.start, [cited, *steps.steps[count:]])

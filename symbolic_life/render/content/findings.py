@@ -1,12 +1,15 @@
 """What is said about one finding, wherever it is shown."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from ...auditing.bundled import bundled_papers
 from ...auditing.findings import Audit, Finding
+from ...model.lettering import Lettered
 from ..blocks import Code, Inline, Line, Math, Spelled
 from .phrases import place
 
@@ -37,6 +40,20 @@ def verdicts_by_kind(audit: Audit) -> dict[str, list[str]]:
             group = "table cells" if is_cell(finding) else f"{finding.kind}s"
             groups[group].append(finding.verdict)
     return {name: verdicts for name, verdicts in groups.items() if verdicts}
+
+
+def is_bundled(audit: Audit) -> bool:
+    return bundled_papers().get(audit.name) == audit.paper.path
+
+
+def own_words(audit: Audit, text: str) -> str:
+    """A title or a note. Only those of a bundled paper are known to have indices in them."""
+    return Lettered(text) if is_bundled(audit) else text
+
+
+def figure_text(printed: str) -> str:
+    """A figure as transcribed, with the bar of a logarithm drawn over its digit."""
+    return re.sub(r"\\(?:bar|overline)\{(\d)\}", "\\1\u0304", printed)
 
 
 def is_cell(finding: Finding) -> bool:

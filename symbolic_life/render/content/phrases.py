@@ -1,12 +1,15 @@
 """Phrases that several kinds of result share."""
 
+import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ...model.basis import Basis
 from ...model.law import Law
+from ...model.lettering import GREEK, percent_text
+from ...model.plain import plain
 from ...model.symbols import delta, i
 from ..blocks import Inline, Line, Math, Paragraph, Spelled, joined
 
@@ -21,7 +24,7 @@ def basis_line(basis: Basis) -> Spelled:
     line: list[Inline] = [f"{name}, "] if name else []
     line += joined(Math(e) for e in [law.equation(), *(equation(*pair) for pair in given)])
     if basis.rate.is_Rational:
-        line += ["; ", Basis(None, basis.rate).describe().rpartition("; ")[2]]
+        line += [f"; interest {percent_text(basis.rate)}%"]
     elif basis.rate.has(sp.exp):
         line += ["; ", Math(equation(delta, sp.log(1 + basis.rate).expand(force=True)))]
     elif basis.rate != i:
@@ -41,16 +44,36 @@ def equation(left: Any, right: Any) -> sp.Eq:
 
 
 def conditions_line(
-    conditions: Iterable[Any], integers: Iterable[Any], spellings: Mapping[str, str] | None = None
+    conditions: Iterable[Any], integers: Iterable[Any], spellings: Mapping[Any, str] | None = None
 ) -> Line:
-    parts: list[Line] = [[Math(condition, spellings or {})] for condition in conditions]
-    parts += [[Math(n, spellings or {}), " integer"] for n in sorted(integers, key=str)]
-    return joined(parts)
+    """On a page, two bounds on one symbol are written as one: 0 < g < 1."""
+    conditions, whole, spellings = list(conditions), sorted(integers, key=str), spellings or {}
+    uppers = {c.lhs: c for c in conditions if isinstance(c, sp.Lt | sp.Le) and c.lhs.is_Symbol}
+    chains = {
+        c: Between(c.rhs, c.rel_op.replace(">", "<"), uppers.pop(c.lhs))
+        for c in conditions
+        if isinstance(c, sp.Gt | sp.Ge) and c.lhs in uppers
+    }
+    merged = [chain.right for chain in chains.values()]
+    parts: list[Line] = [[Math(chains.get(c, c), spellings)] for c in conditions if c not in merged]
+    if whole:
+        parts.append([*joined(Math(n, spellings) for n in whole), " integer"])
+    text = ", ".join([*map(plain, conditions), *(f"{plain(n)} integer" for n in whole)])
+    return [Spelled(text, joined(parts))] if text else []
+
+
+class Between(NamedTuple):
+    left: Any
+    relation: str
+    right: sp.Rel
+
+    def __str__(self) -> str:
+        return f"{plain(self.left)} {self.relation} {plain(self.right)}"
 
 
 def key_name(name: str) -> Inline:
     """A key of a table: a letter is mathematics, and a word is text."""
-    return Math(sp.Symbol(name)) if name.isascii() and name.isalpha() and len(name) == 1 else name
+    return Math(sp.Symbol(name)) if name in GREEK or re.fullmatch("[A-Za-z]", name) else name
 
 
 def place(at: Mapping[str, str]) -> str:

@@ -1,5 +1,6 @@
 """A paper's table with its cells marked, its own errata, and its residuals."""
 
+import re
 from decimal import Decimal
 
 from ...auditing.findings import Audit, Finding
@@ -7,7 +8,7 @@ from ...model.plain import plain
 from ...reading.paper import Table
 from .. import blocks as b
 from ..plots import Curve, Plot
-from .findings import cause_of, cell_place, own_errata, table_sentences
+from .findings import cause_of, cell_place, figure_text, own_errata, own_words, table_sentences
 from .phrases import basis_line, key_name
 
 LEGEND = (
@@ -36,7 +37,7 @@ def table_account(audit: Audit, finding: Finding) -> list[b.Block]:
     table = next(i for i in audit.paper.items if isinstance(i, Table) and i.id == finding.id)
     summary, *causes = table_sentences(finding)
     blocks: list[b.Block] = [
-        b.Heading(3, f"Table {table.id}" + (f". {table.title}" if table.title else "")),
+        b.Heading(3, own_words(audit, ". ".join(filter(None, [f"Table {table.id}", table.title])))),
         b.Paragraph([b.Verdict(finding.verdict), f": {summary}"]),
         *(b.Paragraph([cause]) for cause in causes),
     ]
@@ -45,16 +46,26 @@ def table_account(audit: Audit, finding: Finding) -> list[b.Block]:
     return blocks + ([b.Paragraph([f"Note: {table.note}"], is_aside=True)] if table.note else [])
 
 
+def _typed(table: Table, column: str) -> b.Printed | None:
+    """What a column holds, if the paper file has it in the author's notation."""
+    text = getattr(table, "meanings", {}).get(column, "")
+    return b.Printed(text, True) if re.fullmatch(r"\$[^$]+\$", text) else None
+
+
 def _meanings(table: Table) -> list[b.Block]:
+    """What the columns hold, where their heads do not say it."""
     quantities = {cell.column: cell.quantity for cell in table.cells}
+    meanings = {
+        column: _typed(table, column) or b.Math(quantity)
+        for column, quantity in quantities.items()
+        if _typed(table, column) or len(plain(quantity)) <= _LONGEST_MEANING
+    }
     parts: list[b.Line] = [
-        [f"“{column}” is ", b.Math(quantity)] for column, quantity in quantities.items()
+        [f"“{column}” is ", math] for column, math in meanings.items() if isinstance(math, b.Math)
     ]
-    if len(set(quantities.values())) == 1:
-        parts = [["each cell is ", b.Math(table.cells[0].quantity)]]
-    if not parts or any(len(plain(q)) > _LONGEST_MEANING for q in quantities.values()):
-        return []
-    return [b.Paragraph(["Here ", *b.joined(parts, "; "), "."], is_aside=True)]
+    if len(meanings) == len(quantities) > 1 and len(set(quantities.values())) == 1:
+        parts = [["each cell is ", meanings[table.cells[0].column]]]
+    return [b.Paragraph(["Here ", *b.joined(parts, "; "), "."], is_aside=True)] if parts else []
 
 
 def _keys(table: Table, cell: Finding) -> list[str]:
@@ -70,7 +81,7 @@ def _column_name(table: Table, cell: Finding) -> str:
 def _judged(cell: Finding) -> b.Judged:
     measured = f"computed {cell.computed}, off by {cell.units} units" if cell.computed else ""
     detail = "; ".join(filter(None, [cell.verdict, measured, cause_of(cell)]))
-    return b.Judged(cell.printed, cell.verdict, cell.computed or "", detail)
+    return b.Judged(figure_text(cell.printed), cell.verdict, cell.computed or "", detail)
 
 
 def _marked(table: Table, cells: list[Finding]) -> b.Table:
@@ -81,7 +92,10 @@ def _marked(table: Table, cells: list[Finding]) -> b.Table:
     for cell in cells:
         row = rows.setdefault(cell.row, [*_keys(table, cell), *[""] * len(columns)])
         row[len(table.keys) + columns.index(cell.column)] = _judged(cell)
-    header: list[b.Cell] = [[key_name(name)] for name in (*table.keys, *map(names.get, columns))]
+    header: list[b.Cell] = [[key_name(key)] for key in table.keys]
+    for column in columns:
+        typed = _typed(table, names[column]) if names[column] == column else None
+        header.append([typed or key_name(names[column])])
     return b.Table(header, list(rows.values()), "r" * len(header), len(table.keys))
 
 
