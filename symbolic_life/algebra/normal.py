@@ -200,7 +200,7 @@ class Normaliser:
         powers = []
         for term in additive_terms(_reduce_roots(cancelled(exponent))):
             coefficient, monomial = term.as_coeff_Mul()
-            if coefficient.q > 12 or abs(coefficient.p) > 24:
+            if coefficient.q > 12 or abs(coefficient) > 200:
                 # Powers of a common root would be astronomically high.
                 powers.append(Exp(abs(coefficient) * monomial) ** sp.sign(coefficient))
             else:

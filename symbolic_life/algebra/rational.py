@@ -7,7 +7,7 @@ from typing import Any
 import flint
 import sympy as sp
 
-_LARGEST_POWER = 400
+_LARGEST_POWERS = (5000, 400, 150, 40, 20, 12, 8, 6, 4)
 _MOST_TERMS = 20_000
 
 
@@ -78,16 +78,16 @@ class Field:
             top, bottom, count = self._generator[base], self._one, int(power * self._root[base])
         else:
             (top, bottom), count = self.fraction(base), int(power)
-        if (
-            abs(count) > _LARGEST_POWER
-            or (abs(count) + 1) ** (min(len(top) + len(bottom) - 2, len(self.atoms), 9))
-            > 500 * _MOST_TERMS
-            and abs(count) > 4
-        ):
+        if abs(count) > self._largest_power(len(top) + len(bottom) - 2):
             raise TooLarge
         if count < 0 and top == 0:
             raise ZeroDivisionError
         return (top**count, bottom**count) if count >= 0 else (bottom**-count, top**-count)
+
+    def _largest_power(self, extra_terms: int) -> int:
+        """A power of a sum has about exponent^dimension terms."""
+        dimension = min(extra_terms, len(self.atoms))
+        return _LARGEST_POWERS[min(dimension, len(_LARGEST_POWERS) - 1)]
 
     def terms(self, polynomial: Any) -> list[sp.Expr]:
         if len(polynomial) > _MOST_TERMS:

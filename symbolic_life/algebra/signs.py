@@ -157,6 +157,10 @@ class SignSolver:
             cases = [self.signs(total.xreplace({extreme: a}), depth + 1) for a in extreme.args]
             yield frozenset().union(*cases)
             return
+        if self._is_integer(total):
+            for side in (1, -1):
+                if self.signs(total + side, 0) == {side}:
+                    yield frozenset({0, side})
         if len(total.args) == 2:
             yield self._by_logarithms(total.args[0], total.args[1], depth)
         if sp.count_ops(total) <= _LARGEST_TO_FACTOR:
@@ -165,6 +169,27 @@ class SignSolver:
             for other in (factored(total), sp.expand_mul(total)):
                 if other != total:
                     yield self.signs(other, depth)
+        if len(total.args) > 2 and depth >= _DEPTH - 1:
+            yield from self._by_bounds(total, depth)
+
+    def _by_bounds(self, total: sp.Expr, depth: int) -> Iterator[Signs]:
+        """b - a + a e^x is at least b, since a factor above 1 only adds to a positive term."""
+        signs = [self.signs(term, 1) for term in total.args]
+        for side in (1, -1) if all(s in (POSITIVE, NEGATIVE) for s in signs) else ():
+            bound = sp.S.Zero
+            for term, sign in zip(total.args, signs, strict=True):
+                spare = NONNEGATIVE if sign == {side} else NONPOSITIVE
+                bound += sp.Mul(
+                    *(
+                        f
+                        for f in sp.Mul.make_args(term)
+                        if f.is_Number
+                        or self.signs(f, 1) != POSITIVE
+                        or not self.signs(f - 1, depth) <= spare
+                    )
+                )
+            if bound != total:
+                yield _plus(self.signs(bound, 1), frozenset({0, side}))
 
     def _by_logarithms(self, first: sp.Expr, second: sp.Expr, depth: int) -> Signs:
         """For positive a and b, a - b has the sign of log a - log b."""
