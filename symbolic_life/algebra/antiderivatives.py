@@ -1,8 +1,8 @@
 """Antiderivatives and antidifferences by the shape of a term. Each is verified before use."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import lru_cache
+from itertools import takewhile
 
 import sympy as sp
 
@@ -11,76 +11,9 @@ from .functions import Hazard, Survivors, depends, linear_in, plus, replace_free
 from .limits import NoLimit, limit
 from .normal import is_zero, normal
 from .rational import TooLarge, factored
-from .tidy import distributed, simplest
-
-_HIGHEST_DEGREE = 30
-
-
-@dataclass(frozen=True)
-class Shape:
-    """A term as constant * t^degree * exp(rate*t + bend) * rest."""
-
-    constant: sp.Expr
-    degree: sp.Expr
-    rate: sp.Expr
-    bend: sp.Expr
-    rest: sp.Expr
-
-
-def shape_of(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> Shape:
-    constant, varying = split_constant(term, variable)
-    degree = exponent = sp.S.Zero
-    rest = sp.S.One
-    for factor in sp.Mul.make_args(distributed(varying, variable, domain)):
-        base, power = factor.as_base_exp()
-        if not depends(factor, variable):
-            constant *= factor
-        elif base == variable and not depends(power, variable):
-            degree += power
-        elif not depends(base, variable) and domain.positive(base):
-            exponent += power * sp.log(base)
-        else:
-            rest *= factor
-    rate = bend = sp.S.Zero
-    for part in sp.Add.make_args(sp.expand(exponent, log=False, power_base=False)):
-        coefficient, kernel = split_constant(part, variable)
-        if kernel == 1:
-            constant *= sp.exp(part)
-        elif kernel == variable:
-            rate += coefficient
-        elif kernel == sp.log(variable):
-            degree += coefficient
-        else:
-            bend += part
-    return Shape(constant, degree, sp.S.Zero if is_zero(rate, domain) else rate, bend, rest)
-
-
-def summands(expression: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
-    """Multiply out the sums that hold the variable, leaving constants and exponents whole."""
-    if not depends(expression, variable):
-        return [expression]
-    if expression.is_Add:
-        return [term for argument in expression.args for term in summands(argument, variable)]
-    factors = list(sp.Mul.make_args(expression))
-    if expression.is_Pow and expression.exp.is_Integer and 1 < expression.exp <= _HIGHEST_DEGREE:
-        factors = [expression.base] * int(expression.exp)
-    if len(factors) == 1:
-        return factors
-    products = {sp.S.One: sp.S.One}
-    for factor in factors:
-        gathered: dict[sp.Expr, sp.Expr] = {}
-        for term in summands(factor, variable):
-            for kernel, coefficient in products.items():
-                constant, new = split_constant(kernel * term, variable)
-                gathered[new] = gathered.get(new, 0) + coefficient * constant
-        products = gathered
-        if len(products) > 2000:
-            raise TooLarge
-    return [sp.Mul(coefficient, kernel) for kernel, coefficient in products.items()]
-
-
-def _natural(degree: sp.Expr) -> bool:
-    return bool(degree.is_Integer and 0 <= degree <= _HIGHEST_DEGREE)
+from .shapes import along, exponential_binomial, inner_line, is_natural, shape_of
+from .shapes import summands as summands
+from .tidy import simplest, tidy
 
 
 def _power_or_exponential(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
@@ -90,7 +23,7 @@ def _power_or_exponential(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Exp
     degree, rate = shape.degree, simplest(shape.rate)
     if rate == 0:
         return term * t * (sp.log(t) if degree == -1 else 1 / (degree + 1))
-    if _natural(degree):
+    if is_natural(degree):
         series = (
             sp.ff(degree, j) * (-1) ** j * t ** (degree - j) / rate ** (j + 1)
             for j in range(degree + 1)
@@ -98,7 +31,13 @@ def _power_or_exponential(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Exp
         return term / t**degree * sp.Add(*series)
     if domain.negative(rate):
         return -shape.constant * (-rate) ** (-degree - 1) * sp.uppergamma(degree + 1, -rate * t)
+    if domain.positive(degree + 1) and domain.positive(t):
+        return shape.constant * t ** (degree + 1) * _kummer(degree + 1, rate * t)
     return None
+
+
+def _kummer(order: sp.Expr, point: sp.Expr) -> sp.Expr:
+    return sp.hyper([order], [order + 1], point) / order
 
 
 def _inner_function(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
@@ -142,18 +81,107 @@ def _incomplete_gamma(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | 
 
 def _gaussian(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     shape = shape_of(term, t, domain)
+    if shape.bend == 0:
+        return None
     curvature = factored(-shape.bend / t**2)
-    if shape.rest != 1 or not _natural(shape.degree) or depends(curvature, t):
+    if shape.rest != 1 or not is_natural(shape.degree) or depends(curvature, t):
         return None
     if not domain.positive(curvature):
         return None
-    rate, root = shape.rate, sp.sqrt(curvature)
+    rate, root = shape.rate, tidy(sp.sqrt(curvature), domain)
     bell = sp.exp(rate * t - curvature * t**2)
     scale = sp.sqrt(sp.pi) / (2 * root) * sp.exp(rate**2 / (4 * curvature))
     moments = [sp.S.Zero, -scale * sp.erfc(root * t - rate / (2 * root))]
     for j in range(shape.degree):
         moments.append((rate * moments[-1] + j * moments[-2] - t**j * bell) / (2 * curvature))
     return shape.constant * moments[-1]
+
+
+def _error_function(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """By parts, which leaves a Gaussian."""
+    call = next((f for f in sp.Mul.make_args(term) if isinstance(f, sp.erfc) and f.has(t)), None)
+    if call is None or (term / call).has(call) or not linear_in(call.args[0], t):
+        return None
+    outer = _power_or_exponential(term / call, t, domain)
+    rest = None if outer is None else antiderivative(outer * call.diff(t), t, domain)
+    return None if rest is None else outer * call - rest
+
+
+def _euler(order: sp.Expr, power: sp.Expr, point: sp.Expr) -> sp.Expr:
+    """The integral of u^(order-1) (1 - point u)^-power from 0 to 1."""
+    return sp.hyper([power, order], [order + 1], point) / order
+
+
+def _incomplete_beta(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """t^a (p + q t)^b, and e^(rt) (p + q e^(gt))^b, which u = e^(-gt) turns into it."""
+    shape = shape_of(term, t, domain)
+    base, power = shape.rest.as_base_exp()
+    if shape.bend != 0 or not base.is_Add or depends(power, t) or is_natural(power):
+        return None
+    if shape.rate == 0 and (line := linear_in(base, t)):
+        if not all(map(domain.positive, (base, line[1], t))) or shape.degree.is_Integer:
+            return None
+        order, point = shape.degree + 1, simplest(-line[0] / line[1]) * t
+        return shape.constant * line[1] ** power * t**order * _euler(order, -power, point)
+    found = exponential_binomial(shape.rest, t, domain) if shape.degree == 0 else None
+    if found is None:
+        return None
+    weight, growth, _ = found
+    order, u = simplest(-power - shape.rate / growth), sp.exp(-growth * t)
+    if order.is_Integer:
+        return None
+    scale = shape.constant * (weight * replace_free(base, {t: sp.S.Zero})) ** power / growth
+    return -scale * sp.exp(-growth * order * t) * _euler(order, -power, (1 - 1 / weight) * u)
+
+
+def _partial_fractions(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """A rational function of t, or of one exponential of t."""
+    u, kernel, jacobian, rational = sp.Dummy("u"), t, sp.S.One, term
+    powers = [p for p in term.atoms(sp.Pow, sp.exp) if depends(p.as_base_exp()[1], t)]
+    if powers:
+        base, exponent = min(powers, key=sp.default_sort_key).as_base_exp()
+        kernel, stand_ins = base ** (exponent.diff(t) * t), {}
+        jacobian = u * exponent.diff(t) * sp.log(base)
+        for power in powers:
+            count = normal(power.diff(t) / power * u / jacobian, domain)
+            if not count.is_Integer:
+                return None
+            stand_ins[power] = replace_free(power, {t: sp.S.Zero}) * u**count
+        rational = term.xreplace(stand_ins)
+        if depends(rational / jacobian, t):
+            return None
+    constant, rational = split_constant(factored(rational.xreplace({t: u}) / jacobian), u)
+    if not rational.is_rational_function(u) or not 1 <= sp.degree(sp.denom(rational), u) <= 4:
+        return None
+    # apart is quick and sure over symbols, and neither over their functions.
+    letters = {a: sp.Dummy() for a in rational.atoms(sp.Function, sp.Pow) if not depends(a, u)}
+    total = sp.S.Zero
+    for part in sp.Add.make_args(sp.apart(rational.xreplace(letters), u)):
+        part = part.xreplace({letter: atom for atom, letter in letters.items()})
+        factor, varying = split_constant(part, u)
+        base, power = varying.as_base_exp() if varying != 1 else (u, sp.S.Zero)
+        line = linear_in(base, u)
+        if line is None:
+            return None
+        base = base.xreplace({u: kernel})
+        if power != -1:
+            piece = base ** (power + 1) / (power + 1)
+        elif powers and line[1] == 0:
+            piece = t * jacobian / u
+        else:
+            piece = sp.log(-base if domain.negative(base) else base)
+        total += simplest(constant * factor / line[0]) * piece
+    return total
+
+
+def _shifted(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """Powers of x + t, or of w - t, as powers of a new variable."""
+    line, s = inner_line(term, t, domain), sp.Dummy("s")
+    if line is None or not domain.positive(line):
+        return None
+    there = domain.without(t).given(s > 0)
+    primitive = antiderivative(along(term, t, line, s, there), s, there)
+    return None if primitive is None else line.diff(t) * replace_free(primitive, {s: line})
 
 
 def _force_of_mortality(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
@@ -169,6 +197,10 @@ _METHODS: tuple[_Method, ...] = (
     _gaussian,
     _incomplete_gamma,
     _inner_function,
+    _error_function,
+    _partial_fractions,
+    _incomplete_beta,
+    _shifted,
 )
 
 
@@ -177,8 +209,12 @@ def _candidates(integrand: sp.Expr, t: sp.Symbol, domain: Domain) -> Iterator[sp
         yield method(integrand, t, domain)
     terms = summands(integrand, t)
     if len(terms) > 1:
-        parts = [antiderivative(term, t, domain) for term in terms]
-        yield None if None in parts else sp.Add(*parts)
+        parts = list(takewhile(_is_found, (antiderivative(term, t, domain) for term in terms)))
+        yield sp.Add(*parts) if len(parts) == len(terms) else None
+
+
+def _is_found(primitive: sp.Expr | None) -> bool:
+    return primitive is not None
 
 
 @lru_cache(maxsize=2048)
@@ -225,7 +261,7 @@ def antidifference(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Exp
     total = sp.S.Zero
     for part in summands(term, variable):
         degree = shape_of(part, variable, domain).degree
-        if not _natural(degree):
+        if not is_natural(degree):
             return None
         geometric = part / variable**degree
         ratio = normal(replace_free(geometric, {variable: variable + 1}) / geometric, domain)

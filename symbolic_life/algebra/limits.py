@@ -127,8 +127,8 @@ class _Asymptotics:
             return 0
         if len(terms) > 1 and self._all_powers(terms):
             terms.pop(sp.log(self.variable), None)
-        if list(terms) == [sp.log(self.variable)]:
-            return self._sign(terms[sp.log(self.variable)])
+        if all(map(self._log_depth, terms)):
+            return self._sign(terms[min(terms, key=self._log_depth)])
         try:
             coefficient, _ = self._leading(sp.Add(*(c * shape for shape, c in terms.items())))
             return self._sign(coefficient)
@@ -137,6 +137,13 @@ class _Asymptotics:
             if len(signs) > 1:
                 raise unknown
             return signs.pop()
+
+    def _log_depth(self, shape: sp.Expr) -> int:
+        """1 for log t, 2 for log log t, and so on; 0 for anything else."""
+        depth = 0
+        while isinstance(shape, sp.log):
+            shape, depth = shape.args[0], depth + 1
+        return depth if shape == self.variable else 0
 
     def _all_powers(self, terms: dict[sp.Expr, sp.Expr]) -> bool:
         """Whether every term but log t is free of logarithms, and so outgrows it."""
@@ -200,7 +207,7 @@ class _Asymptotics:
             coefficient, growth = self._leading(argument)
             if self._trend(growth) == 0:
                 return self._nonzero(sp.log(coefficient))
-            return (sp.S.One, sp.log(call)) if argument == self.variable else self._leading(growth)
+            return (sp.S.One, sp.log(call)) if self._log_depth(call) else self._leading(growth)
         if isinstance(call, sp.expint):
             upper = sp.uppergamma(1 - orders[0], argument, evaluate=False)
             (a, b), (c, d) = self._leading(argument ** (orders[0] - 1)), self._function(upper)

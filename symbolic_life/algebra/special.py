@@ -5,6 +5,7 @@ from typing import Any
 import sympy as sp
 
 from .domain import Domain
+from .rational import factored
 
 _LONGEST_RECURRENCE = 40
 
@@ -40,6 +41,8 @@ def reduce_special(function: Any, arguments: list[Any], domain: Domain) -> sp.Ex
         return sp.gamma(first) - _upper_gamma(first, last)
     if function is sp.uppergamma:
         return _reduce_upper_gamma(first, last, domain)
+    if function is sp.hyper:
+        return _reduce_hypergeometric(list(first), list(arguments[1]), last)
     if function in (sp.sinh, sp.cosh, sp.tanh):
         return function(first).rewrite(sp.exp)
     if function in (sp.floor, sp.ceiling):
@@ -61,4 +64,42 @@ def _reduce_upper_gamma(order: sp.Expr, point: sp.Expr, domain: Domain) -> sp.Ex
         return below * _upper_gamma(below, point) + point**below * sp.exp(-point)
     if whole < 0:
         return (_upper_gamma(order + 1, point) - point**order * sp.exp(-point)) / order
+    return None
+
+
+def _reduce_hypergeometric(upper: list[Any], lower: list[Any], z: sp.Expr) -> sp.Expr | None:
+    """1F1(b; b+1; z) and 2F1(a, b; b+1; z): the incomplete gamma and beta integrals, times b."""
+    if len(lower) != 1 or len(upper) not in (1, 2) or z == 0:
+        return None
+    b = next((entry for entry in upper if factored(lower[0] - entry) == 1), None)
+    if b is None or (b.is_Integer and b <= 1):
+        return None
+    upper.remove(b)
+
+    def integral(order: sp.Expr, *power: sp.Expr) -> sp.Expr:
+        return sp.hyper([*power, order], [order + 1], z) / order
+
+    whole = _whole_part(b)
+    if not upper:
+        if whole > 0:
+            return b * (sp.exp(z) - (b - 1) * integral(b - 1)) / z
+        return sp.exp(z) - z * integral(b + 1) if whole < 0 else None
+    (a,) = upper
+
+    def edge(power: sp.Expr) -> sp.Expr:
+        # The function has a real value only below 1, so this logarithm has one too.
+        return sp.exp(power * sp.log(1 - z), evaluate=False)
+
+    if whole > 0 and a != 1:
+        return b * (edge(1 - a) - (b - 1) * integral(b - 1, a - 1)) / ((a - 1) * z)
+    if whole < 0:
+        return edge(-a) - a * z * integral(b + 1, a + 1)
+    if factored(a - b).is_Integer:
+        return None  # the recurrences below would divide by 0
+    if whole > 0:
+        return b * (edge(1 - a) - (b - 1) * integral(b - 1, a)) / ((a - b) * z)
+    if _whole_part(a) > 0 and a != 1:
+        return b * (edge(1 - a) + (a - b - 1) * integral(b, a - 1)) / (a - 1)
+    if _whole_part(a) < 0:
+        return b * (a * integral(b, a + 1) - edge(-a)) / (a - b)
     return None

@@ -65,6 +65,23 @@ def tidy(expression: Any, domain: Domain) -> Any:
     return expression
 
 
+def in_factors(expression: sp.Expr, domain: Domain) -> sp.Expr:
+    """Each base factored, with the factors that are negative here turned round."""
+    result = sp.S.One
+    for power in sp.Mul.make_args(expression):
+        base, exponent = power.as_base_exp()
+        sign, parts = sp.S.One, []
+        for factor in sp.Mul.make_args(factored(base)) if base.is_Add else [base]:
+            inner, count = factor.as_base_exp()
+            if count.is_Integer and domain.negative(inner):
+                sign, inner = sign * (-1) ** count, -inner
+            parts.append((inner, count))
+        if exponent.is_Integer or (sign == 1 and all(domain.positive(b) for b, _ in parts)):
+            power = sign**exponent * sp.Mul(*(b ** (count * exponent) for b, count in parts))
+        result *= power
+    return tidy(result, domain)
+
+
 def _logarithm(argument: sp.Expr, domain: Domain) -> sp.Expr:
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(argument)]
     if all(domain.positive(base) for base, _ in powers):

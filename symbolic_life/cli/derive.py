@@ -4,15 +4,52 @@ import typer
 
 from . import options as o
 
+Method = Annotated[
+    str | None,
+    typer.Option(
+        help="A form: annuities, insurances, premiums, commutation, recursion or retrospective. "
+        "Or a series: woolhouse, lidstone or lindelof."
+    ),
+]
+Terms = Annotated[int | None, typer.Option(metavar="N", help="How many terms of the series.")]
+
 
 def derive(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled derivation.")],
+    expression: Annotated[
+        str,
+        typer.Argument(
+            metavar="EXPR|NAME",
+            help="A quantity, or a bundled derivation such as simon.equivalent_age.",
+        ),
+    ],
+    law: o.Law = None,
+    life_table: o.LifeTable = None,
+    pick: o.Pick = None,
+    close: o.Close = None,
+    fractional: o.Fractional = None,
+    interest: o.Interest = None,
+    delta: o.Delta = None,
+    assume: o.Assume = None,
+    method: Method = None,
+    terms: Terms = None,
     json: o.Json = False,
     output: o.Output = None,
     fragment: o.Fragment = False,
 ) -> None:
-    """Show a derivation, step by step."""
-    from ..auditing.bundled import run_derivation
-    from ..render.output import emit
+    """Derive a quantity step by step, or show a bundled derivation."""
+    from ..render.output import check_output, emit
 
-    emit(run_derivation(name), json, output, fragment)
+    check_output(output, fragment)
+    from ..calculus.strategy import derive as derivation_of
+
+    basis, _ = o.basis_from(
+        assume,
+        law=law,
+        life_table=life_table,
+        pick=pick,
+        close=close,
+        fractional=fractional,
+        interest=interest,
+        delta=delta,
+    )
+    emit(derivation_of(expression, basis, method=method, terms=terms), json, output, fragment)

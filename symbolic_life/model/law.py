@@ -10,12 +10,13 @@ from sympy.core.symbol import Str
 
 from ..algebra.antiderivatives import antiderivative, increment, is_smooth, summands
 from ..algebra.domain import Domain
-from ..algebra.functions import Attained, Living, fresh_symbol, linear_in, replace_free
+from ..algebra.functions import Attained, Living, depends, fresh_symbol, linear_in, replace_free
 from ..algebra.limits import NoLimit
 from ..algebra.normal import normal
 from ..algebra.rational import factored
-from ..algebra.tidy import simplest, tidy
+from ..algebra.tidy import in_factors, tidy
 from ..errors import InputError
+from .crossings import age_where_negative, first_zero
 from .mortality import Mortality
 from .plain import plain
 from .symbols import exact
@@ -54,6 +55,10 @@ class Law(Mortality):
         formula = self._specialise(_force(self.general()), {AGE: age})
         return Attained(formula, self.remaining(age), age)
 
+    def _require_falling(self) -> None:
+        if fault := _fault(self):
+            raise InputError(f"{plain(self)} is no law of mortality: {fault}")
+
     def _specialise(self, general: sp.Expr, at: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr:
         return replace_free(general, {**self.parameters, **at})
 
@@ -80,16 +85,45 @@ def _domain(law: Law) -> Domain:
 
 @lru_cache(maxsize=256)
 def _limiting_age(law: Law) -> sp.Expr:
-    """Where a linear factor of l, or of the force's denominator, first vanishes."""
-    domain = _domain(law)
+    """Where l, or the force's denominator, first vanishes."""
+    domain, formula = _domain(law), law.formula(AGE)
+    if law.kind == "l" and domain.positive(formula):
+        return sp.oo
     ends = []
-    for factor in sp.Mul.make_args(factored(law.formula(AGE))):
+    for factor in sp.Mul.make_args(formula if formula.has(sp.floor) else factored(formula)):
         base, power = factor.as_base_exp()
-        line = linear_in(base, AGE)
         vanishes = not domain.negative(power) if law.kind == "l" else power.is_negative
-        if line and vanishes and domain.positive(root := simplest(-line[1] / line[0])):
-            ends.append(root)
-    return sp.Min(*ends) if ends else sp.oo
+        if vanishes and depends(base, AGE) and not domain.nonzero(base):
+            ends.append(first_zero(base, AGE, domain))
+    if None in ends:
+        raise InputError(
+            f"cannot tell at what age life ends under {plain(law)}: give its parameters values, "
+            "or assume conditions that settle it"
+        )
+    ends = [end for end in dict.fromkeys(ends) if end is not sp.oo]
+    return tidy(sp.Min(*ends), domain) if ends else sp.oo
+
+
+@lru_cache(maxsize=256)
+def _fault(law: Law) -> str | None:
+    """What shows that this is no law of mortality, if anything is found."""
+    domain, formula = _domain(law), law.formula(AGE)
+    at_birth = law.formula(sp.S.Zero)
+    if formula.has(sp.nan, sp.zoo, sp.I):
+        return "its formula has no real value"
+    if law.kind == "l" and not at_birth.has(sp.nan, sp.zoo) and domain.nonnegative(-at_birth):
+        return f"at age 0, l is {plain(at_birth)}"
+    falling = formula if law.kind == "mu" else -formula.diff(AGE)
+    if domain.nonnegative(falling):
+        return None
+    try:
+        end = law.limiting_age if isinstance(law, NamedLaw) else _limiting_age(law)
+    except InputError:
+        end = sp.oo
+    age = age_where_negative(falling, AGE, end, domain.without(AGE))
+    if age is None:
+        return None
+    return f"at age {plain(age)}, " + ("the force is negative" if law.kind == "mu" else "l rises")
 
 
 def _living(law: Law, age: sp.Expr) -> Domain:
@@ -103,26 +137,42 @@ def _force(law: Law) -> sp.Expr:
     if law.kind == "mu":
         return formula
     domain = _living(law, AGE)
-    return simplest(normal(-formula.diff(AGE) / formula, domain), domain)
+    slope = -formula.diff(AGE) / formula
+    forms = (in_factors(slope, domain), in_factors(normal(slope, domain), domain))
+    return min(forms, key=sp.count_ops)
 
 
 @lru_cache(maxsize=256)
 def _survival(law: Law) -> sp.Expr:
     domain = _living(law, AGE + _TIME)
     if law.kind == "l":
-        return tidy(law.formula(AGE + _TIME) / law.formula(AGE), domain)
+        ratio = tidy(law.formula(AGE + _TIME) / law.formula(AGE), domain)
+        is_algebraic = not any(p.as_base_exp()[1].has(AGE) for p in ratio.atoms(sp.Pow, sp.exp))
+        return (
+            in_factors(ratio, domain) if is_algebraic and law.limiting_age is not sp.oo else ratio
+        )
+    if not law.formula(AGE).xreplace({sp.floor(AGE): _TIME}).has(AGE) and law.formula(AGE).has(AGE):
+        return sp.exp(-_hazard_by_years(law))
     moment = sp.Dummy("s")
     force, inside = law.formula(moment), domain.between(moment, AGE, AGE + _TIME)
     primitive = antiderivative(force, moment, inside)
     if primitive is not None and is_smooth(primitive, moment, inside):
         try:
-            parts = summands(primitive, moment)
+            parts = [tidy(part, inside) for part in summands(primitive, moment)]
             rises = (increment(part, moment, AGE, AGE + _TIME, domain) for part in parts)
             hazard = sp.Add(*(factored(_split_powers(rise)) for rise in rises))
             return tidy(sp.exp(-hazard), domain)
         except NoLimit:
             pass
     return sp.exp(-sp.Integral(force, (moment, AGE, AGE + _TIME)))
+
+
+def _hazard_by_years(law: Law) -> sp.Expr:
+    """The integral of a force that is constant within each year of age."""
+    year, end = sp.Dummy("j"), AGE + _TIME
+    in_year = law.formula(AGE).xreplace({sp.floor(AGE): year})
+    begun, ended = ((age - sp.floor(age)) * law.formula(age) for age in (AGE, end))
+    return sp.Sum(in_year, (year, sp.floor(AGE), sp.floor(end) - 1)) + ended - begun
 
 
 def _split_powers(expression: sp.Expr) -> sp.Expr:
@@ -182,7 +232,13 @@ class NamedLaw(Law):
     def _require_domain(self) -> None:
         for needed in self.general().conditions:
             if Domain().implies(sp.Not(needed.xreplace(self.parameters))):
-                raise InputError(f"{plain(self)} is no law of mortality: it needs {plain(needed)}")
+                formula = _as_function(self.formula(AGE))
+                written = WrittenLaw(Str(self.kind), formula, sp.Tuple(*self.conditions))
+                fault = _fault(written)
+                verdict = f"is no law of mortality: {fault};" if fault else "is out of range:"
+                raise InputError(f"{plain(self)} {verdict} {self.name} needs {plain(needed)}")
+        if not self.free_symbols:
+            self._require_falling()
 
     @property
     def form(self) -> Form:
@@ -226,7 +282,8 @@ class WrittenLaw(Law):
     """A law written out: `WrittenLaw("mu", a*exp(b*x))` or `WrittenLaw("l", (1 - x/w)**3)`.
 
     The age is the symbol named x. A parameter that no condition mentions is taken as positive,
-    and as above 1 where it is raised to the age in a force.
+    as above 1 where it is raised to the age in a force, and as below 1 where it is raised to
+    the age in l or is a weight p beside 1 - p.
     """
 
     def __new__(cls, kind: Any, formula: Any, conditions: Iterable[Any] = ()) -> "WrittenLaw":
@@ -237,12 +294,15 @@ class WrittenLaw(Law):
         formula = exact(formula)
         formula = formula.xreplace({s: AGE for s in formula.free_symbols if s.name == "x"})
         stated = [c for c in conditions if c.free_symbols <= formula.free_symbols]
-        return sp.Basic.__new__(
-            cls,
-            Str(kind),
-            _as_function(formula),
-            sp.Tuple(*stated, *_defaults(kind, formula, stated)),
-        )
+        domain = sp.Tuple(*stated, *_defaults(kind, formula, stated))
+        law = sp.Basic.__new__(cls, Str(kind), _as_function(formula), domain)
+        law._require_falling()
+        return law
+
+    def with_values(self, values: dict[sp.Symbol, sp.Expr]) -> "WrittenLaw":
+        law = self.xreplace(values)
+        law._require_falling()
+        return law
 
     @property
     def kind(self) -> str:
@@ -275,6 +335,8 @@ def _defaults(kind: str, formula: sp.Expr, stated: list[sp.Rel]) -> list[sp.Rel]
         nested = any(exponent.has(power) for power in own for exponent in exponents)
         if own and (kind == "mu" or nested):
             defaults.append(parameter > 1)
+        elif own or 1 - parameter in formula.atoms(sp.Add):
+            defaults += [parameter > 0, parameter < 1]
         else:
-            defaults += [parameter > 0, parameter < 1] if own else [parameter > 0]
+            defaults.append(parameter > 0)
     return defaults

@@ -252,7 +252,7 @@ class Lexis(NamedLaw):
         Form(
             {"M": ("68", "80"), "sigma": _DISPERSION},
             lambda x, M, sigma: (
-                sp.erfc((x - M) / (sqrt(2) * sigma)) / sp.erfc(-M / (sqrt(2) * sigma))
+                sp.erfc((x - M) / (sqrt(2) * sigma)) / (1 + sp.erf(M / (sqrt(2) * sigma)))
             ),
             _positive,
             "l",

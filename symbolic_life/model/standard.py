@@ -20,8 +20,8 @@ from .quantities import (
 )
 from .quantity import REQUIRED, Quantity, Setting
 from .statuses import age_of, aged, lives
-from .symbols import delta, discount, i
 from .symbols import d as rate_of_discount
+from .symbols import delta, discount, i
 
 __all__ = [
     "annuity_continuous_variance",
@@ -206,7 +206,7 @@ class increasing_insurance(_OverATerm):
 
 
 class decreasing_insurance(_OverATerm):
-    """(DA)_x: n for a death in the first year, n - 1 in the second, and so on, at the year's end."""
+    """(DA)_x: n for a death in the first year, n - 1 in the second, ..., at the year's end."""
 
     signature = {"n": REQUIRED, "i": i}
     letter = "(DA)"

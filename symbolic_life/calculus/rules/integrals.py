@@ -9,12 +9,13 @@ from ...algebra.antiderivatives import antiderivative, increment, is_smooth
 from ...algebra.domain import Domain
 from ...algebra.functions import depends, peel, replace_free
 from ...algebra.limits import NoLimit, limit
+from ...algebra.shapes import shape_of
 from ...algebra.tidy import constant_outside, distributed, simplest, tidy
 from ...model.quantity import Quantity
 from ..steps import Context, Rewrite, Words
 from ..witnesses import Antiderivative, ChangeOfVariable, Witness
 from .equations import isolate
-from .rearranging import cancelled
+from .rearranging import cancelled, readable_sum
 from .walking import new_conditions, on_sides, rewrite_parts
 
 __all__ = ["integrate", "substitute"]
@@ -86,24 +87,51 @@ def _readable(body: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr:
 
 
 def rise_with_conditions(
-    primitive: sp.Expr, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, domain: Domain
+    primitive: sp.Expr,
+    variable: sp.Symbol,
+    lower: sp.Expr,
+    upper: sp.Expr,
+    domain: Domain,
+    most_conditions: int = 6,
 ) -> tuple[sp.Expr, list[sp.Rel]] | None:
-    """F(upper) - F(lower), with the condition, if one is needed, that makes it finite."""
+    """F(upper) - F(lower), with the conditions, if any are needed, that make it finite."""
     try:
         return increment(primitive, variable, lower, upper, domain), []
     except NoLimit as open_question:
         undecided = open_question.undecided
-    if undecided is None or not undecided.free_symbols:
+    if undecided is None or not undecided.free_symbols or not most_conditions:
         return None
     undecided = simplest(undecided, domain)
     for quantity in (undecided, -undecided):
         condition = simplest(quantity) > 0
-        try:
-            return increment(primitive, variable, lower, upper, domain.given(condition)), [
-                condition
-            ]
-        except NoLimit:
+        if condition in domain.conditions or domain.implies(~condition):
             continue
+        narrower = domain.given(condition)
+        rise = rise_with_conditions(
+            primitive, variable, lower, upper, narrower, most_conditions - 1
+        )
+        if rise is not None:
+            return rise[0], [condition, *rise[1]]
+    return None
+
+
+def _evaluated(integral: sp.Integral, domain: Domain) -> tuple[Antiderivative, list[sp.Rel]] | None:
+    body, variable, lower, upper = peel(integral)
+    if body.has(sp.Integral, sp.Sum, Quantity):
+        return None
+    inside = domain.inside(integral)
+    primitive = antiderivative(body, variable, inside)
+    if primitive is not None and is_smooth(primitive, variable, inside):
+        rise = rise_with_conditions(primitive, variable, lower, upper, domain)
+        if rise is not None:
+            value = readable_sum(rise[0], domain.given(*rise[1]))
+            return Antiderivative(integral, value, primitive), rise[1]
+    # A power of the variable is outweighed at infinity only by an exponential that falls.
+    shape = shape_of(body, variable, inside)
+    falls = -shape.rate > 0
+    if upper is sp.oo and shape.bend == 0 and domain.signs(shape.rate) >= {-1, 1}:
+        found = None if falls in domain.conditions else _evaluated(integral, domain.given(falls))
+        return found and (found[0], [falls, *found[1]])
     return None
 
 
@@ -120,20 +148,14 @@ class _Integrate:
         def evaluated(part: Any, domain: Domain) -> sp.Expr | None:
             if not isinstance(part, sp.Integral):
                 return None
-            body, variable, lower, upper = peel(part)
-            inside = domain.inside(part)
-            primitive = (
-                None if body.has(sp.Integral, Quantity) else antiderivative(body, variable, inside)
-            )
-            if primitive is None or not is_smooth(primitive, variable, inside):
+            found = _evaluated(part, domain)
+            if found is None or any(
+                not c.free_symbols <= expression.free_symbols for c in found[1]
+            ):
                 return None
-            rise = rise_with_conditions(primitive, variable, lower, upper, domain)
-            if rise is None or any(not c.free_symbols <= expression.free_symbols for c in rise[1]):
-                return None
-            value = cancelled(rise[0], domain.given(*rise[1]))
-            lemmas.append(Antiderivative(part, value, primitive))
-            conditions.extend(rise[1])
-            return value
+            lemmas.append(found[0])
+            conditions.extend(c for c in found[1] if c not in conditions)
+            return found[0].new
 
         result = rewrite_parts(expression, context.domain, evaluated)
         if not lemmas:
@@ -153,6 +175,18 @@ def _reason(lemmas: list[Antiderivative]) -> Words:
     if new.has(sp.expint):
         meaning = sp.Integral(sp.exp(-u) / u, (u, z, sp.oo))
         return Words("the exponential integral {}", sp.Eq(sp.expint(1, z), meaning))
+    a, b = sp.symbols("a b")
+    if any(len(call.ap) == 2 for call in new.atoms(sp.hyper)):
+        meaning = b * sp.Integral(u ** (b - 1) * (1 - z * u) ** -a, (u, 0, 1))
+        return Words("Euler's integral {}", sp.Eq(sp.hyper([a, b], [b + 1], z), meaning))
+    if new.has(sp.hyper):
+        meaning = b * sp.Integral(u ** (b - 1) * sp.exp(z * u), (u, 0, 1))
+        return Words("Kummer's function {}", sp.Eq(sp.hyper([b], [b + 1], z), meaning))
+    if any(lemma.old.has(sp.erfc) for lemma in lemmas):
+        return Words("integrating by parts, and completing the square")
+    if all(peel(lemma.old)[0] == sp.exp(-(peel(lemma.old)[1] ** 2)) for lemma in lemmas):
+        meaning = 2 / sp.sqrt(sp.pi) * sp.Integral(sp.exp(-(u**2)), (u, z, sp.oo))
+        return Words("the error function {}", sp.Eq(sp.erfc(z), meaning))
     if new.has(sp.erf, sp.erfc):
         return Words("completing the square gives the error function")
     return Words("integrating")

@@ -51,6 +51,46 @@ def cancelled(expression: sp.Expr, domain: Domain) -> sp.Expr:
     return tidy(best.xreplace({stand_in: total for total, stand_in in kept.items()}), domain)
 
 
+def readable_sum(expression: sp.Expr, domain: Domain) -> sp.Expr:
+    """As `cancelled`, but a special function stays the one that it was, with its coefficient."""
+    special = expression.atoms(sp.hyper, sp.erfc, sp.uppergamma, sp.expint)
+    if not special:
+        shortest = cancelled(expression, domain)
+        if not _has_nested_fractions(shortest):
+            return shortest
+        flat = _as_one_fraction(shortest, domain)
+        return flat if 2 * sp.count_ops(flat) <= 3 * sp.count_ops(shortest) else shortest
+    shown = {sp.Dummy(): tidy(call, domain) for call in sorted(special, key=sp.default_sort_key)}
+    hidden = tidy(expression, domain).xreplace({call: name for name, call in shown.items()})
+    return simplest(hidden, domain).xreplace(shown)
+
+
+def _has_nested_fractions(expression: sp.Expr) -> bool:
+    def depth(part: sp.Expr) -> int:
+        if not (part.is_Add or part.is_Mul):
+            return 0
+        divides = any(f.is_Pow and f.exp.is_negative for f in part.args) and part.is_Mul
+        return int(divides) + max(map(depth, part.args))
+
+    return depth(expression) > 1
+
+
+def _as_one_fraction(expression: sp.Expr, domain: Domain) -> sp.Expr:
+    """One numerator, gathered by its exponentials, over a denominator in factors."""
+    powers = {p for p in expression.atoms(sp.Pow, sp.exp) if p.as_base_exp()[1].free_symbols}
+    shown = {sp.Dummy(): power for power in sorted(powers, key=sp.default_sort_key)}
+    top, bottom = sp.fraction(factored(expression.xreplace({p: s for s, p in shown.items()})))
+    below = sp.S.One
+    for base, count in (factor.as_base_exp() for factor in sp.Mul.make_args(bottom)):
+        if base.is_Add and (base.as_coeff_Add()[0] < 0 or domain.negative(base)):
+            base, top = -base, top * (-1) ** count
+        below *= base**count
+    outside, top = top.as_independent(*shown, as_Add=False) if shown else (sp.S.One, top)
+    sign, outside = (-1, -outside) if outside.could_extract_minus_sign() else (1, outside)
+    top = sp.collect(sp.expand(sign * top), list(shown), simplest) if shown else sign * top
+    return tidy((outside * top / below).xreplace(shown), domain)
+
+
 def _each_accumulation(change: Callable[[sp.Expr, Domain], sp.Expr]) -> Callable[..., sp.Expr]:
     def everywhere(expression: sp.Expr, domain: Domain) -> sp.Expr:
         def changed(part: Any, here: Domain) -> sp.Expr | None:

@@ -13,10 +13,11 @@ from ...algebra.rational import factored
 from ...algebra.taylor import taylor_coefficients
 from ...algebra.tidy import constant_outside, simplest, tidy
 from ...model.quantity import Quantity
+from ...model.symbols import delta, v
 from ..steps import Context, Rewrite, Words
-from ..witnesses import Identity, Induction, Interchange, Witness
+from ..witnesses import Identity, Induction, Interchange, Negligible, Witness
 from .integrals import rise_with_conditions
-from .rearranging import cancelled
+from .rearranging import readable_sum
 from .walking import new_conditions, on_sides, rewrite_parts
 
 __all__ = [
@@ -54,8 +55,8 @@ class _GeometricSum:
             rise = rise_with_conditions(primitive, index, lower, plus(upper, sp.S.One), domain)
             if rise is None:
                 return None
-            conditions.extend(rise[1])
-            return cancelled(rise[0], domain.given(*rise[1]))
+            conditions.extend(c.xreplace({sp.log(v): -delta}) for c in rise[1])
+            return readable_sum(rise[0], domain.given(*rise[1]))
 
         result = rewrite_parts(expression, context.domain, summed)
         if result == expression:
@@ -148,7 +149,7 @@ class _InterchangeSums:
             body, *second = peel(inner)
             if any(depends(end, first[0]) for end in second[1:]):
                 return None
-            here = domain.between(*second, discrete=True)
+            here = domain.inside(inner)
             inside = constant_outside(tidy(sp.Sum(factor * body, tuple(first)), here), here)
             lemmas.append(Interchange(part, sp.Sum(inside, tuple(second))))
             return lemmas[-1].new
@@ -221,9 +222,9 @@ class taylor_terms:
         result = on_sides(expression, polynomial)
         first_left_out = self.variable ** (self.order + 1)
         premise = Words("terms of the order of {} are negligible", first_left_out)
-        return Rewrite(
-            result, Words("the series in powers of {}", self.variable), "≈", premise=premise
-        )
+        left_out = Negligible(expression, result, self.variable, self.order + 1)
+        reason = Words("the series in powers of {}", self.variable)
+        return Rewrite(result, reason, "≈", lemmas=(left_out,), premise=premise)
 
 
 @dataclass(frozen=True)

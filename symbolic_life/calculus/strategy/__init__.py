@@ -1,3 +1,6 @@
-"""The choice of rules by the shape of an expression."""
+"""The strategy: it picks rules by the shape of an expression, and never by the name of a law."""
 
-__all__: list[str] = []
+from .closing import closed_form as closed_form
+from .deriving import derive
+
+__all__ = ["derive"]

@@ -1,0 +1,136 @@
+"""`derive`: a checked derivation of any expression under any basis."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.functions import linear_in
+from ...errors import InputError, SymbolicLifeError
+from ...model.basis import Basis
+from ...model.law import Law
+from ...model.mortality import Mortality
+from ...model.symbols import INTEREST_SYMBOLS, delta, exact, i, v
+from ..derivation import Derivation
+from .identities import IDENTITIES, general_identity
+from .letters import (
+    OwnSymbols,
+    in_one_interest_letter,
+    with_letters,
+    with_letters_for_times,
+    with_values,
+)
+from .planning import mortalities_of, to_closed_form
+from .series import SERIES
+
+METHODS = (*IDENTITIES, *SERIES)
+Plan = Callable[[Derivation], Derivation]
+_MOST_CASES = 3
+_MOST_TERMS = 20
+
+
+def derive(
+    expression: Any,
+    basis: Basis | Mortality | None = None,
+    *,
+    method: str | None = None,
+    terms: int | None = None,
+) -> Derivation:
+    """Derive a quantity, or any expression in quantities, step by step.
+
+    Under a law the derivation ends in a closed form, or else in the simplest sum or integral
+    found. With no law it ends in an identity that holds for all mortality. `expression` may be
+    text, or the name of a bundled derivation such as "simon.equivalent_age".
+
+    `method` asks for a form: "annuities", "insurances", "premiums", "commutation", "recursion"
+    or "retrospective"; or for an approximation of so many `terms`: "woolhouse", "lidstone" or
+    "lindelof".
+    """
+    basis = basis if isinstance(basis, Basis) else Basis(basis)
+    if isinstance(expression, str):
+        from .reading import bundled_or_read  # text is the one way in which this looks upward
+
+        expression = bundled_or_read(expression, basis, method or terms)
+        if isinstance(expression, Derivation):
+            return expression
+    start = exact(expression)
+    if not isinstance(start, sp.Expr):
+        raise InputError("derive takes an expression; to test a formula, use check")
+    assumed = sp.Tuple(*basis.assumptions.conditions, *basis.assumptions.integers)
+    own = OwnSymbols(start, basis.mortality, basis.rate, assumed)
+    start, basis = own.plain(start), own.plain_basis(basis)
+    basis.unfold(start)  # what has no meaning is refused here, with the reason
+    plan = _plan(start, basis, method, terms)
+    derivation = _derived(start, basis, plan)
+    if method not in SERIES:
+        derivation = _with_cases(derivation, plan)
+    if basis.rate == sp.exp(delta) - 1 or own.is_own(delta):
+        derivation = in_one_interest_letter(derivation, delta)
+    elif own.is_own(i):
+        derivation = in_one_interest_letter(derivation, i)
+    return own.restored(derivation)
+
+
+def _plan(start: sp.Expr, basis: Basis, method: str | None, terms: int | None) -> Plan:
+    if method is not None and method not in METHODS:
+        raise InputError(f"unknown method '{method}': the methods are {', '.join(METHODS)}")
+    if terms is not None and method not in SERIES:
+        raise InputError(f"a number of terms goes with a series: {', '.join(SERIES)}")
+    if terms is not None and not (isinstance(terms, int) and 1 <= terms <= _MOST_TERMS):
+        raise InputError(f"a series takes from 1 to {_MOST_TERMS} terms, not {terms}")
+    if method in SERIES:
+        series = SERIES[method]
+        return series if terms is None else lambda derivation: series(derivation, terms)
+    if method is not None:
+        return IDENTITIES[method]
+    mortalities = mortalities_of(start, basis)
+    has_law = not mortalities or any(isinstance(mortality, Law) for mortality in mortalities)
+    return to_closed_form if has_law else general_identity
+
+
+def _derived(start: sp.Expr, basis: Basis, plan: Plan) -> Derivation:
+    """With letters where the basis has numbers, unless those numbers are a special case."""
+    general = with_letters(basis)
+    candidates = [with_letters_for_times(start, basis)] if plan is to_closed_form else []
+    for lettered, times in [*(c for c in candidates if c[1]), (start, {})]:
+        if general == basis and not times:
+            break
+        try:
+            specific = with_values(plan(Derivation(lettered, general)), times, basis)
+        except SymbolicLifeError:
+            continue
+        if specific is not None:
+            return specific
+    return plan(Derivation(start, basis))
+
+
+def _with_cases(derivation: Derivation, plan: Plan) -> Derivation:
+    """Add a derivation for each point that a division left out."""
+    start, basis = derivation.start, derivation.basis
+    allowed = Derivation(start, basis).context.domain
+    left_out = (c for c in derivation.domain.conditions if c.rel_op == "!=")
+    points = (_point(c.lhs - c.rhs) for c in left_out if not allowed.implies(c))
+    for symbol, value in list(dict.fromkeys(filter(None, points)))[:_MOST_CASES]:
+        try:
+            if symbol in basis.symbols:
+                case = _derived(start, basis.at({symbol: value}), plan)
+            else:
+                case = _derived(start.subs(symbol, value), basis, plan)
+            derivation = derivation.with_case(sp.Eq(symbol, value, evaluate=False), case)
+        except SymbolicLifeError:
+            continue  # the condition stays, and says that this point is left out
+    return derivation
+
+
+def _point(divisor: sp.Expr) -> tuple[sp.Symbol, sp.Expr] | None:
+    """A symbol and the value of it at which the divisor is 0."""
+    letters = sorted(
+        divisor.free_symbols, key=lambda s: (s not in INTEREST_SYMBOLS.values(), str(s))
+    )
+    for symbol in letters:
+        if line := linear_in(divisor, symbol):
+            value = sp.expand_mul(-line[1] / line[0])
+            if symbol in INTEREST_SYMBOLS.values() and value == (1 if symbol == v else 0):
+                symbol, value = i, sp.S.Zero
+            return symbol, value
+    return None
