@@ -13,7 +13,7 @@ from .symbols import v
 OPERATORS = (sp.Sum, sp.Integral, sp.Product, sp.Derivative)
 """What acts on everything to its right, and so comes last in a product."""
 
-_AGES, _COUNTERS = "xyab", "ntsujkmprhN"
+_AGES, _COUNTERS = "ωxyab", "ntsujkmphN"
 _VARIABLES = "nmjkpruszytx"
 _QUANTITIES = ("pure_endowment", "survival", "survivors", "death", "force", "premium")
 
@@ -22,7 +22,7 @@ def ordered_terms(terms: tuple[sp.Expr, ...]) -> list[sp.Expr]:
     """The simplest first, and a positive one to open: 1 + i, x + t + 1, c^t - 1, A + Bc^x."""
     numbers = [term for term in terms if term.is_Number]
     rest = sorted((term for term in terms if not term.is_Number), key=_term_key)
-    is_count = all(_letter(term.as_coeff_Mul()[1]) in _AGES + _COUNTERS + "ω" for term in rest)
+    is_count = all(_letter(term.as_coeff_Mul()[1]) in _AGES + _COUNTERS for term in rest)
     ordered = rest + numbers if is_count or any(n < 0 for n in numbers) else numbers + rest
     first = next((k for k, term in enumerate(ordered) if not is_negative(term)), 0)
     return [ordered[first], *ordered[:first], *ordered[first + 1 :]]
@@ -48,7 +48,8 @@ def _term_key(term: sp.Expr) -> tuple[Any, ...]:
     bare = term.as_coeff_Mul()[1]
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(bare)]
     degree = max((int(e) for base, e in powers if base.is_Symbol and e.is_Integer), default=0)
-    place = (_AGES + _COUNTERS).find(_letter(bare))
+    letters = f"{_AGES}?{_COUNTERS}"
+    place = letters.index(_letter(bare) if _letter(bare) in letters else "?")
     return term.has(*OPERATORS), max(degree, 1), _size(bare), place, sp.default_sort_key(bare)
 
 

@@ -38,6 +38,7 @@ _STACKS = _commands("overset underset stackrel")
 _TEXTS = _commands("text textrm mbox")
 _IGNORED = _commands("displaystyle textstyle limits nolimits nonumber notag")
 _SYNONYMS = {
+    r"\operatorname*": r"\operatorname",
     r"\lt": "<",
     r"\gt": ">",
     r"\leqslant": r"\le",

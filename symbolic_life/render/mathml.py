@@ -12,6 +12,8 @@ _TAGS = {"mi", "mn", "mo", "mtext", "mspace", "mrow", "mfrac", "msqrt", "mroot",
 _TAGS |= {"msub", "msup", "msubsup", "munder", "mover", "munderover", "mtable", "mtr", "mtd"}
 _ATTRIBUTES = {"mathvariant", "stretchy", "fence", "form", "accent", "linethickness", "width"}
 _ATTRIBUTES |= {"minsize", "maxsize", "displaystyle", "scriptlevel", "lspace", "rspace"}
+_NAMES = {"log", "ln", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
+_BEFORE_A_SIGN = set("=<>≤≥≠≈([,;")
 _OVERLINE = "\u2015"
 _ACCENTS = {"\u00af", "\u00a8", "\u02da", "\u02d9", "^", "~"}
 
@@ -47,9 +49,9 @@ def _markup(element: Element) -> str:
         attributes["mathvariant"] = "normal"
     if "minsize" in attributes:
         attributes |= {"stretchy": "true", "lspace": "0", "rspace": "0"}
+    for before, child in zip(children, children[1:], strict=False):
+        if tag == "mrow" and _text(child) == "−" and _text(before) in _BEFORE_A_SIGN:
+            child.set("form", "prefix")
     tag = tag if tag in _TAGS else "mrow"
     written = "".join(f' {key}="{escape(value)}"' for key, value in attributes.items())
     return f"<{tag}{written}>{escape(text)}{''.join(map(_markup, children))}</{tag}>"
-
-
-_NAMES = {"log", "ln", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
