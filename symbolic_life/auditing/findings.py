@@ -92,3 +92,8 @@ class Audit:
 
     def counts(self, kind: str) -> Counter[str]:
         return Counter(finding.verdict for finding in self.findings if finding.kind == kind)
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from ..render.notebook import bundle
+
+        return bundle(self)

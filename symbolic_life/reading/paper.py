@@ -69,9 +69,12 @@ class Cell:
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Item):
+    """`meanings` holds each column's quantity as it was typed."""
+
     keys: tuple[str, ...]
     columns: tuple[str, ...]
     cells: tuple[Cell, ...]
+    meanings: dict[str, str] = field(default_factory=dict)
     title: str = ""
     decimal: str | None = None
 

@@ -10,6 +10,7 @@ import sympy as sp
 
 from ..algebra.functions import replace_free
 from ..errors import InputError, ReadError
+from ..model.lookups import DataColumn, Lookup
 from ..model.quantity import Quantity
 from ..model.symbols import INTEREST_SYMBOLS, delta, exact, i
 from .expressions import define, read
@@ -55,8 +56,6 @@ def _sheet(entry: Entry, setting: Setting, headings: list[str] | None) -> _Sheet
         records = read_records(path, [*keys, *headings], entry.get("sheet"))
     rows: list[Record] = []
     for record in records:
-        if all(record.cells[name] == name for name in (*keys, *headings)):
-            continue  # the headings again, at the top of a new page
         cells = dict(record.cells)
         for name, text in record.cells.items():
             if text.lower() in _DITTO or (name in keys and not text):
@@ -91,19 +90,19 @@ def with_data(setting: Setting, entry: Entry) -> Setting:
     sheet, scope = _sheet(entry, setting, list(entry["data"])), setting.scope
     keys = {heading: sp.Dummy(name) for heading, name in entry["keys"].items()}
     for heading, name in entry["data"].items():
-        values: dict[sp.Basic, sp.Expr] = {}
+        values: dict[tuple[sp.Expr, ...], sp.Expr] = {}
         for row in sheet.figures(heading):
             with place(f"{entry['file']}, line {row.line}"):
-                tests = (sp.Eq(s, _key_value(row.cells[k], sheet.decimal)) for k, s in keys.items())
+                at = tuple(_key_value(row.cells[key], sheet.decimal) for key in keys)
                 value = _key_value(row.cells[heading], sheet.decimal)
-                if values.setdefault(sp.And(*tests), value) != value:
+                if values.setdefault(at, value) != value:
                     raise InputError(f"an earlier row has the same keys and another {heading}")
         with place(f"data '{heading}'"):
             if not values:
                 raise InputError(f"{entry['file']} has no figures under this heading")
-            # Left to itself SymPy would spend long on simplifying the conditions.
-            cases = sp.Piecewise(*((v, when) for when, v in values.items()), evaluate=False)
-            scope = define(scope, name, sp.Lambda(tuple(keys.values()), cases))
+            column = DataColumn(re.sub(r"\W|\(.*", "", name), values)
+            variables = tuple(keys.values())
+            scope = define(scope, name, sp.Lambda(variables, Lookup(column, *variables)))
     return replace(setting, scope=scope)
 
 
@@ -140,6 +139,7 @@ def read_table(entry: Entry, setting: Setting, common: dict[str, Any]) -> Table:
         **common | {"rounded": rounded},
         keys=tuple(entry["keys"].values()),
         columns=tuple(quantities),
+        meanings=texts,
         cells=tuple(cells),
         title=entry.get("title", ""),
         decimal=sheet.decimal,

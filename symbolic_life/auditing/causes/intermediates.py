@@ -9,9 +9,7 @@ from itertools import islice
 import sympy as sp
 
 from ...algebra.functions import free_symbols, replace_free
-from ...model.life_table import LifeTable
 from ...model.plain import plain
-from ...model.quantity import Quantity
 from ...model.symbols import delta, i, in_terms_of_rate, v
 from ...reading.scope import Scope
 from .cases import (
@@ -29,6 +27,7 @@ from .values import Values
 
 _RATIO, _UNIT = sp.Dummy("ratio"), sp.Dummy("unit")
 _GAIN = 10
+_LAST_TERM = 130
 _NUDGE = Fraction(1, 10**7)
 _MOST_PARTS, _MOST_INSIDE, _MOST_TRIALS = 200, 16, 8
 # Rounding v or δ moves the rate of every quantity too.
@@ -45,12 +44,17 @@ def find_rounded_intermediate(cases: list[Case], values: Values, scope: Scope) -
     for group in whole_then_columns(cases):
         differing = sum(case.is_open for case in group)
         if differing >= min(3, len(cases)) and 10 * differing >= len(group):
-            _Search(values, is_thorough=len(group) == len(cases)).run(group, scope)
+            _Search(values, len(group) == len(cases), differing >= 6).run(group, scope)
 
 
 @lru_cache(maxsize=256)
 def _opened(quantity: sp.Expr, with_sums: bool) -> sp.Expr:
-    return opened(quantity, with_sums)
+    """Sums whose terms are to be rounded must end, as their tails could not be bounded."""
+    written = opened(quantity, with_sums)
+    endless = (s for s in written.atoms(sp.Sum) if with_sums and s.limits[-1][2] is sp.oo)
+    return written.xreplace(
+        {s: sp.Sum(s.function, *s.limits[:-1], (*s.limits[-1][:2], _LAST_TERM)) for s in endless}
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -64,9 +68,19 @@ def _varied(quantity: sp.Expr, part: Part) -> sp.Expr:
     return scaled(_opened(quantity, False), part.powers, _RATIO)
 
 
+def _terms(quantity: sp.Expr) -> list[Part]:
+    """Factors of the terms of a sum, such as v^t."""
+    written = _opened(quantity, True)
+    found = () if written.has(sp.Integral) else parts_of(written)
+    return list(dict.fromkeys(part for part in found if part.variable is not None))[:3]
+
+
 class _Search:
-    def __init__(self, values: Values, is_thorough: bool) -> None:
+    """Only a thorough search looks inside sums, and only on wide evidence at each term."""
+
+    def __init__(self, values: Values, is_thorough: bool, is_wide: bool) -> None:
         self.values, self.is_thorough = values, is_thorough
+        self.is_wide = is_wide
         self.rivals = 1
 
     def run(self, group: list[Case], scope: Scope) -> None:
@@ -130,18 +144,7 @@ class _Search:
         inside.sort(key=lambda part: free_symbols(part.product).isdisjoint(probe.at))
         if free_symbols(quantity) & {i, v, delta}:
             outside += [Part(((letter, sp.S.One),), sp.S.One, True) for letter in _RATE_FROM]
-        return outside + inside[: 2 * _MOST_INSIDE] + self._terms(quantity)
-
-    def _terms(self, quantity: sp.Expr) -> list[Part]:
-        """Factors of each term of a sum. A tail with rounding in it could not be bounded."""
-        written = _opened(quantity, True)
-        is_endless = any(found.limits[-1][2] is sp.oo for found in written.atoms(sp.Sum))
-        if written.has(sp.Integral) or (
-            is_endless
-            and not (isinstance(self.values.basis.mortality, LifeTable) and written.has(Quantity))
-        ):
-            return []
-        return list(dict.fromkeys(p for p in parts_of(written) if p.variable is not None))[:3]
+        return outside + inside[: 2 * _MOST_INSIDE] + (_terms(quantity) if self.is_wide else [])
 
     def _roundings(self, probe: Case) -> Iterator[_Rounding]:
         """Those that move the figure about as far as it is out."""
