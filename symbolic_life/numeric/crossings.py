@@ -1,0 +1,150 @@
+"""Where a falling function first reaches 0: bracketed at every step, and exact if rational."""
+
+from collections.abc import Callable
+
+from flint import arb, ctx, fmpq
+
+from ..algebra.crossing import FirstZero
+from ..errors import (
+    BeyondLifeError,
+    DivergenceError,
+    EvaluationError,
+    PrecisionError,
+    UndefinedError,
+)
+from . import arithmetic as ar
+from .arithmetic import Number
+from .compiler import GUIDE, Frame, Program, child, compiled, key_of
+from .evaluate import as_fraction
+
+_FARTHEST = 2**64
+_NEAREST_TO_A_REFUSAL = fmpq(1, 2**40)
+_INFINITE = arb("inf")
+
+
+def compile_crossing(crossing: FirstZero) -> Program:
+    function, key = compiled(crossing.falling, crossing.variable), key_of(crossing.variable)
+
+    def run(frame: Frame) -> Number:
+        if GUIDE in frame:
+            raise PrecisionError("a root cannot be followed through an integral")
+        inner = child(frame)
+
+        def at(point: Number) -> Number:
+            inner[key] = point
+            try:
+                return ar.real(function(inner))
+            except UndefinedError as error:
+                # A series in 1/growth is infinite at 0, and up to its radius of convergence.
+                is_pole = point == 0 and not isinstance(error, BeyondLifeError)
+                if is_pole or isinstance(error, DivergenceError):
+                    return _INFINITE
+                raise
+
+        return _Search(at).first_zero()
+
+    return run
+
+
+def _rational(number: Number, largest_denominator: int | None = None) -> fmpq:
+    centre = as_fraction(number)
+    if largest_denominator is not None:
+        centre = centre.limit_denominator(largest_denominator)
+    return fmpq(centre.numerator, centre.denominator)
+
+
+class _Search:
+    """The function is certainly above 0 at `low`, and certainly not at `high`."""
+
+    def __init__(self, at: Callable[[Number], Number]) -> None:
+        self.at = at
+        self.low = self.high = self.f_low = self.f_high = ar.ZERO
+
+    def first_zero(self) -> Number:
+        side = self._place(ar.ZERO)
+        if side == 0:
+            raise ar.Indeterminate
+        if side > 0:
+            return ar.ZERO
+        self._bracket()
+        is_at_once = self.low == 0 and self.f_low.is_finite()
+        if is_at_once and self._place(fmpq(1, 2**ctx.prec)) > 0:
+            return arb(0).union(arb(self.high))  # a jump at 0, where halving would never end
+        self._narrow()
+        simplest = _rational(self.high, 2 ** (ctx.prec // 2 - 8))
+        is_narrow = self._is_narrow() and self.low < simplest <= self.high
+        if is_narrow and ar.is_exact_zero(self.at(simplest)):
+            return simplest
+        return arb(self.low).union(arb(self.high))
+
+    def _is_narrow(self) -> bool:
+        return bool(self.high - self.low <= self.high / 2 ** (ctx.prec - 6))
+
+    def _place(self, point: fmpq) -> int:
+        """Move the end that the point replaces: -1 for `low`, 1 for `high`, 0 if it is unsure."""
+        value = self._roughly(point)
+        if not (value > 0 or value <= 0):
+            value = self.at(point)
+        if value > 0:
+            self.low, self.f_low = point, ar.ball(value)
+            return -1
+        if value <= 0:
+            self.high, self.f_high = point, ar.ball(value)
+            return 1
+        return 0
+
+    def _roughly(self, point: fmpq) -> Number:
+        """In balls, which are far cheaper than the long fractions of an exact sum."""
+        try:
+            return self.at(arb(point) if point != 0 else point)
+        except ar.Indeterminate:
+            return ar.unknown()
+
+    def _bracket(self) -> None:
+        """Double outward, and step back from where a table stops."""
+        point, wall, refusal = ar.ONE, None, None
+        while point < _FARTHEST:
+            try:
+                if self._place(point) > 0:
+                    return
+                passed = point
+            except EvaluationError as error:
+                passed, wall, refusal = self.low, point, error
+            point = 2 * point if wall is None else (passed + wall) / 2
+            if refusal is not None and wall - point < _NEAREST_TO_A_REFUSAL:
+                raise refusal
+        raise UndefinedError("there is no solution: the level asked for is never reached")
+
+    def _narrow(self) -> None:
+        """Regula falsi with the Illinois rule, and a halving whenever it has been slow."""
+        last, earlier = 0, self.high - self.low
+        for step in range(1, 8 * ctx.prec):
+            if self._is_narrow():
+                return
+            width = self.high - self.low
+            share = (self.f_low / (self.f_low - self.f_high)).mid()
+            is_slow = step % 3 == 0 and 4 * width > earlier
+            earlier = width if step % 3 == 0 else earlier
+            if is_slow or not 0 < share < 1:
+                share = arb(fmpq(1, 2))
+            point = _rational(self.low + width * share)
+            point = point if self.low < point < self.high else self.low + width / 2
+            moved = self._place(point)
+            if moved == 0:
+                return self._close_in(point)
+            if self.f_high.is_zero() and moved > 0:
+                self._place(max(point * (1 - fmpq(1, 2**ctx.prec)), self.low))
+            elif moved == last > 0:
+                self.f_low /= 2
+            elif moved == last:
+                self.f_high /= 2
+            last = moved
+
+    def _close_in(self, point: fmpq) -> None:
+        """Bring both ends as near to a point of unsure sign as the signs remain sure."""
+        for side in (-1, 1):
+            radius = point / 2 ** (ctx.prec - 4)
+            while self.low < point + side * radius < self.high:
+                if self._place(point + side * radius) != 0:
+                    break
+                radius *= 16
