@@ -79,6 +79,9 @@ ONE_TABLE = {
     "Lx as survivors": "Age,Lx,Qx\n0,100,.1\n1,90,.2\n2,72,.5\n3,36,1\n4,,1\n5,0,1\n",
     "words": "Âge,Survivants\n0 an,10000\n1 an,9000\n2 ans,7200\n3 ans,3600\n4 ans,-\n",
     "wrapped": "Exact,Number of,Life\nage,lives,expectancy\n0,100,3\n1,90,2\n2,72,1\n3,36,1\n",
+    "numpy": "# age qx\n0.0e+00 1.0e-01\n1.0e+00 2.0e-01\n2.0e+00 5.0e-01\n3.0e+00 1.0e+00\n",
+    "from a web page": "age\xa0\xa0lx\n0\xa0 10\xa0000\n1\xa0 9000\n2  7200\n3  3600\n",
+    "folded, age last": "lx,age,lx,age\n10000,0,7200,2\n9000,1,3600,3\n",
     "a stray quote": 'A "title\n"more\n' + CLEAN,
 }
 
@@ -97,7 +100,9 @@ def test_encodings(read, encoding):
     text = "Table de mortalité\r\nÂge;lx\r\n0;10\xa0000\r\n1;9\xa0000\r\n2;7\xa0200\r\n3;3\xa0600"
     table = read(text.encode(encoding))
     assert rates(table) == MALE
-    assert any("not UTF-8" in note for note in table.notes) == (not encoding.startswith("utf"))
+    assert any("not plain UTF-8" in note for note in table.notes) == (
+        not encoding.startswith("utf")
+    )
 
 
 def test_another_alphabet(read):
@@ -260,6 +265,8 @@ class TestClosing:
         (CLEAN.replace("3600", "unknown"), "line 5: 'unknown'"),
         (CLEAN.replace("3,", "3x,"), "line 5: '3x' is not a whole age"),
         (CLEAN.replace("0,10000", "O,10000"), "line 2: 'O' is not a whole age"),
+        (CLEAN.replace("0,10000", ",10000"), "line 2 has no age"),
+        (CLEAN.replace("0,10000", "NaN,10000"), "line 2: 'NaN' is not a whole age"),
         (CLEAN.replace("1,", "0.5,"), "line 3: '0.5' is not a whole age"),
         (CLEAN.replace("9000", ""), "line 3: column 'lx' has no figure at age 1"),
         (CLEAN.replace("2,", "1,"), "age 1 comes twice"),

@@ -273,6 +273,6 @@ def _ending(rule: str) -> Callable[[list[Fraction], int], list[Fraction]]:
 
 def _probability(value: Any, age: int) -> Fraction:
     rate = _fraction(value, f"q at age {age}")
-    if not 0 <= rate <= 1:
+    if not 0 <= rate.numerator <= rate.denominator:
         raise InputError(f"no life table: q at age {age} is {value}, outside 0 to 1")
     return rate

@@ -97,15 +97,12 @@ def _has_age(row: Row, columns: list[int]) -> bool:
 
 
 def _first_row(rows: list[Row], top: int, column: int) -> int | None:
-    """Where the figures start, past a row that only numbers the columns."""
+    """Where the figures start."""
     for k in range(top + 1, min(top + _TALLEST_HEADINGS + 1, len(rows))):
-        filled = rows[k].filled
-        is_numbering = len(filled) > 2 and filled == [str(n + 1) for n in range(len(filled))]
-        if (
-            not is_numbering
-            and len(filled) > 1
-            and (age(rows[k][column]) or _is_stray(rows[k], column))
-        ):
+        row = rows[k]
+        if len(row.filled) > 1 and age(row[column]) and not _is_decoration(row):
+            return k
+        if _is_stray(row, column) and not _is_decoration(row) and not age(row[column]):
             return k
     return None
 
@@ -122,8 +119,11 @@ def _side_by_side(
 ) -> list[Block]:
     width = max(len(row.cells) for row in headings)
     headings = [row for row in headings if not _is_decoration(row)] or headings[:1]
-    ages = _distinct(ages, headings, body)
+    while len(headings) > 1 and _has_figures(headings[-1], ages[0]):
+        *headings, lost = headings  # a first row whose age is missing is no heading
+        body = [lost, *body]
     lead = ages[0] if len(ages) > 1 and _repeats(headings[0], ages) else 0
+    ages = ages if lead and any(headings[0].cells[:lead]) else _distinct(ages, headings, body)
     edges = [0, *(column - lead for column in ages[1:]), width]
     spans = [range(left, right) for left, right in pairwise(edges)]
     above = before[-1] if before else None
@@ -144,10 +144,16 @@ def _side_by_side(
 def _is_decoration(row: Row) -> bool:
     """A rule, or the columns' numbers."""
     numbers = [cell.strip("()") for cell in row.filled]
-    is_numbering = (
-        numbers == [str(n + 1) for n in range(len(numbers))] and row[0].strip("()") == "1"
-    )
+    is_numbering = numbers == [str(n + 1) for n in range(len(numbers))] and bool(row[0])
+    is_numbering &= len(numbers) > 2 or row[0] == "(1)"
     return is_numbering or all(not cell.strip("-=_:+ ") for cell in row.cells)
+
+
+def _has_figures(row: Row, column: int) -> bool:
+    """Whether the row holds numbers other than the years or durations that head columns."""
+    numbers = [cell for k, cell in enumerate(row.cells) if k != column and is_number(cell)]
+    are_headings = all(re.fullmatch(r"(1[6-9]|2[01])\d\d|\d\d?", cell) for cell in numbers)
+    return bool(numbers) and not are_headings
 
 
 def _repeats(row: Row, ages: list[int]) -> bool:
@@ -207,8 +213,8 @@ def _stacked(block: Block, width: int) -> list[Block]:
 def _skipped(block: Block, row: Row, has_figures: bool) -> str | None:
     """A row of figures is never dropped in silence: it is a fault, or is noted."""
     place, text = block.sheet.place(row.line), row[block.age_column]
-    if _is_stray(row, block.age_column):
-        return f"{place}: '{shown(text)}' is not a whole age"
+    if _is_stray(row, block.age_column) or (has_figures and not block.rows):
+        return f"{place}: '{shown(text)}' is not a whole age" if text else f"{place} has no age"
     is_remark = len(text) > 12 or row[0].startswith("#") or len(row.filled) < 2
     if has_figures and not is_remark and len(block.notes) < 3:
         block.notes.append(f"The figures in {place} have no age, and are not read.")

@@ -2,14 +2,32 @@
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import pairwise
+from functools import cached_property
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.life_table import OLDEST, LifeTable
-from .headings import folded
 from .printed import PrintedNumber, readings, shown, with_mark
 
-MISSING = {"", ".", "..", "...", ":", "-", "--", "na", "n/a", "#n/a", "nan", "null", "#div/0!"}
+MISSING = {
+    "",
+    ".",
+    "..",
+    "...",
+    ":",
+    "…",
+    "-",
+    "--",
+    "–",
+    "—",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "#div/0!",
+}
 MOST_PLACES = 100
 _MEANING = {
     "l": "survivors",
@@ -21,8 +39,7 @@ _FLOAT_ERROR = Fraction(1, 10**12)
 Figures = dict[int, PrintedNumber]
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     age: int
     text: str
     place: str
@@ -41,12 +58,12 @@ class Column:
     scale: int = 1
     decimal: str | None = None
 
-    @property
+    @cached_property
     def given(self) -> list[Entry]:
-        return [entry for entry in self.entries if folded(entry.text[:9]) not in MISSING]
+        return [entry for entry in self.entries if entry.text.casefold() not in MISSING]
 
     def shifted(self, years: int) -> "Column":
-        return replace(self, entries=[replace(e, age=e.age + years) for e in self.entries])
+        return replace(self, entries=[e._replace(age=e.age + years) for e in self.entries])
 
     def __str__(self) -> str:
         return f"column '{shown(self.heading)}'" if self.heading else "the table"
@@ -166,7 +183,7 @@ def _by_mark(column: Column) -> dict[str, list[PrintedNumber]]:
     """The numbers under each decimal mark that fits them all, or else each as it must be read."""
     entries, options = column.given, {}
     for mark in ".,":
-        numbers = [number for entry in entries if (number := with_mark(entry.text, mark))]
+        numbers = [*filter(None, takewhile(bool, (with_mark(e.text, mark) for e in entries)))]
         if len(numbers) == len(entries):
             options[mark] = numbers
     if not options:
@@ -194,34 +211,45 @@ def _scale(column: Column, number: PrintedNumber) -> int:
 def _fault(column: Column, numbers: list[PrintedNumber]) -> tuple[int, str] | None:
     """The first figure that the column cannot hold, and why."""
     for k, (entry, number) in enumerate(zip(column.given, numbers, strict=True)):
-        start = f"{entry.place}: {column.measure} at age {entry.age} is {shown(entry.text)}"
-        if number.value < 0:
-            return k, f"{start}, below 0"
-        if column.measure != "l" and number.value > _scale(column, number):
-            advice = f"; if the figures are per thousand, head the column '1000 {column.measure}x'"
-            return k, f"{start}, above {column.scale}{advice if column.scale == 1 else ''}"
-        if column.measure == "l" and k and number.value > numbers[k - 1].value:
-            earlier = shown(numbers[k - 1].text)
-            return k, f"{start}, more than the {earlier} before it; survivors cannot increase"
+        if number.value.numerator < 0:
+            cause = "below 0"
+        elif column.measure != "l" and number.value > _scale(column, number):
+            cause = f"above {column.scale}"
+            if column.scale == 1:
+                cause += f"; if the figures are per thousand, head them '1000 {column.measure}x'"
+        elif column.measure == "l" and k and number.value > numbers[k - 1].value:
+            cause = (
+                f"more than the {shown(numbers[k - 1].text)} before it; survivors cannot increase"
+            )
+        else:
+            continue
+        return (
+            k,
+            f"{entry.place}: {column.measure} at age {entry.age} is {shown(entry.text)}, {cause}",
+        )
     return None
 
 
 def _rates(column: Column, given: Figures, notes: list[str]) -> Figures:
     """The probabilities of death up to the first that is 1, without zeros that pad the end."""
-    rates = {}
-    for age, number in given.items():
-        scale = _scale(column, number)
-        value = 1 - number.value / scale if column.measure == "p" else number.value / scale
-        rates[age] = PrintedNumber(number.text, value, number.places + len(str(scale)) - 1)
-        later = (given[other].value for other in given if other > age)
-        if value == 1:
-            if any(figure not in (0, scale) for figure in later):
-                notes.append(f"Nobody outlives age {age}, where q is 1; later rates are not used.")
-            break
-        if column.measure == "q" and 10 * value >= 9 and age < max(given) and not any(later):
-            notes.append(f"The zeros that follow the rate at age {age} are taken as padding.")
-            break
-    return rates
+    rates = {age: _as_q(column, number) for age, number in given.items()}
+    last = max((age for age in rates if rates[age].value), default=max(rates))
+    end = next((age for age in rates if rates[age].value == 1), None)
+    if end is None:
+        is_padded = last < max(rates) and 10 * rates[last].value >= 9
+        end = last if is_padded else max(rates)
+        notes += [f"The zeros after the rate at age {last} are taken as padding."] * is_padded
+    elif any(0 < rates[age].value < 1 for age in rates if age > end):
+        notes.append(f"Nobody outlives age {end}, where q is 1; later rates are not used.")
+    return {age: rate for age, rate in rates.items() if age <= end}
+
+
+def _as_q(column: Column, number: PrintedNumber) -> PrintedNumber:
+    scale = _scale(column, number)
+    if scale == 1 and column.measure == "q":
+        return number
+    value = 1 - number.value / scale if column.measure == "p" else number.value / scale
+    return PrintedNumber(number.text, value, number.places + len(str(scale)) - 1)
 
 
 def _survivors(q: Figures, radix: Fraction = Fraction(1)) -> dict[int, Fraction]:
@@ -283,6 +311,6 @@ def _select_rates(candidate: Candidate, l: Figures, notes: list[str]) -> dict[in
     rows = "ages reached" if candidate.attained else "ages at selection"
     notes.append(
         f"A life of age x is taken as just selected: select rates for {len(by_year)} "
-        f"year{'s' * (len(by_year) > 1)}, then ultimate. The select table's rows are read as {rows}."
+        f"year{'s' * (len(by_year) > 1)}, then ultimate. Rows of select rates are read as {rows}."
     )
     return select

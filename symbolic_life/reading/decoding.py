@@ -29,6 +29,7 @@ _GARBLED = re.compile(
     r"[^\x00-\x7f\xa0À-ÖØ-öø-ÿŒœ‘’“”„«»–—…°§·×‰€£µ©½]"
     r"|[a-z][À-ÖØ-Þ]|\d[À-ÖØ-öø-ÿ]\d|[a-z][“”„«»‰…°§][a-z]"
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}")
 
 
@@ -54,16 +55,25 @@ def decode(data: bytes) -> tuple[str, str | None]:
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        if marked:
+        if marked not in (None, "utf-8"):
             raise InputError(
                 f"the file starts as {marked.upper()} text, but is damaged at byte {error.start}"
             ) from None
-        encoding = _code_page(data)
-        text, guessed = data.decode(encoding, "replace"), _WESTERN.get(encoding, encoding)
-    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
-    if "\x00" in text:
+        text, guessed = _legacy(data)
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\x00" in text and (re.search("[\x01-\x08]", text) or 20 * text.count("\x00") > len(text)):
         raise InputError("this is not a text file")
-    return re.sub(r"\r+\n?", "\n", text), guessed
+    return re.sub(r"\r+\n?", "\n", text.replace("\x00", " ")), guessed
+
+
+def _legacy(data: bytes) -> tuple[str, str]:
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * strays or text[0] == "\ufeff":
+        mended = _STRAY.sub(lambda c: bytes([ord(c[0]) & 255]).decode("cp1252", "replace"), text)
+        return mended, "UTF-8 with some letters in Windows-1252"
+    encoding = _code_page(data)
+    return data.decode(encoding, "replace"), _WESTERN.get(encoding, encoding)
 
 
 def _wide(data: bytes) -> str | None:
@@ -79,6 +89,9 @@ def _code_page(data: bytes) -> str:
     """A table has too few words for statistics, so they are used only on other alphabets."""
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:20_000]
     if _FOREIGN_WORD.search(sample):
+        words = re.findall(r"[^\x00-\x7f\xa0«»–—№]+", sample.decode("cp1251", "replace"))
+        if all(re.fullmatch("[А-ЯЁ]+|[А-ЯЁ]?[а-яё]+", word) for word in words):
+            return "cp1251"
         from charset_normalizer import from_bytes
 
         usual = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]

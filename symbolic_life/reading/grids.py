@@ -12,7 +12,7 @@ from .sheets import Row, Sheet, Source
 from .workbooks import as_displayed, number_formats
 
 _WORD = re.compile(r"(?!nan\b|inf)\b[^\W\d_]{3}", re.I)
-_RULE = re.compile(r"[-=_:+ ]{3,}")
+_RULE = re.compile(r"[-=_:+ ]{3,}|```\w*")
 _DEEPEST_HEADINGS = 5000
 
 
@@ -157,12 +157,18 @@ def _body(sheet: Sheet, top: int, first: int) -> list[Row]:
         and not (row[0].startswith("#") and not row[0].endswith(("!", "?", "/A")))
         and not all(_RULE.fullmatch(cell) for cell in row.cells if cell)
     ]
+    if len(rows) > 1 and not _has_digit(rows[0]) and _has_digit(rows[1]):
+        del rows[0]  # units, or the rest of the headings
     while len(rows) > 1 and _is_note(rows[-1], rows[0], first):
         rows.pop()
     for row in rows:
         if fault := sheet.misfit(row, len(header.cells)):
             raise InputError(fault)
     return rows
+
+
+def _has_digit(row: Row) -> bool:
+    return any(character.isdigit() for cell in row.cells for character in cell)
 
 
 def _is_note(row: Row, model: Row, first: int) -> bool:

@@ -5,14 +5,16 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from .printed import readings
+
 _AGE_WORD = (
     r"ages?|alter|alters?jahre?|lebensalter|edad(es)?|eta|idades?|leeftijd|lft|alder|ika|wiek|vek"
     r"|возраст|年齢|年龄|연령"
 )
 _AGE = re.compile(
     r"((exact|attained|att|issue|iss|entry|single|vollendetes|completed|current|start) )?"
-    rf"({_AGE_WORD}|x|y)( (x|y|t|n|1|to|in|en|at|of|years?|yrs|ans|annees|anos|anni|jahren?|exact[eao]?"
-    r"|revolue?s?|interval|group|last|next|nearest|birthday|entry|issue|selection|anb|alb))*"
+    rf"({_AGE_WORD}|x|y)( (x|y|t|n|1|to|in|en|at|of|years?|yrs|ans|annees|anos|anni|jahren?"
+    r"|exact[eao]?|revolue?s?|interval|group|last|next|nearest|birthday|entry|issue|selection|anb|alb))*"
 )
 _AT_SELECTION = re.compile(r"\b(issue|iss|entry|selection)\b")
 _SYMBOL = re.compile(r"\b[n1]?([lqp]) ?([xy])\b|^([lqp])\b(?= ?(?:$|male|female|[mf]$|per\b|\d))")
@@ -52,6 +54,7 @@ _WHOLE_AGE = re.compile(
     r"(?: years)?\*?",
     re.ASCII,
 )
+_EXPONENT = re.compile(r"[0-9]([.,][0-9]+)?e\+?0*[0-3]")
 _FIRST_YEAR = re.compile(r"(<|under|less than|moins d'|unter) ?(1|one|un)( years?| an| jahr)?")
 
 
@@ -157,5 +160,6 @@ def age(text: str) -> Age | None:
     if _FIRST_YEAR.fullmatch(words):
         return Age(0)
     if not (match := _WHOLE_AGE.fullmatch(words)):
-        return None
+        number = readings(words)[0].value if _EXPONENT.fullmatch(words) else None
+        return Age(int(number)) if number is not None and number.denominator == 1 else None
     return Age(int(match[1]), bool(match[3]), int(match[2] or 0) > int(match[1]) + 1)

@@ -277,10 +277,10 @@ def _plain(block: Block, group: list[_Field]) -> Candidate:
         symbol = first.says.measure + "x"
         notes.append(f"No heading says what the figures are; they are taken as {symbol}.")
     last = block.rows[-1]
-    if (group_age := age(last[block.age_column])) and group_age.is_open:
-        if any(folded(last[field.index]) not in MISSING for field in group):
-            written = shown(last[block.age_column])
-            notes.append(f"The open group '{written}' is read as the one age {group_age.years}.")
+    oldest = age(last[block.age_column])
+    if oldest and oldest.is_open and any(last[f.index].casefold() not in MISSING for f in group):
+        written = shown(last[block.age_column])
+        notes.append(f"The open group '{written}' is read as the one age {oldest.years}.")
     return Candidate(columns, labels, context, notes)
 
 

@@ -39,7 +39,7 @@ def read_life_table(
         table = build(candidate, picked.measure, leave_open or _holds_last_rate(close))
     notes = [f"Of the file's tables, this is: {picked.which}."] if picked.which else []
     if file.guessed_encoding:
-        notes.append(f"The file is not UTF-8; it is read as {file.guessed_encoding}.")
+        notes.append(f"The file is not plain UTF-8; it is read as {file.guessed_encoding}.")
     name = shown(file.path.stem, 60) + (f" ({shown(picked.which, 60)})" if picked.which else "")
     table = table.replacing(name=name, notes=[*notes, *table.notes])
     if close is not None and not leave_open:
@@ -101,7 +101,7 @@ def _find(file: Source, pick: Pick) -> list[Candidate]:
         if found := [c for sheet in sheets for c in _on(sheet, _tables(unheaded(sheet), pick))]:
             note = "The first column has no heading; it is taken as the age."
             return [replace(c, notes=[note, *c.notes]) for c in found]
-    raise InputError(_why_none(headed, tried, pick))
+    raise InputError(_why_none(file, headed, pick))
 
 
 def _faulty(sheets: list[Sheet], pick: Pick) -> list[Candidate]:
@@ -163,16 +163,14 @@ def _joined(first: Candidate, second: Candidate) -> Candidate:
     return replace(first, columns=columns, select=select, notes=notes, fault=fault)
 
 
-def _why_none(headed: list[Block], tried: list[list[Sheet]], pick: Pick) -> str:
+def _why_none(file: Source, headed: list[Block], pick: Pick) -> str:
     if not headed:
-        rows = [row for sheets in tried for sheet in sheets for row in sheet.rows[:1]]
-        first = (
-            shown(", ".join(max(rows, key=lambda row: len(row.cells)).filled), 80) if rows else ""
-        )
+        rows = [row for sheet in file.worksheets for row in sheet.rows[:1]] if not file.text else []
+        first = shown(", ".join(rows[0].filled) if rows else file.text.strip().partition("\n")[0])
         wanted = f"'{pick.age_heading}'" if pick.age_heading else "'age' or 'x'"
         return (
             f"no life table: no column is headed {wanted} with whole ages and figures under it "
-            f"(the first line has: {first}); --pick age=HEADING names another heading"
+            f"(the file starts '{first}'); --pick age=HEADING names another heading"
         )
     block = headed[0]
     texts = [" ".join(block.stack(k)) for k in block.columns if k != block.age_column]

@@ -10,7 +10,11 @@ from ..errors import ReadError
 
 _PLAIN = re.compile(r"-?\d+(?:\.(\d+))?", re.ASCII)
 _SPACES = re.compile(r"\\[,;: ]|[\s~'’]")
-_SIGNS = str.maketrans("−–—‐‑⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "------+0123456789", "\u200b\u200e\u200f\u2060")
+_SIGNS = str.maketrans(
+    "−–—‐‑⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹０１２３４５６７８９．，－％",
+    "------+01234567890123456789.,-%",
+    "\u200b\u200e\u200f\u2060",
+)
 _RAISED = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _BARRED = re.compile(r"\\(?:bar|overline) *(?:\{ *(\d{1,4}) *\}|(\d))|(\d)[\u0304\u0305]", re.ASCII)
 _POWER = re.compile(

@@ -19,6 +19,7 @@ BUNDLED = {"kersseboom": Path(__file__).with_name("kersseboom.tsv")}
 MOST_LINES = 2_000_000
 
 _SEPARATORS = "\t;,|"
+_LOOSE_SPACE = re.compile(r"(?<!\d)[^\S\n\t]|[^\S\n\t](?!\d{3}(?!\d))")
 _BETWEEN_WIDE_GAPS = re.compile(r"[^ \t]+(?: [^ \t]+)*")
 _BETWEEN_GAPS = re.compile(r'"[^"]*"|[^ \t]+')
 
@@ -137,6 +138,8 @@ def _one_line(line: str, separator: str) -> list[str]:
 
 
 def _aligned(text: str, pattern: re.Pattern[str]) -> list[Row]:
+    text = _LOOSE_SPACE.sub(" ", text)
+    text = re.sub(r"(?m)^( *)#( +)", r"\1\2#", text)  # a comment's mark is no column of its own
     lines = [(k, line.expandtabs()) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
     counts = Counter(
         len(cells)

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from statistics import median
 from typing import Any
 
 from ..errors import InputError
 from .columns import Candidate, Column, Entry, figures
-from .printed import shown, with_mark
+from .headings import age
+from .printed import is_number, readings, shown
 from .sheets import Sheet
 
 _MORTALITY = re.compile(r"mortality|\bCSO\b|life table|group life", re.I)
@@ -26,10 +28,8 @@ class _Table:
     values: dict[int | None, list[Entry]] = field(default_factory=dict)
 
     def add(self, row: str, column: str | None, text: str, place: str) -> None:
-        if not all(re.fullmatch(r"-?[0-9]{1,9}", key) for key in (row, column or "0")):
-            raise InputError(f"{place}: '{shown(row)}' or its column is not a whole number")
-        key = None if column is None else int(column)
-        self.values.setdefault(key, []).append(Entry(int(row), text, place))
+        key = None if column is None else _whole(column, place)
+        self.values.setdefault(key, []).append(Entry(_whole(row, place), text, place))
 
     @property
     def keys(self) -> list[int]:
@@ -38,6 +38,12 @@ class _Table:
     @property
     def ages(self) -> list[int]:
         return sorted({entry.age for column in self.values.values() for entry in column})
+
+
+def _whole(text: str, place: str) -> int:
+    if found := age(text):
+        return found.years
+    raise InputError(f"{place}: '{shown(text)}' is not a whole age, duration or year")
 
 
 def from_xml(text: str) -> list[Candidate]:
@@ -94,10 +100,13 @@ def from_export(sheet: Sheet) -> list[Candidate]:
             tables.append(_Table(about.get("table description", ""), axes=axes))
             tables[-1].scaling = about.get("scaling factor", "0")
         elif header and (row[0][:1].isdigit() or not row[0]):
+            columns = [*takewhile(is_number, header.cells[1:])]
             if fault := sheet.misfit(row, len(header.filled)):
                 raise InputError(fault)
-            for k, column in enumerate(header.filled[1:], 1):
-                is_flat = len(axes) < 2 and len(header.filled) == 2
+            if len(axes) == 2 and len(columns) < len(header.filled) - 1:
+                _whole(header[len(columns) + 1], sheet.place(header.line))
+            for k, column in enumerate(columns, 1):
+                is_flat = len(axes) < 2 and len(columns) == 1
                 tables[-1].add(row[0], None if is_flat else column, row[k], sheet.place(row.line))
         else:
             header, about[key] = None, ", ".join(row.filled[1:])
@@ -145,7 +154,8 @@ def _plain(table: _Table) -> list[Candidate]:
     found = []
     for year, entries in table.values.items():
         column = Column("q", "", entries)
-        values = [n.value for entry in column.given if (n := with_mark(entry.text, "."))]
+        ends = column.given[:1] + column.given[-1:]
+        values = [readings(entry.text)[0].value for entry in ends if is_number(entry.text)]
         labels, notes = [table.description], []
         if len(values) > 1 and values[0] >= 1 and values[0] > values[-1]:
             column = replace(column, measure="l")
@@ -186,7 +196,7 @@ def _is_listed_by_issue_age(select: list[Column], ultimate: Column) -> bool:
     final, rates = figures(select[-1], []), figures(ultimate, [])
 
     def ratio(offset: int) -> float:
-        pairs = [(q, rates[age + offset]) for age, q in final.items() if age + offset in rates]
+        pairs = [(q, rates[x + offset]) for x, q in final.items() if x + offset in rates]
         return median([float(q.value / u.value) for q, u in pairs if u.value] or [1.0])
 
     return ratio(len(select) - 1) < 0.5 and 0.75 < ratio(-1) < 1.05
