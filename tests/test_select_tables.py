@@ -124,11 +124,11 @@ def test_rows_of_unknown_meaning_are_not_guessed(read):
 
 
 def value(expression, table):
-    return F(str(sl.value(expression, sl.Basis(table, "25%"), digits=30)))
+    return float(sl.value(expression, sl.Basis(table, "25%")))
 
 
 def close_to(expected):
-    return pytest.approx(expected, abs=F(1, 10**12))
+    return pytest.approx(float(expected), rel=1e-13)
 
 
 @pytest.mark.parametrize("age", SELECT)
