@@ -252,6 +252,13 @@ class Printer(LatexPrinter):
     def _print_Abs(self, call: sp.Abs, exp: str | None = None) -> str:
         return self._raised(rf"\left|{self._print(call.args[0])}\right|", exp)
 
+    def _print_floor(self, call: sp.Expr, exp: str | None = None) -> str:
+        shape, text = "floor" if isinstance(call, sp.floor) else "ceil", self._print(call.args[0])
+        left, right = (r"\left", r"\right") if _TALL.search(text) else ("", "")
+        return self._raised(rf"{left}\l{shape} {text} {right}\r{shape}", exp)
+
+    _print_ceiling = _print_floor
+
     def _body(self, body: sp.Expr) -> str:
         text = str(self._print(body))
         return self.bracketed(text) if _shown(body).is_Add or is_negative(body) else text
@@ -284,7 +291,7 @@ class Printer(LatexPrinter):
         below = r"\,".join(f"{mark} {power(self._print(s), count)}" for s, count in counts)
         above, body = power(mark, derivative.derivative_count), derivative.expr
         text = self.bracketed(self._print(body)) if body.is_Mul else self._body(body)
-        return rf"\frac{{{above}}}{{{below}}} {text}"
+        return rf"\frac{{{above}}}{{{below}}}\, {text}"
 
     def _print_Subs(self, substitution: sp.Subs) -> str:
         pairs = zip(substitution.variables, substitution.point, strict=True)

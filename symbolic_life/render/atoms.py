@@ -59,7 +59,7 @@ _TOKEN = re.compile(
 _KINDS = {"relation": _RELATIONS, "sign": _SIGNS, "times": _PRODUCTS, "comma": set(",;")}
 _KINDS |= {"open": _OPENERS, "close": _CLOSERS}
 _DEEPEST = 100
-_SCRIPT_SCALE = 0.8
+_SCRIPT_SCALE = 0.75
 
 
 class Untypesettable(Exception):
@@ -85,12 +85,14 @@ Row = tuple[Atom, ...]
 
 
 def row_text(row: Row) -> str:
-    text = ""
+    text, before = "", "open"
     for atom in row:
-        is_spaced = atom.kind in ("relation", "sign", "times")
+        is_unary = atom.kind == "sign" and before in ("open", "relation", "comma")
+        is_spaced = atom.kind in ("relation", "sign", "times") and not is_unary
         ends_in_word = atom.text[:1].isalpha() and re.search(r"\\[A-Za-z]+$", text[-20:])
         gap = " " if (is_spaced or ends_in_word) and text and not text.endswith(" ") else ""
         text += gap + atom.text + (" " if is_spaced and text or atom.kind == "comma" else "")
+        before = atom.kind
     return text if text.endswith("\\ ") else text.rstrip()
 
 
@@ -171,7 +173,8 @@ class _Parser:
             self.take()
             return Atom(f"{{{row_text(inside)}}}", row_width(inside), "group", (inside,))
         if token == r"\left":
-            left, inside, _, right = self.delimiter(), self.row(r"\right"), self.take(), None
+            left, inside = self.delimiter(), self.row(r"\right")
+            self.take()
             right = self.delimiter()
             ends = (Atom(left, 0),), (Atom(right, 0),)
             text = rf"\left{left} {row_text(inside)}\right{right}"

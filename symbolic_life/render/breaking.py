@@ -8,7 +8,7 @@ from ..model.latex import Printer
 from .atoms import JOINT, Atom, Row, Untypesettable, parse, row_text, row_width
 from .blocks import Math, Printed
 
-_BEFORE = {"relation": 0, "sign": 15, "times": 50, "joint": 50}
+_BEFORE = {"relation": 0, "sign": 15, "times": 50, "joint": 120}
 _AFTER_COMMA, _EACH_BRACKET, _EACH_LINE, _ANYWHERE = 25, 110, 100, 5000
 _WRAPPERS = re.compile(
     r"\\(?:begin|end)\{(?:aligned|align|equation|split|gathered|gather)\*?\}|\\label\{[^{}]*\}"
@@ -30,7 +30,7 @@ def pieces(
 ) -> list[Piece] | None:
     """The lines of a formula, or None if it must be shown verbatim.
 
-    With `may_flow`, the pieces may come to stand on one line, and so gain no sign at a break.
+    With `may_flow`, the pieces may come to stand on one line, and `width` is only a wish.
     """
     if isinstance(formula, Math):
         source = Printer(formula.spellings, f" {JOINT}").doprint(formula.expression)
@@ -123,15 +123,16 @@ def _broken(row: Row, width: float, may_flow: bool) -> list[Piece]:
             used += row[end - 1].width
             if used > (4 if may_flow else 1.15) * room and options:
                 break
-            over = max(0, used - room) * (30 if may_flow else 2000)
+            over = max(0, used - room) * (25 if may_flow else 2000)
             slack = 0 if end == count else 40 * (1 - min(1, used / room)) ** 2 + costs[end]
             options.append((_EACH_LINE + over + slack + best[end][0], end))
         best[start] = min(options)
     lines, start = [], 0
     while start < count:
         line = row[start : best[start][1]]
-        if line[0].kind == "joint" and not may_flow:
-            line = (replace(line[0], nucleus=r"\times", width=1.2, kind="times"), *line[1:])
+        if line[0].kind == "joint":
+            sign = r"\cdot" if may_flow else r"\times"
+            line = (replace(line[0], nucleus=sign, width=1.2, kind="times"), *line[1:])
         # The empty group keeps a leading sign binary.
         is_binary = start and line[0].kind in ("sign", "times", "relation")
         text = row_text((Atom("{}", 0), *line) if is_binary else line)

@@ -43,7 +43,7 @@ def _aligned(rows: list[str]) -> str:
 
 
 def _portable(latex: str) -> str:
-    return _UNPORTABLE.sub(lambda found: _PORTABLE[found[0]], latex).strip()
+    return " ".join(_UNPORTABLE.sub(lambda found: _PORTABLE[found[0]], latex).split())
 
 
 def _rows(formula: b.Math | b.Printed) -> list[str]:

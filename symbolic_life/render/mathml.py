@@ -36,11 +36,14 @@ def _markup(element: Element) -> str:
     attributes = {key: value for key, value in element.attrib.items() if key in _ATTRIBUTES}
     if tag == "menclose":
         tag, attributes = "mrow", {"class": "angle"}
+    elif tag == "msubsup" and _text(children[0]) in ("∑", "∏"):
+        tag = "munderover"
     elif tag == "mover" and _text(children[-1]) == _OVERLINE:
         tag, attributes, children = "mrow", {"class": "overline"}, children[:1]
     elif tag == "mover" and _text(children[-1]) in _ACCENTS:
         attributes["accent"] = "true"
         children[-1].set("stretchy", "false")
+        attributes["class"] = "accented"
     elif tag == "mo" and len(text) > 1 and text.isalpha() or tag == "mi" and text in _NAMES:
         tag, attributes = "mo", {"lspace": "0.17em", "rspace": "0.17em", "movablelimits": "false"}
     elif tag == "mo" and text in ("|", "/", ":", "@", "!"):

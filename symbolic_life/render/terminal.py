@@ -53,13 +53,16 @@ class _Writer:
             yield (margin + text).rstrip()
 
     def _filled(self, words: list[str], first: str, rest: str) -> Iterator[tuple[str, str]]:
-        margin, text = first, ""
+        margin, line = first, list[str]()
         for word in words:
-            if text and word.strip() and len(margin + text + word) > self.width:
-                yield margin, text
-                margin, text = rest, ""
-            text += word if text else word.lstrip()
-        yield margin, text
+            while (
+                line and word.strip() and len(margin + "".join([*line, word]).lstrip()) > self.width
+            ):
+                count = _best_break(line, (self.width - len(margin)) // 2)
+                yield margin, "".join(line[:count]).lstrip()
+                margin, line = rest, line[count:]
+            line.append(word)
+        yield margin, "".join(line).lstrip()
 
     def block(self, block: b.Block) -> Iterator[str]:
         match block:
@@ -116,3 +119,14 @@ class _Writer:
         for number, row in enumerate(rows):
             line = layout.format(*row).rstrip()
             yield self.styled(line, _BOLD) if table.header and number == 0 else line
+
+
+def _best_break(words: list[str], shortest: int) -> int:
+    """How many words to keep on the line: as many as can be, within the fewest brackets."""
+    depth, length, places = 0, 0, []
+    for count, word in enumerate(words, 1):
+        depth += sum(map(word.count, "({")) - sum(map(word.count, ")}"))
+        length += len(word)
+        if length >= shortest or count == len(words):
+            places.append((depth, -count))
+    return -min(places)[1]

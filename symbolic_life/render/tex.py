@@ -33,8 +33,8 @@ _MACROS = {
     "slfit": r"""[2]{{\sbox0{#2}% shrinks what is wider than the line less #1
   \ifdim\wd0>\dimexpr\linewidth-#1\relax\ifdefined\resizebox
     \resizebox{\dimexpr\linewidth-#1\relax}{!}{\box0}\else\box0 \fi\else\box0 \fi}}""",
-    "slwhy": r"""[2]{\parbox[t]{#1\linewidth}{\raggedright\footnotesize#2\strut}}""",
-    "slleft": r"""{\allowdisplaybreaks\csname @fleqntrue\endcsname
+    "slwhy": r"""[2]{\quad\parbox[t]{#1\linewidth}{\raggedright\footnotesize#2\strut}}""",
+    "slleft": r"""{\allowdisplaybreaks\csname @fleqntrue\endcsname\csname tagsleft@false\endcsname
   \csname @mathmargin\endcsname=1em\relax\jot=5pt\relax}""",
     "slfield": r"""[1]{\par\noindent\hangindent7.5em\makebox[7.5em][l]{\small\itshape#1}}""",
     "slkeep": r"""[1]{\par\csname if@nobreak\endcsname\else% a new page, if it lacks #1 lines
@@ -141,7 +141,7 @@ class _Writer:
         only = line[0] if len(line) == 1 else None
         if isinstance(only, b.Math | b.Printed) and (rows := self.formula(only, room, "8em")):
             return "\\\\\n".join(f"$\\displaystyle {row}$" for row in rows)
-        return code_tex(only.text) if isinstance(only, b.Code) else line_tex(line, room, "8em")
+        return code_tex(only.text) if isinstance(only, b.Code) else line_tex(line, room, 8)
 
     def steps(self, steps: b.Steps) -> Iterator[str]:
         start = pieces(steps.start, ANGLE, self.width) or []

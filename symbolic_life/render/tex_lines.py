@@ -63,12 +63,12 @@ def code_tex(text: str, room: float = 25) -> str:
     return r"{\fontencoding{T1}\ttfamily\small " + " ".join(shown) + "}"
 
 
-def line_tex(line: b.Line, room: float, taken: str = "0pt") -> str:
+def line_tex(line: b.Line, room: float, taken: float = 0) -> str:
     """`room` is the width of the column in ems, which is the line's less `taken`."""
     return "".join(_inline(inline, room, taken) for inline in line)
 
 
-def _inline(inline: b.Inline, room: float, taken: str) -> str:
+def _inline(inline: b.Inline, room: float, taken: float) -> str:
     match inline:
         case str():
             return words_tex(inline, room)
@@ -83,6 +83,6 @@ def _inline(inline: b.Inline, room: float, taken: str) -> str:
     if (found := pieces(inline, ANGLE, room)) is None:
         return code_tex(inline.text, room) if isinstance(inline, b.Printed) else ""
     return " ".join(
-        f"${p.latex}$" if p.width < 0.7 * room else rf"\slfit{{\dimexpr{taken}+1em}}{{${p.latex}$}}"
+        f"${p.latex}$" if p.width < 0.7 * room else rf"\slfit{{{taken + 1}em}}{{${p.latex}$}}"
         for p in found
     )

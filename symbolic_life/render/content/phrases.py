@@ -19,7 +19,7 @@ def basis_line(basis: Basis) -> Spelled:
     law, described = basis.mortality, basis.describe()
     if not isinstance(law, Law):
         return Spelled(described, [described])
-    name = getattr(law, "name", "").replace("_", " ").title()
+    name = getattr(law, "name", "").replace("_", " ").title().replace("Force", "force")
     given = [(letter, value) for letter, value in law.parameters.items() if letter != value]
     line: list[Inline] = [f"{name}, "] if name else []
     line += joined(Math(e) for e in [law.equation(), *(equation(*pair) for pair in given)])
@@ -56,10 +56,12 @@ def conditions_line(
     }
     merged = [chain.right for chain in chains.values()]
     parts: list[Line] = [[Math(chains.get(c, c), spellings)] for c in conditions if c not in merged]
+    typeset = joined(parts)
     if whole:
-        parts.append([*joined(Math(n, spellings) for n in whole), " integer"])
+        names = joined(Math(n, spellings) for n in whole)
+        typeset += ["; " if parts else "", *names, " integers" if whole[1:] else " an integer"]
     text = ", ".join([*map(plain, conditions), *(f"{plain(n)} integer" for n in whole)])
-    return [Spelled(text, joined(parts))] if text else []
+    return [Spelled(text, typeset)] if text else []
 
 
 class Between(NamedTuple):
