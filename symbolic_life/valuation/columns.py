@@ -137,8 +137,9 @@ def with_columns(
     names: dict[Recurrence, str] = {}
 
     def shared(part: Any) -> Any:
-        if type(part) in _COMPOSITE and part.arguments.get("t") != 0:
-            return shared(part.definition(Setting(domain, set())))
+        if type(part) in _COMPOSITE:
+            # The 0 that is added refuses an age beyond life, even if the rest cancels.
+            return shared(part.definition(Setting(domain, set()))) + q.death(part.status, 0)
         if isinstance(part, Quantity):
             ages = [age_of(one) for one in lives(part.status)] if part.statuses else []
             recurrence = _recurrence_of(part, basis, domain) if _are_fractions(ages) else None

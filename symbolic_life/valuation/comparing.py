@@ -55,7 +55,8 @@ def compare(
     basis, headings = basis_of(basis), _key_headings(keys)
     names = tuple(headings)
     expressions = {name: expression_of(given, basis, names) for name, given in columns.items()}
-    records = read_records(Path(file), list(dict.fromkeys([*headings.values(), *columns])), sheet)
+    wanted = list(dict.fromkeys([*headings.values(), *columns]))
+    records = read_records(Path(file), wanted, sheet, rounded=False)
     if not records:
         raise InputError(f"{file}: there are no rows under the headings")
     rows = _Rows(str(file), records, headings)
