@@ -35,7 +35,7 @@ def ball(number: Number) -> Number:
 
 
 def is_exact_zero(number: Number) -> bool:
-    return bool(number == 0) if isinstance(number, fmpq) else bool(number.is_zero())
+    return not number if type(number) is fmpq else bool(number.is_zero())
 
 
 @contextmanager
@@ -103,8 +103,8 @@ def exponential(number: Number) -> Number:
 
 
 def power(base: Number, exponent: Number) -> Number:
-    if isinstance(exponent, fmpq) and exponent.q == 1:
-        return _whole_power(base, exponent.p)
+    if type(exponent) is fmpq and exponent.q == 1:
+        return _whole_power(base, int(exponent.p))
     if isinstance(base, acb):
         return (base.log(analytic=True) * exponent).exp()
     if is_exact_zero(exponent):
@@ -125,7 +125,7 @@ def power(base: Number, exponent: Number) -> Number:
         if isinstance(exponent, fmpq) and exponent.q <= 64:
             root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
             if root ** int(exponent.q) == base:
-                return _whole_power(root, exponent.p)
+                return _whole_power(root, int(exponent.p))
     return (logarithm_of(base) * exponent).exp()
 
 
@@ -140,17 +140,20 @@ def _logarithm(numerator: Any, denominator: Any, bits: int) -> arb:
     return arb(number - 1).log1p() if 2 * number > 1 else arb(number).log()
 
 
-def _whole_power(base: Number, count: Any) -> Number:
+def _whole_power(base: Number, count: int) -> Number:
     if count <= 0 and is_exact_zero(base):
         if count == 0:
             return ONE
         raise UndefinedError("division by zero")
     if isinstance(base, fmpq):
-        if base in (0, 1, -1):
-            return base ** int(count % 2 + 2)
-        if base.height_bits() * abs(count) <= most_exact_bits.get():
-            return base ** int(count)
+        height = base.height_bits()
+        if height <= 1:
+            return base ** (count % 2 + 2)
+        if height * abs(count) <= most_exact_bits.get():
+            return base**count
         base = arb(base)
+    if count == -1:
+        return 1 / base
     if count == 2:
         return base * base
     if isinstance(base, arb) and count > 0 and base.contains(0):
@@ -168,8 +171,8 @@ def _positive_argument(number: Number, name: str) -> Number | None:
 
 
 def _alike(*numbers: Number) -> list[Number]:
-    kind = acb if any(isinstance(number, acb) for number in numbers) else arb
-    return [kind(number) if not isinstance(number, kind) else number for number in numbers]
+    kind = acb if acb in map(type, numbers) else arb
+    return [number if type(number) is kind else kind(number) for number in numbers]
 
 
 def _with_cut(

@@ -140,6 +140,10 @@ def _operands(expression: sp.Expr, variable: sp.Symbol | None) -> list[Program]:
         if expression.is_Mul and expression.as_powers_dict().get(alive, sp.S.Zero).is_positive:
             return _operands(expression / (alive * hazard) * _Deaths(*hazard.args), variable)
     parts = list(sp.Mul.make_args(expression) if not expression.is_Add else expression.args)
+    constants = [part for part in parts if not free_symbols(part)]
+    if 1 < len(constants) < len(parts):
+        gathered = expression.func(*constants, evaluate=False)
+        parts = [gathered, *(part for part in parts if free_symbols(part))]
     if variable is not None:
         fixed = [part for part in parts if not depends(part, variable)]
         if len(fixed) > 1:

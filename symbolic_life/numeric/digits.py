@@ -67,8 +67,9 @@ def significant(value: Number, digits: int) -> str | None:
     if not isinstance(value, fmpq) and (not value.is_finite() or value.contains(0)):
         return None
     estimate = _order_estimate(value)
+    bits = bits_for(digits)
     for order in range(estimate, estimate + 4):
-        whole = rounded_to_places(value, digits - 1 - order, bits_for(digits))
+        whole = rounded_to_places(value, digits - 1 - order, bits)
         if whole is None:
             if not _rounds_above(value, digits, order):
                 return None

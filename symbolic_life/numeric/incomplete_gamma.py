@@ -14,47 +14,65 @@ _MOST_ATTEMPTS = 8
 
 def exponential_integral(order: Any, point: Any) -> Any:
     """Both arguments are real balls, or both complex."""
-    return _mended(point.expint(order), order, point)
+    return _mended(_by_arb(point.expint, order, point), order, point)
 
 
 def upper_gamma(order: Any, point: Any) -> Any:
-    value = point.gamma_upper(order)
+    value = _by_arb(point.gamma_upper, order, point)
     if _is_sharp(value):
         return value
     mended = _mended(value * point**-order, 1 - order, point) * point**order
-    return mended if mended.is_finite() and not mended.rad() > value.rad() else value
+    return _narrower(mended, value)
+
+
+def _narrower(first: Any, second: Any) -> Any:
+    if first.is_finite() and second.is_finite():
+        return first if first.rad() < second.rad() else second
+    return first if first.is_finite() else second
+
+
+def _by_arb(function: Any, order: Any, point: Any) -> Any:
+    """Arb spends long on a wide complex ball, for a poor result."""
+    is_wide = isinstance(point, acb) and point.rel_accuracy_bits() < _TOLERATED_LOSS
+    return acb("nan", "nan") if is_wide else function(order)
 
 
 def _is_sharp(value: Any) -> bool:
-    return bool(value.is_finite() and value.rel_accuracy_bits() >= ctx.prec - _TOLERATED_LOSS)
+    loss = ctx.prec - value.rel_accuracy_bits()
+    return bool(value.is_finite() and loss <= _TOLERATED_LOSS)
 
 
 def _mended(value: Any, order: Any, point: Any) -> Any:
     if _is_sharp(value) or not (order.is_finite() and point.is_finite() and point.real > 0):
         return value
     whole = order.real.unique_fmpz() if order.imag.contains(0) else None
+    centre = order.mid() if whole is None else type(order)(whole)
+    # With u = 1 + w, G = e^z E has -∂G/∂z = G·mean(w) and -∂G/∂ν = G·mean(log(1 + w)), for real
+    # arguments. A gamma law bounds the mean of w, and real parts bound complex arguments.
+    least_order, least_point = order.real.lower(), point.real.lower()
+    mean = (1 + arb(0).max(-least_order)) / least_point
+    change = (abs(point - point.mid()) * mean + abs(order - centre) * mean.log1p()).upper()
+    scaled = _at_exact(centre, point.mid(), ctx.prec if change < 0.001 else 24) * point.mid().exp()
     if isinstance(point, acb):
-        if value.is_finite() or whole is None or not abs(order - whole) < 1:
-            return value
-        # |∂E/∂ν| <= E_{Re ν - 1}(Re z)
-        change = (abs(order - whole) * point.real.lower().expint(arb(whole - 2))).upper()
-        return point.expint(acb(whole)) + acb(arb(0, change), arb(0, change))
-    centre = order.mid() if whole is None else arb(whole)
-    # -∂log E/∂z is the mean of u, and -∂log E/∂ν that of log u. A gamma law bounds both.
-    mean = 1 + (1 + arb(0).max(-order.lower())) / point.lower()
-    change = (point.rad() * mean + abs(order - centre) * mean.log()).upper()
-    mended = _at_exact(centre, point.mid()) * arb(0, change).exp()
-    return mended if mended.is_finite() and not mended.rad() > value.rad() else value
+        largest = _at_exact(least_order, least_point, 16) * least_point.exp()
+        error = arb(0, (change * largest).upper())
+        scaled += acb(error, error)
+    else:
+        scaled *= arb(0, change).exp()
+    mended = scaled * (-point).exp()
+    return _narrower(mended, value)
 
 
-def _at_exact(order: arb, point: arb) -> arb:
-    wanted = ctx.prec
+def _at_exact(order: Any, point: Any, wanted: int) -> Any:
+    before = ctx.prec
     try:
+        extra = 32 + int(3 * min(float(abs(point)), wanted))
         for _ in range(_MOST_ATTEMPTS):
-            ctx.prec += max(64, ctx.prec - wanted, int(3 * min(float(point), wanted)))
+            ctx.prec = wanted + extra
             value = point.expint(order)
             if value.is_finite() and value.rel_accuracy_bits() >= wanted:
                 break
+            extra *= 2
     finally:
-        ctx.prec = wanted
+        ctx.prec = before
     return value

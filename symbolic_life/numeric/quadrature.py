@@ -5,6 +5,7 @@ falls only as a power, is first stretched exponentially.
 """
 
 from functools import lru_cache
+from itertools import count
 from math import prod
 from typing import Any
 
@@ -57,7 +58,9 @@ def _switches(body: sp.Expr, variable: sp.Symbol) -> tuple[tuple[sp.Expr, sp.Exp
             found.append((part.lhs - part.rhs, False))
     lines = []
     for switch, every in found:
-        if depends(switch, variable):
+        # What changes only by the steps of a floor changes at that floor's own switches.
+        steps = {step: sp.Dummy() for step in switch.atoms(sp.floor, sp.ceiling)}
+        if depends(switch.xreplace(steps), variable):
             line = linear_in(switch, variable)
             if line is None or not switch.free_symbols <= body.free_symbols:
                 raise PrecisionError("an integrand changes its case at points that were not found")
@@ -344,8 +347,10 @@ class _Quadrature:
             hulls = (self._integrand(a.union(b)) for a, b in zip(cuts, cuts[1:], strict=False))
             return sum(hulls) * (end - start) / 8
         failures: list[BaseException] = []
+        calls = count(1)
 
         def integrand(point: acb, analytic: bool) -> acb:
+            next(calls)
             if failures:
                 return acb(0)
             try:
@@ -359,6 +364,8 @@ class _Quadrature:
         total = acb.integral(integrand, start, end, abs_tol=tolerance, eval_limit=limit)
         if failures:
             raise failures[0]
+        if next(calls) > limit and not total.is_finite():
+            raise PrecisionError("an integral could not be bounded: its integrand may be singular")
         return total
 
     def _is_wide(self) -> bool:

@@ -1,11 +1,12 @@
 """Sums and products, term by term. An infinite sum stops where its tail is bounded and small."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy as sp
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq
 
-from ..algebra.functions import peel
+from ..algebra.functions import free_symbols, peel
 from ..errors import EvaluationError, PrecisionError
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -17,6 +18,7 @@ from .tails import Tail
 TermAt = Callable[[int], Number]
 MOST_TERMS = 2_000_000
 _ALWAYS_SUMMED = 1500
+_FIRST_DOUBT = 160
 _SLOW_AFTER = 300
 _UNBOUNDED_FOR = 6000
 _REPEATS = "repeats"
@@ -29,6 +31,8 @@ def compile_sum(accumulation: sp.Expr) -> Program:
     body, index, lower, upper = peel(accumulation)
     first, span = compiled(lower), None if upper is sp.oo else compiled(upper - lower)
     term, key, is_sum = compiled(body, index), key_of(index), isinstance(accumulation, sp.Sum)
+    if free_symbols(body) == {index} and free_symbols(upper) and not body.has(sp.Integral):
+        term = _tabulated(term, key)
 
     def run(frame: Frame) -> Number:
         start = first(frame)
@@ -57,6 +61,22 @@ def compile_sum(accumulation: sp.Expr) -> Program:
         for step in range(count):
             total = ar.bounded(total + term_at(step) if is_sum else total * term_at(step))
         return total
+
+    return run
+
+
+def _tabulated(term: Program, key: str) -> Program:
+    """Terms that depend on the index alone are the same wherever the limits move."""
+
+    @lru_cache(maxsize=1024)
+    def at(index: int, bits: int, exact_bits: int) -> Number:
+        return term({key: fmpq(index)})
+
+    def run(frame: Frame) -> Number:
+        index = frame[key]
+        if type(index) is not fmpq or index.q != 1:
+            return term(frame)
+        return at(int(index.p), ctx.prec, ar.most_exact_bits.get())
 
     return run
 
@@ -90,19 +110,22 @@ class _LongSum:
                 self.term_at(0)  # a fault in the terms says more than their number
                 raise _too_long()
             _count_repeats(self.frame, min(count, MOST_TERMS))
-        total, next_look = ar.ZERO, 8
+        total, next_look, next_doubt, is_small = ar.ZERO, 1, _FIRST_DOUBT, False
+        negligible = arb(2) ** -ctx.prec
         for step in range(MOST_TERMS + 1):
             if step == count:
                 return total
-            if step == next_look:
+            # Bounding the tail costs many terms, so it waits until it may succeed.
+            if step >= next_doubt or (is_small and step >= next_look):
                 if (rest := self._rest(step, count)) is not None:
                     return total + rest
                 if not ar.ball(total).is_finite():
                     return total
-                next_look += max(8, step // 4)
+                next_look, next_doubt = step + max(2, step // 8), max(next_doubt, 2 * step)
             value = self.term_at(step)
             total = ar.bounded(total + value)
             self.size += abs(value)
+            is_small = not abs(value) > self.size * negligible
         raise _too_long()
 
     def _rest(self, step: int, count: int | None) -> Number | None:

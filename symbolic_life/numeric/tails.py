@@ -11,7 +11,16 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
-from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends, peel
+from ..algebra.functions import (
+    Attained,
+    Hazard,
+    Living,
+    OfAge,
+    Survivors,
+    depends,
+    peel,
+    split_constant,
+)
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
 from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
@@ -218,6 +227,10 @@ class Tail:
         if expression.is_Mul:
             return reduce(_times, map(self.of, expression.args))
         if expression.is_Add:
+            for whole in (-term for term in expression.args if isinstance(-term, sp.floor)):
+                rest = expression + whole - whole.args[0]
+                if not depends(rest, variable):
+                    return _plus([self.of(rest), _between(arb(0), arb(1))])
             return _plus([self.of(term) for term in expression.args])
         if expression.is_Pow and not depends(expression.exp, variable):
             return _raised(self.of(expression.base), self._value(expression.exp))
@@ -241,9 +254,36 @@ class Tail:
         if not value.is_finite():
             return Envelope(1)
         low, high = _most(_below(value.lower().exp()), arb(0)), _above(value.upper().exp())
-        if not fast.is_finite() and (most := self.range(exponent)[1]).is_finite():
-            high, fast = _above(most.exp()), arb(0)
+        if not fast.is_finite() and (line := self._line_above(exponent))[0].is_finite():
+            high, fast = _above(line[0].exp()), line[1]
         return Envelope(1, low, slow, high, fast)
+
+    def _line_above(self, expression: sp.Expr) -> tuple[arb, arb]:
+        """(a, b) such that the expression stays at or below a + b·s."""
+        if not expression.has(sp.Sum):
+            return self.range(expression)[1], arb(0)
+        if expression.is_Add:
+            levels, slopes = zip(*map(self._line_above, expression.args), strict=True)
+            return _above(sum(levels)), _above(sum(slopes))
+        factor, total = split_constant(expression, self.variable)
+        if isinstance(total, sp.Sum) and (weight := self._value(factor)) < 0:
+            line = self._line_below_sum(total)
+            if line is not None:
+                return _above(weight * line[0]), _above(weight * line[1])
+        return self.range(expression)[1], arb(0)
+
+    def _line_below_sum(self, total: sp.Sum) -> tuple[arb, arb] | None:
+        """A sum gains at least its least term each time that its upper limit passes an integer."""
+        body, index, lower, upper = peel(total)
+        if depends(body, self.variable) or depends(lower, self.variable):
+            return None
+        _, moving = upper.as_independent(self.variable, as_Add=True)
+        speed = self._slopes(moving.args[0] if isinstance(moving, sp.floor) else moving)[0]
+        count = ar.floor(self._value(upper - lower)) + 1
+        least = Tail(index, self._value(lower) + count, self.frame).range(body)[0]
+        if not (speed >= 0 and count >= 0 and least >= 0):
+            return None
+        return self._value(total) - least, least * speed
 
     def _function(self, call: sp.Expr) -> Envelope:
         if isinstance(call, Attained):
@@ -279,7 +319,7 @@ class Tail:
             bell = self.of(sp.exp(-(argument**2))) if least >= 0 else _constant(ar.ONE * 2)
             return Envelope(1, high=bell.high, fast=bell.fast)
         if isinstance(call, sp.log):
-            return self._logarithm(inner)
+            return self._logarithm(inner, least)
         if isinstance(call, sp.gamma | sp.factorial):
             return self._gamma(call, argument + (1 if isinstance(call, sp.factorial) else 0))
         if isinstance(call, sp.uppergamma | sp.expint) and least > 0:
@@ -306,15 +346,14 @@ class Tail:
         # No bound short of the end: a sum over a table is to be exact, or refused if it is open.
         return Envelope(1)
 
-    def _logarithm(self, inner: Envelope) -> Envelope:
+    def _logarithm(self, inner: Envelope, least: arb) -> Envelope:
+        sign, low = (1, _most(_below(least.log()), arb(0))) if least >= 1 else (0, arb(0))
         if not (inner.has_floor and inner.sign > 0 and inner.fast.is_finite()):
-            return Envelope()
+            return Envelope(sign, low)
         # |log f| <= size + slope·s <= size·e^(slope·s/size)
         size = _above(_most(abs(inner.low.log()).upper(), abs(inner.high.log()).upper(), arb(1)))
         slope = _above(_most(abs(inner.slow), abs(inner.fast)))
-        if inner.low > 1 and inner.slow >= 0:
-            return Envelope(1, _below(inner.low.log()), arb(0), size, _above(slope / size))
-        return Envelope(high=size, fast=_above(slope / size))
+        return Envelope(sign, low, arb(0), size, _above(slope / size))
 
     def _gamma(self, call: sp.Expr, argument: sp.Expr) -> Envelope:
         """log Γ is convex, so it stays above its tangent."""

@@ -14,7 +14,7 @@ from flint import ctx, fmpq
 from sympy.core.symbol import Str
 
 from ..algebra.domain import Domain
-from ..algebra.functions import peel, rebuilt
+from ..algebra.functions import peel, rebuilt, replace_free
 from ..errors import EvaluationError
 from ..model import quantities as q
 from ..model.basis import Basis
@@ -55,10 +55,10 @@ class Recurrence:
 
 
 class Column:
-    """The values of one benefit that are known so far."""
+    """The values of one benefit that are known so far. `is_wanted` promises a run of ages."""
 
-    def __init__(self, recurrence: Recurrence) -> None:
-        self.recurrence = recurrence
+    def __init__(self, recurrence: Recurrence, is_wanted: bool) -> None:
+        self.recurrence, self._is_wanted = recurrence, is_wanted
         self._known: dict[tuple[int, ...], Number] = {}
 
     def at(self, frame: Frame, ages: list[fmpq]) -> Number:
@@ -71,7 +71,7 @@ class Column:
             self._known.clear()
         # A lone value is cheaper by itself; a neighbour shows that a column is wanted.
         neighbours = (_whole_numbers([age + k for age in ages]) + others for k in (1, -1))
-        if any(neighbour in self._known for neighbour in neighbours):
+        if self._is_wanted or any(neighbour in self._known for neighbour in neighbours):
             return self._walk(frame, ages, others)
         self._known[key] = self.recurrence.whole(self._frame(frame, ages))
         return self._known[key]
@@ -132,9 +132,11 @@ class _LookUp(sp.Expr):
 @lru_cache(maxsize=128)
 def with_columns(
     expression: sp.Expr, basis: Basis, domain: Domain
-) -> tuple[Program, dict[str, Recurrence]]:
-    """The expression's program, and the recurrence of each Column that its frame must hold."""
+) -> tuple[Program, dict[str, tuple[Recurrence, set[str]]]]:
+    """The expression's program, and each Column that its frame must hold: the recurrence, and
+    the names of the symbols that are part of all its ages."""
     names: dict[Recurrence, str] = {}
+    movers: dict[Recurrence, set[str]] = {}
 
     def shared(part: Any) -> Any:
         if type(part) in _COMPOSITE:
@@ -145,13 +147,15 @@ def with_columns(
             recurrence = _recurrence_of(part, basis, domain) if _are_fractions(ages) else None
             if recurrence is None:
                 return part
+            common = set.intersection(*({s.name for s in age.free_symbols} for age in ages))
+            movers.setdefault(recurrence, set()).update(common)
             return _LookUp(Str(names.setdefault(recurrence, f"column {len(names)}")), *ages)
         if part.is_Add or part.is_Mul or part.is_Pow or part.func in ar.FUNCTIONS:
             return rebuilt(part, [shared(argument) for argument in part.args])
         return part
 
     program = compiled(basis.unfold(shared(expression), domain))
-    return program, {name: recurrence for recurrence, name in names.items()}
+    return program, {name: (recurrence, movers[recurrence]) for recurrence, name in names.items()}
 
 
 def _are_fractions(ages: list[sp.Expr]) -> bool:
@@ -200,6 +204,20 @@ def _recurrence(
     first_year = year_after(0) - (0 if benefit["n"] is sp.oo else year_after(benefit["n"]))
     rate, moment = benefit["i"], benefit.arguments.get("moment", 1)
     factor = discount(rate) ** moment * q.survival(benefit.status, 1)
-    parts = whole, basis.unfold(first_year, domain), basis.unfold(factor, domain)
+    parts = (
+        whole,
+        _without_lone_sums(basis.unfold(first_year, domain)),
+        basis.unfold(factor, domain),
+    )
     others = set().union(*(part.free_symbols for part in parts)) - set(ages)
     return Recurrence(tuple(map(key_of, ages)), tuple(map(key_of, others)), *map(compiled, parts))
+
+
+def _without_lone_sums(expression: sp.Expr) -> sp.Expr:
+    """A sum of one term as that term, which often simplifies."""
+
+    def only_term(total: sp.Sum) -> sp.Expr:
+        body, index, lower, upper = peel(total)
+        return replace_free(body, {index: lower}) if lower == upper else total
+
+    return expression.replace(lambda part: isinstance(part, sp.Sum), only_term)

@@ -1,6 +1,7 @@
 """One expression at many points, each to the digits asked for or not at all."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -26,6 +27,7 @@ Values = Sequence[fmpq | sp.Expr]
 
 MOST_DIGITS = 10_000
 _QUICK_PASSES = 2
+_SHORT_FRACTION = 128
 _MOST_EXACT_BITS = 4_000_000
 
 
@@ -41,16 +43,22 @@ def as_value(number: sp.Expr) -> fmpq | sp.Expr:
 
 
 class Evaluator:
-    """`whole` holds those of the names that take only whole values."""
+    """`whole` holds those of the names that take only whole values, and `runs` those that are
+    known to run through many values whole years apart."""
 
     def __init__(
-        self, expression: sp.Expr, basis: Basis, names: tuple[str, ...], whole: frozenset[str]
+        self,
+        expression: sp.Expr,
+        basis: Basis,
+        names: tuple[str, ...],
+        whole: frozenset[str],
+        runs: frozenset[str] = frozenset(),
     ) -> None:
         self.expression, self.basis, self.names = expression, basis, names
         self._plan = plan_for(expression, basis, names, whole)
         self._program: Program = self._plan.program
         self._frame: Frame = {SHORTCUTS: True}
-        self._rows = 0
+        self._rows, self._runs = 0, runs
         # A formula for any value of a parameter may have a special case at this one.
         self._varies_basis = self._plan.basis != basis
         self._is_general = not (self._varies_basis and expression.has(equivalent_age))
@@ -76,7 +84,7 @@ class Evaluator:
 
     def fraction(self, values: Values) -> fmpq:
         with ar.exact_up_to(_MOST_EXACT_BITS):
-            number = next(self._enclosures(values, 40))
+            *_, number = islice(self._enclosures(values, 40), 1 + self._plan.is_transcendental)
         if not isinstance(number, fmpq):
             number = self._proved(values, number, _simple_fraction(number))
         if number is None:
@@ -91,8 +99,8 @@ class Evaluator:
         passes = precisions(digits, 7)
         if (frame := self._planned_frame(values)) is not None:
             try:
-                for _ in range(_QUICK_PASSES):
-                    yield run_at(self._program, frame, next(passes))
+                yield self._first_pass(frame, next(passes))
+                yield run_at(self._program, frame, next(passes))
             except EvaluationError:
                 if not self._varies_basis:
                     raise
@@ -104,14 +112,25 @@ class Evaluator:
             if unfolded.has(sp.Integral) and bits > 1000 + 5 * digits:
                 return
 
+    def _first_pass(self, frame: Frame, bits: int) -> Number:
+        if not self._plan.is_transcendental:
+            return run_at(self._program, frame, bits)
+        # Long fractions are slower than balls, and of no use under an exponential.
+        token = ar.most_exact_bits.set(_SHORT_FRACTION)
+        try:
+            return run_at(self._program, frame, bits)
+        finally:
+            ar.most_exact_bits.reset(token)
+
     def _planned_frame(self, values: Values) -> Frame | None:
         if not (self._is_general and all(type(value) is fmpq for value in values)):
             return None
         self._rows += 1
-        if self._rows == 2:
+        if self._rows == (1 if self._runs else 2):
             plan = self._plan
-            self._program, recurrences = with_columns(self.expression, plan.basis, plan.domain)
-            self._frame |= {name: Column(recurrence) for name, recurrence in recurrences.items()}
+            self._program, columns = with_columns(self.expression, plan.basis, plan.domain)
+            for name, (recurrence, movers) in columns.items():
+                self._frame[name] = Column(recurrence, bool(movers & self._runs))
         frame = self._frame | dict(zip(self._plan.frame_keys, values, strict=True))
         try:
             return frame if all(is_met(frame) for is_met in self._plan.conditions) else None

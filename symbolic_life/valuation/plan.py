@@ -27,6 +27,7 @@ class Plan:
     program: Program
     frame_keys: tuple[str, ...]
     conditions: tuple[Condition, ...]
+    is_transcendental: bool
 
 
 def symbols_named(name: str, expression: sp.Expr, basis: Basis) -> set[sp.Symbol]:
@@ -59,7 +60,7 @@ def plan_for(
         if need is not sp.true and need.free_symbols <= known
     )
     keys = tuple(map(key_of, stand_ins.values()))
-    return Plan(general, domain, compiled(unfolded), keys, tuple(conditions))
+    return Plan(general, domain, compiled(unfolded), keys, tuple(conditions), unfolded.has(sp.exp))
 
 
 def _needs(quantity: Quantity) -> list[sp.Basic]:

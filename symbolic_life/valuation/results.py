@@ -33,6 +33,11 @@ class ValueGrid:
     certified: bool
     notes: tuple[str, ...]
 
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from ..render.notebook import bundle
+
+        return bundle(self)
+
     def header(self) -> dict[str, Any]:
         """All of the JSON but its rows."""
         return {
@@ -103,6 +108,11 @@ class Comparison:
             "passed": self.passed,
             "columns": [self._column_data(column) for column in self.columns],
         }
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from ..render.notebook import bundle
+
+        return bundle(self)
 
     def _column_data(self, column: ComparedColumn) -> dict[str, Any]:
         return {

@@ -129,7 +129,8 @@ def value_grid(
     expression = expression_of(expression, basis, names)
     _require_used(names, expression, basis)
     whole = frozenset(name for name, axis in axes.items() if all(n.is_Integer for n in axis))
-    evaluator = Evaluator(expression, basis, names, whole)
+    runs = frozenset(name for name, axis in axes.items() if _is_run(axis))
+    evaluator = Evaluator(expression, basis, names, whole, runs)
 
     def text_at(values: Values) -> str:
         if exact:
@@ -162,6 +163,16 @@ def _axes(over: Any, expression: Any) -> dict[str, list[sp.Expr]]:
             raise InputError(f"{name_of(key)} needs from 1 to {MOST_VALUES:,} values")
         axes[name_of(key)] = numbers_of(name_of(key), listed, expression)
     return axes
+
+
+def _is_run(axis: list[sp.Expr]) -> bool:
+    """Whether enough values lie whole years from the first to share their work."""
+    first = as_value(axis[0])
+    if not isinstance(first, fmpq):
+        return False
+    present = {(number.p, number.q) for number in axis if number.is_Rational}
+    p, q = int(first.p), int(first.q)
+    return sum((p + years * q, q) in present for years in range(-100, 101)) > 4
 
 
 def _require_used(names: tuple[str, ...], expression: sp.Expr, basis: Basis) -> None:

@@ -88,9 +88,7 @@ def row(work, beside, mine, theirs, digits):
 
 
 def main():
-    starts = [
-        (value("annuity_due(65)")[0], command("-c", "import sympy")[0]) for _ in range(5)
-    ]
+    starts = [(value("annuity_due(65)")[0], command("-c", "import sympy")[0]) for _ in range(5)]
     with tempfile.TemporaryDirectory() as folder:
         sizes = {
             text: [
@@ -101,7 +99,13 @@ def main():
         }
     print("| Work | Beside | Ours | Theirs | Ratio |\n|---|---|---|---|---|")
     annuity, quad = "annuity_continuous(x)", seconds(lambda: by_mpmath(quadrature, 50), 1)
-    row("continuous annuity, 50 digits", "`mpmath.quad`", seconds(lambda: ours(annuity, 50)), quad, 45)
+    row(
+        "continuous annuity, 50 digits",
+        "`mpmath.quad`",
+        seconds(lambda: ours(annuity, 50)),
+        quad,
+        45,
+    )
     certified = seconds(lambda: ours(annuity, 50, certify=True))
     row("the same, certified", "`mpmath.quad`", certified, quad, 45)
     if find_spec("actuarialmath"):
@@ -126,7 +130,9 @@ def main():
     print(f"| one `value` from a cold start | `import sympy` | {times} |")
     print("\n| Grid to CSV | 10,000 rows | 100,000 rows | Ratio | Memory |\n|---|---|---|---|---|")
     for text, ((small, _), (large, memory)) in sizes.items():
-        print(f"| `{text}` | {small:.1f} s | {large:.1f} s | {large / small:.1f} | {memory:.0f} MB |")
+        print(
+            f"| `{text}` | {small:.1f} s | {large:.1f} s | {large / small:.1f} | {memory:.0f} MB |"
+        )
 
 
 if __name__ == "__main__":
