@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from decimal import Decimal, Inexact, localcontext
+from decimal import Context, Decimal, Inexact, localcontext
 from typing import Any
 
 _GREEK = (
@@ -111,7 +111,7 @@ class Lettered(str):
 def percent_text(rate: Any) -> str:
     """A rational rate in per cent, without the sign: 3.5, and 100/3 only where no decimal ends."""
     percent = rate * 100
-    with localcontext(prec=200, traps=[Inexact]):
+    with localcontext(Context(prec=200, traps=[Inexact])):
         try:
             return f"{Decimal(percent.p) / Decimal(percent.q):f}"
         except Inexact:
@@ -139,7 +139,7 @@ def _character(character: str) -> str:
         return " "
     if character.isascii() and character.isprintable():
         return character
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if accents and base.isascii() and base.isalnum() and all(a in _ACCENTS for a in accents):
         if "À" <= character <= "ÿ" and len(character) == 1:
             return character

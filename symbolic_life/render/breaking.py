@@ -79,7 +79,7 @@ def _opened(row: Row, width: float) -> Iterator[Atom]:
         elif atom.kind == "root":
             yield from _fenced(atom.parts[0], width, "[", "]", "^{1/2}")
         elif atom.kind == "fraction":
-            yield from _opened_fraction(*atom.parts, width)
+            yield from _opened_fraction(atom.parts[0], atom.parts[1], width)
         else:
             yield atom
 
@@ -118,7 +118,8 @@ def _broken(row: Row, width: float, may_flow: bool) -> list[Piece]:
     costs, count = _penalties(row), len(row)
     best: list[tuple[float, int]] = [(0, count)] * (count + 1)
     for start in reversed(range(count)):
-        room, used, options = width - (3 if start else 0), 0.0, []
+        room, used = width - (3 if start else 0), 0.0
+        options: list[tuple[float, int]] = []
         for end in range(start + 1, count + 1):
             used += row[end - 1].width
             if used > (4 if may_flow else 1.15) * room and options:

@@ -30,7 +30,7 @@ def report(result: Any, format: str = "text", *, fragment: bool = False) -> str:
     if fragment and format != "tex":
         raise InputError("a fragment is LaTeX: ask for the format tex")
     if format in whole:
-        return whole[format](result)  # type: ignore[operator]
+        return whole[format](result)
     return formats.with_images(result, format, None, fragment)[0]
 
 

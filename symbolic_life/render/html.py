@@ -51,7 +51,7 @@ def _formula(formula: b.Math | b.Printed, display: bool = False) -> str:
     found = pieces(formula, ANGLE, _PIECE, may_flow=True)
     if found is None:
         return f"<code>{escape(inline_text(formula))}</code>"
-    parts = []
+    parts: list[str] = []
     for piece in found:
         parts += ["<br>"] if parts and piece.starts_row else []
         kind = "piece wide" if piece.width > _PIECE * 0.8 else "piece"

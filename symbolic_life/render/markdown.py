@@ -54,6 +54,8 @@ def _rows(formula: b.Math | b.Printed) -> list[str]:
 
 
 def _text(text: str) -> str:
+    if text.replace(".", "").isalnum() and "www" not in text:
+        return text
     if isinstance(text, Lettered):
         return text.spelled(_text, "<sub>%s</sub>", "<sup>%s</sup>")
     escaped = _MARKUP.sub(r"\\\g<0>", printable(text))

@@ -96,8 +96,7 @@ class _Writer:
                 lines = self.formula(block.formula, self.width - 3, "2em")
                 return _aligned([f"& {line}" for line in lines])
             case b.Value():
-                line = [block.expression, " = ", block.digits]
-                return self.block(b.Paragraph(line))
+                return self.block(b.Paragraph([block.expression, " = ", block.digits]))
             case b.Record():
                 return self.record(block)
             case b.Steps():

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...auditing.check import Check
-from ..blocks import Block, Code, Document, Math, Record, Verdict
+from ..blocks import Block, Code, Document, Line, Math, Record, Verdict
 from .findings import COLUMNS, explanation_line, finding_record, repair_lines
 from .phrases import basis_line, conditions_line
 
 
 def document(check: Check) -> Document:
-    read: list[Any] = [("Read as", [Math(link)]) for link in check.links]
-    fields = [*(read or [("As typed", [Code(check.text)])]), ("Basis", [basis_line(check.basis)])]
+    fields: list[tuple[str, Line]] = [("Read as", [Math(link)]) for link in check.links]
+    fields = fields or [("As typed", [Code(check.text)])]
+    fields.append(("Basis", [basis_line(check.basis)]))
     if assumed := conditions_line(check.domain.conditions, check.domain.integers):
         fields.append(("Assumed", assumed))
     is_chain = len(check.findings) > 1

@@ -239,6 +239,6 @@ def _without_repeats(steps: b.Steps, earlier: dict[str, b.Steps]) -> b.Steps:
     source = max(earlier, key=shared, default=None)
     if source is None or (count := shared(source)) < _FEWEST_TO_CITE:
         return steps
-    reason = [f"the first {count} steps of ", b.Code(source)]
+    reason: b.Line = [f"the first {count} steps of ", b.Code(source)]
     cited = replace(steps.steps[count - 1], reason=reason, rule="cite")
     return b.Steps(steps.start, [cited, *steps.steps[count:]])
