@@ -326,6 +326,8 @@ class equivalent_age(QuantityOfLives):
     def definition(self, setting: Setting) -> sp.Expr:
         from .equivalence import solve_equivalent_age
 
+        if self.has(last):
+            raise EvaluationError("an equivalent age stands for joint lives, not a last survivor")
         singles = [one for status in self.args for one in lives(status)]
         if not all(isinstance(one, life) for one in singles):
             return self

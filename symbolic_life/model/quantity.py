@@ -28,25 +28,26 @@ class Quantity(sp.Expr):
 
     def __new__(cls, *given: Any, **named: Any) -> "Quantity":
         defaults = {"x": REQUIRED, **cls.signature}
-        usage = (
-            f"{cls.__name__}({', '.join(n if d is None else n + '=' for n, d in defaults.items())})"
-        )
         if len(given) > len(defaults):
-            raise InputError(f"too many arguments for {usage}")
+            raise InputError(f"too many arguments for {cls._usage()}")
         values = dict(zip(defaults, given, strict=False))
         for name, value in named.items():
             if name not in defaults or name in values:
-                fault = "is given twice" if name in values else "is no argument"
-                raise InputError(f"'{name}' {fault} of {usage}".replace("twice of", "twice in"))
+                fault = "is given twice in" if name in values else "is no argument of"
+                raise InputError(f"'{name}' {fault} {cls._usage()}")
             values[name] = value
         arguments = []
         for name, default in defaults.items():
             value = values.get(name)
             if value is None and default is REQUIRED:
-                raise InputError(f"{usage} needs {name}")
-            arguments.append(exact(default if value is None else value))
-            _require_sense(cls.__name__, name, arguments[-1])
+                raise InputError(f"{cls._usage()} needs {name}")
+            arguments.append(_argument(cls.__name__, name, default if value is None else value))
         return sp.Expr.__new__(cls, *arguments)
+
+    @classmethod
+    def _usage(cls) -> str:
+        names = (name + "=" * (default is not REQUIRED) for name, default in cls.signature.items())
+        return f"{cls.__name__}({', '.join(['x', *names])})"
 
     @property
     def status(self) -> Any:
@@ -107,10 +108,7 @@ class QuantityOfLives(Quantity):
     def __new__(cls, *statuses: Any, **named: Any) -> "QuantityOfLives":
         if named or not statuses:
             raise InputError(f"{cls.__name__}(x, y, ...) takes lives, and nothing else")
-        members = [exact(status) for status in statuses]
-        for member in members:
-            _require_sense(cls.__name__, "x", member)
-        return sp.Expr.__new__(cls, *members)
+        return sp.Expr.__new__(cls, *(_argument(cls.__name__, "x", one) for one in statuses))
 
     @property
     def statuses(self) -> tuple[Any, ...]:
@@ -128,6 +126,16 @@ _BOUNDS: dict[str, tuple[Callable[[sp.Expr], Any], str]] = {
     "ratio": (lambda ratio: ratio > 0, "a ratio to the births is positive"),
     "i": (lambda rate: rate > -1, "interest is above -100%"),
 }
+
+
+def _argument(quantity: str, name: str, given: Any) -> sp.Basic:
+    if isinstance(given, sp.Rational | sp.Symbol) or (given is sp.oo and name == "n"):
+        return given
+    if type(given) is int:
+        return sp.Integer(given)
+    value = exact(given)
+    _require_sense(quantity, name, value)
+    return value
 
 
 def _require_sense(quantity: str, name: str, value: sp.Basic) -> None:

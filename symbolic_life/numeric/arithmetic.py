@@ -239,6 +239,13 @@ def _polygamma(order: Number, point: Number) -> Number:
     return result if isinstance(point, acb) else result.real
 
 
+def _zeta(order: Number, start: Number = ONE) -> Number:
+    if isinstance(order, fmpq) and order == 1:
+        raise UndefinedError("the zeta function has a pole at 1")
+    order, start = _alike(order, start)
+    return order.zeta(start) if start.real > 0 else unknown(order)
+
+
 def hypergeometric(
     upper: list[Number], lower: list[Number], point: Number, **flags: bool
 ) -> Number:
@@ -292,6 +299,7 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.LambertW: _lambert,
     sp.atan: _arc_tangent,
     sp.polygamma: _polygamma,
+    sp.zeta: _zeta,
     sp.erfinv: lambda number: unknown(number) if isinstance(number, acb) else ball(number).erfinv(),
     sp.erfcinv: lambda number: (
         unknown(number) if isinstance(number, acb) else ball(number).erfcinv()

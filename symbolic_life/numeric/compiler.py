@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 from flint import ctx, fmpq
 
+from ..algebra.crossing import FirstZero
 from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends, free_symbols
 from ..errors import BeyondLifeError, EvaluationError, UndefinedError
 from ..model.life_table import LifeTable
@@ -108,6 +109,10 @@ def _program(expression: sp.Basic, variable: sp.Symbol | None) -> Program:
         return _from_table(expression, variable)
     if isinstance(expression, sp.hyper):
         return _hypergeometric(expression, variable)
+    if isinstance(expression, FirstZero):
+        from .crossings import compile_crossing
+
+        return compile_crossing(expression)
     if hasattr(expression, "_compile"):
         return expression._compile()
     return _call(expression, variable)

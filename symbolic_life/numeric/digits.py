@@ -1,6 +1,7 @@
 """Decimal text of which every digit is the correctly rounded one. Exact ties go away from 0."""
 
 from functools import lru_cache
+from math import floor, log10
 
 from flint import arb, ctx, fmpq, fmpz
 
@@ -9,6 +10,7 @@ from .arithmetic import Number
 from .evaluate import bits_for, precision
 
 _HALF = fmpq(1, 2)
+_HALF_BALL = arb(_HALF)
 _LARGEST = arb(10) ** 100_000
 
 
@@ -20,9 +22,9 @@ def rounded_to_places(value: Number, places: int, extra_bits: int = 0) -> fmpz |
     if not value.is_finite():
         return None
     before = ctx.prec
-    ctx.prec = max(value.bits(), 64) + 64 + extra_bits + 2 * abs(places).bit_length()
+    ctx.prec = bits = value.bits() + 128 + extra_bits + 2 * abs(places).bit_length()
     try:
-        scaled = abs(value) * _power_of_ten(places, ctx.prec // 64) + _HALF
+        scaled = abs(value) * _power_of_ten(places, bits // 64) + _HALF_BALL
         whole = scaled.floor().unique_fmpz() if scaled < _LARGEST else None
     finally:
         ctx.prec = before
@@ -36,10 +38,12 @@ def _power_of_ten(places: int, words: int) -> arb:
 
 
 def _order_estimate(value: Number) -> int:
-    """floor(log10 |value|), or up to two less."""
+    """floor(log10 |value|), or up to two less. It only says where to start looking."""
     if isinstance(value, fmpq):
         bits = int(value.p.bit_length() - value.q.bit_length()) - 1
     else:
+        if 1e-300 < (size := abs(float(value))) < 1e300:
+            return floor(log10(size) - 1e-9)
         mantissa, exponent = value.mid().man_exp()
         bits = int(mantissa.bit_length() + exponent) - 1
     if abs(bits) < 10**6:
@@ -74,6 +78,10 @@ def significant(value: Number, digits: int) -> str | None:
             if not _rounds_above(value, digits, order):
                 return None
         elif len(figures := str(abs(whole))) == digits:
+            # Just below a power of ten the last digit is worth ten times less.
+            is_edge = order == estimate and figures.rstrip("0") == "1"
+            if is_edge and isinstance(value, arb) and not _rounds_above(value, digits, order - 1):
+                return None
             return ("-" if whole < 0 else "") + _with_point(figures, order)
     return None
 

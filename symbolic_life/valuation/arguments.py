@@ -36,7 +36,9 @@ def name_of(key: Any) -> str:
 
 def expression_of(given: Any, basis: Basis, names: tuple[str, ...]) -> sp.Expr:
     """With SymPy's assumptions taken off its symbols: v is v, however it was declared."""
-    expression = _read(given, basis, names) if isinstance(given, str) else exact(given)
+    if isinstance(given, str):
+        return _read(given, basis, names)
+    expression = exact(given)
     if not isinstance(expression, sp.Expr):
         raise InputError(f"{plain(expression)} is no number, so it has no value")
     return expression.xreplace({s: sp.Symbol(s.name) for s in _assumed(expression)})
@@ -55,7 +57,7 @@ def _assumed(expression: sp.Basic) -> list[sp.Symbol]:
 
 def numbers_of(name: str, given: Iterable[Any], expression: Any) -> list[sp.Expr]:
     """The values of one symbol. SymPy may have used its assumptions already, so they must hold."""
-    numbers = [read(one) if isinstance(one, str) else exact(one) for one in given]
+    numbers = list(map(_number, given))
     for number in numbers:
         if not (number.is_Rational or isinstance(number, sp.Expr) and not number.free_symbols):
             raise InputError(f"{name} needs a number, not {plain(number)}")
@@ -64,6 +66,14 @@ def numbers_of(name: str, given: Iterable[Any], expression: Any) -> list[sp.Expr
             if check_assumptions(number, against=symbol) is False:
                 raise InputError(f"{name} = {plain(number)} is against the symbol's assumptions")
     return numbers
+
+
+def _number(given: Any) -> sp.Expr:
+    if type(given) is int:
+        return sp.Integer(given)
+    if isinstance(given, sp.Rational):
+        return given
+    return read(given) if isinstance(given, str) else exact(given)
 
 
 def place(names: Iterable[str], labels: Iterable[str]) -> str:

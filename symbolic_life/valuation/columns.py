@@ -73,18 +73,17 @@ class Column:
         neighbours = (_whole_numbers([age + k for age in ages]) + others for k in (1, -1))
         if self._is_wanted or any(neighbour in self._known for neighbour in neighbours):
             return self._walk(frame, ages, others)
-        self._known[key] = self.recurrence.whole(self._frame(frame, ages))
+        here = frame | dict(zip(self.recurrence.ages, ages, strict=True))
+        self._known[key] = self.recurrence.whole(here)
         return self._known[key]
-
-    def _frame(self, frame: Frame, ages: list[fmpq]) -> Frame:
-        return frame | dict(zip(self.recurrence.ages, ages, strict=True))
 
     def _walk(self, frame: Frame, ages: list[fmpq], others: tuple[int, ...]) -> Number:
         """Up the ages until a value is known or hardly matters, and back down."""
         steps: list[tuple[tuple[int, ...], Number, Number]] = []
         weight, negligible = ar.arb(1), ar.arb(2) ** -ctx.prec
+        here = dict(frame)
         while (value := self._known.get(key := _whole_numbers(ages) + others)) is None:
-            here = self._frame(frame, ages)
+            here.update(zip(self.recurrence.ages, ages, strict=True))
             step = None if len(steps) == _LONGEST_WALK or weight < negligible else self._step(here)
             if step is None:
                 value = self._known[key] = self.recurrence.whole(here)
@@ -107,7 +106,10 @@ class Column:
 
 def _whole_numbers(fractions: list[fmpq]) -> tuple[int, ...]:
     """A key that hashes far faster than the fractions do."""
-    return tuple([int(part) for number in fractions for part in (number.p, number.q)])
+    key: tuple[int, ...] = ()
+    for number in fractions:
+        key += (int(number.p), int(number.q))
+    return key
 
 
 class _LookUp(sp.Expr):

@@ -74,31 +74,39 @@ def _at_one_point(given: Any, basis: Any, at: Mapping[Any, Any] | None) -> tuple
         raise InputError("at maps each symbol to its value, as in at={'x': 65}")
     basis = basis_of(basis)
     point = {name_of(key): numbers_of(name_of(key), [n], given)[0] for key, n in (at or {}).items()}
-    written = expression_of(given, basis, tuple(point))
-    expression = _with_open_ages(written, point)
+    try:
+        return _prepared(*_with_open_ages(given, point), basis)
+    except SymbolicLifeError:  # refuse it in the words that were given
+        return _prepared(given, point, basis)
+
+
+def _prepared(given: Any, point: dict[str, sp.Expr], basis: Basis) -> tuple[Evaluator, Values]:
     whole = frozenset(name for name, number in point.items() if number.is_Integer)
-    evaluator = _evaluator(expression, basis, tuple(point), whole)
-    return evaluator, [as_value(number) for number in point.values()]
+    written = given if isinstance(given, str | sp.Basic) else expression_of(given, basis, ())
+    return _evaluator(written, basis, tuple(point), whole), list(map(as_value, point.values()))
 
 
-_evaluator = lru_cache(maxsize=16)(Evaluator)
+@lru_cache(maxsize=16)
+def _evaluator(
+    given: str | sp.Basic, basis: Basis, names: tuple[str, ...], whole: frozenset[str]
+) -> Evaluator:
+    return Evaluator(expression_of(given, basis, names), basis, names, whole)
 
 
-def _with_open_ages(expression: sp.Expr, point: dict[str, sp.Expr]) -> sp.Expr:
+def _with_open_ages(expression: Any, point: dict[str, sp.Expr]) -> tuple[Any, dict[str, sp.Expr]]:
     """Move a quantity's ages into the point, so that a loop over ages compiles it only once."""
     if type(expression).__module__ != quantities.__name__ or not isinstance(expression, Quantity):
-        return expression
-    if sp.false in expression.restrictions():
-        return expression
+        return expression, point
+    point = dict(point)
 
     def opened(single: Any) -> Any:
-        if not getattr(single, "is_Rational", False):
+        if not isinstance(single, sp.Rational) or single.p < 0:
             return single
         point[name := f"age {len(point)}"] = single
         return sp.Symbol(name)
 
     statuses = [each_life(status, opened) for status in expression.statuses]
-    return sp.Expr.__new__(type(expression), *statuses, *expression.arguments.values())
+    return sp.Expr.__new__(type(expression), *statuses, *expression.arguments.values()), point
 
 
 def value_grid(
@@ -172,7 +180,8 @@ def _is_run(axis: list[sp.Expr]) -> bool:
         return False
     present = {(number.p, number.q) for number in axis if number.is_Rational}
     p, q = int(first.p), int(first.q)
-    return sum((p + years * q, q) in present for years in range(-100, 101)) > 4
+    later = (years for years in range(-100, 101) if (p + years * q, q) in present)
+    return len(list(islice(later, 5))) == 5
 
 
 def _require_used(names: tuple[str, ...], expression: sp.Expr, basis: Basis) -> None:
@@ -188,6 +197,6 @@ def _label(number: sp.Expr) -> str:
         return plain(number)
     fraction = as_value(number)
     if number.q == 1:
-        return str(fraction)
+        return str(fraction.p)
     is_short = number.q <= 16 and 10_000 % number.q == 0
     return decimal_text(number) or (is_short and shortest(fraction, 10)) or str(fraction)
