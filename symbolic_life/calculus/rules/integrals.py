@@ -122,10 +122,13 @@ def _evaluated(integral: sp.Integral, domain: Domain) -> tuple[Antiderivative, l
     inside = domain.inside(integral)
     primitive = antiderivative(body, variable, inside)
     if primitive is not None and is_smooth(primitive, variable, inside):
-        rise = rise_with_conditions(primitive, variable, lower, upper, domain)
+        # A hypergeometric function has a pole wherever its lower parameter is 0, -1, -2, ...
+        orders = sorted({call.bq[0] - 1 for call in primitive.atoms(sp.hyper)}, key=str)
+        needs = [order > 0 for order in orders if order.free_symbols and not domain.positive(order)]
+        rise = rise_with_conditions(primitive, variable, lower, upper, domain.given(*needs))
         if rise is not None:
-            value = readable_sum(rise[0], domain.given(*rise[1]))
-            return Antiderivative(integral, value, primitive), rise[1]
+            value = readable_sum(rise[0], domain.given(*needs, *rise[1]))
+            return Antiderivative(integral, value, primitive), needs + rise[1]
     # A power of the variable is outweighed at infinity only by an exponential that falls.
     shape = shape_of(body, variable, inside)
     falls = -shape.rate > 0

@@ -56,10 +56,9 @@ def readable_sum(expression: sp.Expr, domain: Domain) -> sp.Expr:
     special = expression.atoms(sp.hyper, sp.erfc, sp.uppergamma, sp.expint)
     if not special:
         shortest = cancelled(expression, domain)
-        if not _has_nested_fractions(shortest):
-            return shortest
-        flat = _as_one_fraction(shortest, domain)
-        return flat if 2 * sp.count_ops(flat) <= 3 * sp.count_ops(shortest) else shortest
+        flat, size = _as_one_fraction(shortest, domain), sp.count_ops(shortest)
+        allowed = size + size // 2 if _has_nested_fractions(shortest) else size
+        return flat if sp.count_ops(flat) <= allowed else shortest
     shown = {sp.Dummy(): tidy(call, domain) for call in sorted(special, key=sp.default_sort_key)}
     hidden = tidy(expression, domain).xreplace({call: name for name, call in shown.items()})
     return simplest(hidden, domain).xreplace(shown)

@@ -62,7 +62,7 @@ def derive(
     basis.unfold(start)  # what has no meaning is refused here, with the reason
     plan = _plan(start, basis, method, terms)
     derivation = _derived(start, basis, plan)
-    if method not in SERIES:
+    if plan is to_closed_form:
         derivation = _with_cases(derivation, plan)
     if basis.rate == sp.exp(delta) - 1 or own.is_own(delta):
         derivation = in_one_interest_letter(derivation, delta)

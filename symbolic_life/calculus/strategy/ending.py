@@ -32,12 +32,15 @@ class Truncation(Witness):
         end, domain = limits[2], _knowing_ceilings(domain, limits[2])
         if limits[:2] != [index, lower] or not domain.integer(end - lower):
             return False
-        if not domain.at_most(lower - 1, end) or not (upper is sp.oo or domain.at_most(end, upper)):
+        stop = end + 1
+        lasts = [first - 1 for first in (stop.args if isinstance(stop, sp.Min) else [stop])]
+        if not domain.at_most(lower, stop) or not (
+            upper is sp.oo or domain.at_most(stop, upper + 1)
+        ):
             return False
-        return is_zero(body - kept, domain.inside(self.new)) and all(
-            is_zero(body, domain.between(index, last + 1, sp.oo, discrete=True))
-            for last in (end.args if isinstance(end, sp.Min) else [end])
-            if last != upper
+        inside = domain.between(index, lower, sp.oo, discrete=True)
+        return is_zero(body - kept, inside.given(*(index <= last for last in lasts))) and all(
+            is_zero(body, inside.given(index >= last + 1)) for last in lasts if last != upper
         )
 
 
@@ -54,7 +57,7 @@ def _cut(total: sp.Sum, domain: Domain) -> tuple[sp.Sum, list[sp.Rel]] | None:
     if not ends:
         return None
     kept = body.replace(lambda e: isinstance(e, Living) and depends(e, index), lambda e: e.args[0])
-    end = tidy(sp.Min(upper, *ends), domain)
+    end = tidy(sp.Min(*(plus(last, sp.S.One) for last in (upper, *ends))), domain) - 1
     return sp.Sum(tidy(kept, domain), (index, lower, end)), conditions
 
 
@@ -69,6 +72,9 @@ class _UntilTheEnd:
         conditions: list[sp.Rel] = []
 
         def cut(part: Any, domain: Domain) -> sp.Expr | None:
+            if isinstance(part, Living) and (bounded := _with_maximum(part, domain)) is not None:
+                lemmas.append(EitherSide(part, bounded, part.args[1]))
+                return bounded
             found = _cut(part, domain) if isinstance(part, sp.Sum) else None
             if found is not None:
                 lemmas.append(Truncation(part, found[0]))
@@ -81,28 +87,28 @@ class _UntilTheEnd:
 
 
 @dataclass(frozen=True)
-class _SeparateEnds:
-    """Take apart a sum whose terms reach the limiting age at different times."""
+class EitherSide(Witness):
+    """The two are equal where `switch` is above 0, and also where it is not."""
 
-    name = "term_by_term"
+    switch: sp.Expr
 
-    def apply(self, expression: Any, context: Context) -> Rewrite | None:
-        def separated(part: Any, domain: Domain) -> sp.Expr | None:
-            if not isinstance(part, sp.Sum):
-                return None
-            body, *limits = peel(part)
-            ending = next((f for f in sp.Mul.make_args(body) if f.is_Add and f.has(Living)), None)
-            if ending is None:
-                return None
-            terms = (term.as_coeff_Mul() for term in ending.args)
-            return sp.Add(*(c * sp.Sum(body / ending * term, tuple(limits)) for c, term in terms))
+    def holds(self, domain: Domain) -> bool:
+        sides = (self.switch > 0, self.switch <= 0)
+        return all(is_zero(self.old - self.new, domain.given(side)) for side in sides)
 
-        return Rewrite(rewrite_parts(expression, context.domain, separated), Words("term by term"))
+
+def _with_maximum(alive: Living, domain: Domain) -> sp.Expr | None:
+    """Survival that falls to 0 as a power of the time left needs no cases."""
+    formula, left = alive.args
+    for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(formula)):
+        if sp.expand(base - left) == 0 and domain.positive(exponent):
+            return formula.xreplace({base: sp.Max(base, 0)})
+    return None
 
 
 @dataclass(frozen=True)
 class name_remaining_time:
-    """Write r for the time from the one age of the start to a limiting age that is a letter."""
+    """Write r for the time to a limiting age that is a letter, and N for a count of payments."""
 
     start: sp.Expr
     name = "name"
@@ -110,16 +116,18 @@ class name_remaining_time:
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
         statuses = (s for quantity in self.start.atoms(Quantity) for s in quantity.statuses)
         ages = {age_of(one) for status in statuses for one in lives(status)}
-        end = context.basis.mortality.limiting_age
-        if len(ages) != 1 or not end.is_Symbol or not expression.has(sp.Sum, sp.Integral):
-            return None
-        namer, (age,) = Namer(expression, context), ages
-        remaining = namer(end - age, "r", "h")
-        result = replace_free(expression, {end: age + remaining})
-        if not namer.names or sp.count_ops(result) >= sp.count_ops(expression):
-            return None
-        return Rewrite(result, namer.reason(), names=namer.names)
+        end, namer = context.basis.mortality.limiting_age, Namer(expression, context)
+        result = expression
+        if len(ages) == 1 and end.is_Symbol and expression.has(sp.Sum, sp.Integral):
+            (age,) = ages
+            result = replace_free(expression, {end: age + namer(end - age, "r", "h")})
+        for total in sorted(result.atoms(sp.Sum), key=sp.default_sort_key):
+            count = peel(total)[3].as_coeff_Add()[1]
+            if isinstance(count, sp.Min | sp.ceiling):
+                body, index, lower, upper = peel(total)
+                named = upper - count + namer(count, "N", "K")
+                result = result.xreplace({total: sp.Sum(body, (index, lower, named))})
+        return Rewrite(result, namer.reason(), names=namer.names) if namer.names else None
 
 
 until_the_end = _UntilTheEnd()
-separate_ends = _SeparateEnds()

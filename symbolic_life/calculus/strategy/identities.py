@@ -35,7 +35,9 @@ _INSURANCES = (
 
 
 def _if_shorter(expression: sp.Expr, domain: Domain) -> sp.Expr:
-    return min(expression, cancelled(expression, domain), key=sp.count_ops)
+    shortest = cancelled(expression, domain)
+    spread = sp.expand_mul(shortest, deep=False)
+    return min(expression, spread, shortest, key=sp.count_ops)
 
 
 _cancel = transform(_if_shorter, "cancelling", "cancel")
@@ -47,13 +49,13 @@ class _Replace:
 
     change: Callable[[Any], sp.Expr | None]
     reason: Words
+    may_divide_by_zero: bool = False
     name = "identity"
 
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
         result = rewrite_parts(expression, context.domain, lambda part, _: self.change(part))
-        return Rewrite(
-            result, self.reason, conditions=new_conditions(expression, result, context.domain)
-        )
+        needs = new_conditions(expression, result, context.domain)
+        return Rewrite(result, self.reason, conditions=needs if self.may_divide_by_zero else ())
 
 
 def _in_annuities(derivation: Derivation) -> Derivation:
@@ -61,7 +63,7 @@ def _in_annuities(derivation: Derivation) -> Derivation:
     summed = attempt(basic, Definitions(kinds=_INSURANCES))
     if summed is basic:
         return basic
-    return attempt(summed, integrate_by_parts, sum_by_parts(), recognise(), _cancel)
+    return attempt(summed, integrate_by_parts, sum_by_parts, recognise(), _cancel)
 
 
 def _recursion(derivation: Derivation) -> Derivation:
@@ -95,7 +97,9 @@ def _in_insurances(derivation: Derivation) -> Derivation:
         return (1 - benefit) / in_usual_letters(sp.log(1 + rate))
 
     reason = Words("an insurance is 1 less the interest on the annuity")
-    return attempt(_in_annuities(derivation), _Replace(insured, reason), _cancel)
+    return attempt(
+        _in_annuities(derivation), _Replace(insured, reason, may_divide_by_zero=True), _cancel
+    )
 
 
 def _in_premiums(derivation: Derivation) -> Derivation:

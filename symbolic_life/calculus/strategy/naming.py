@@ -44,6 +44,16 @@ class Namer:
         self._kinds[name], self.names[name] = letters, meaning
         return name
 
+    def numbered(self) -> dict[sp.Symbol, sp.Symbol]:
+        """Beside λ_2, the first is λ_1. This renames it, and returns the change."""
+        change = {
+            name: sp.Symbol(f"{name}_1")
+            for name in self._kinds
+            if sp.Symbol(f"{name}_2") in self.names and f"{name}_1" not in self._taken
+        }
+        self.names = {change.get(name, name): meaning for name, meaning in self.names.items()}
+        return change
+
     def reason(self, opening: str = "writing") -> Words:
         equations = [sp.Eq(name, meaning, evaluate=False) for name, meaning in self.names.items()]
         listed = ", ".join(["{}"] * (len(equations) - 1))

@@ -73,10 +73,9 @@ class _IntegrateByParts:
 
 
 @dataclass(frozen=True)
-class sum_by_parts:
+class _SumByParts:
     """Σ f(t) (p(t) - p(t+1)) as Σ (f(t) - f(t-1)) p(t), and a term from each end."""
 
-    only_for_life: bool = False
     name = "by_parts"
 
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
@@ -84,7 +83,7 @@ class sum_by_parts:
             if not isinstance(part, sp.Sum):
                 return None
             body, t, lower, upper = peel(part)
-            for alive in body.atoms(survival) if upper is sp.oo or not self.only_for_life else ():
+            for alive in body.atoms(survival):
                 weight = body / (alive - replace_free(alive, {t: t + 1}))
                 if depends(alive, t) and not weight.has(Quantity):
                     before = replace_free(weight, {t: t - 1})
@@ -100,3 +99,4 @@ class sum_by_parts:
 
 
 integrate_by_parts = _IntegrateByParts()
+sum_by_parts = _SumByParts()

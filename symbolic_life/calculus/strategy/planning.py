@@ -21,7 +21,7 @@ from ..rules.rearranging import cancelled, differentiate, transform
 from ..rules.sums import geometric_sum
 from ..steps import Context, Rewrite
 from .budget import attempt
-from .ending import name_remaining_time, separate_ends, until_the_end
+from .ending import name_remaining_time, until_the_end
 from .interest import as_powers_of_v, discounting
 from .lives import equal_forces, inclusion_exclusion, uniform_seniority
 from .parts import integrate_by_parts, sum_by_parts
@@ -108,9 +108,9 @@ def with_law(derivation: Derivation) -> Derivation:
     derivation = defined(derivation)
     laws = [m for m in mortalities_of(derivation.start, derivation.basis) if isinstance(m, Law)]
     if any(law.limiting_age is not sp.oo for law in laws):
-        derivation = attempt(derivation, sum_by_parts(only_for_life=True))
+        derivation = attempt(derivation, sum_by_parts)
     elif not all(map(_is_elementary, laws)):
-        derivation = attempt(derivation, integrate_by_parts, sum_by_parts())
+        derivation = attempt(derivation, integrate_by_parts, sum_by_parts)
     derivation = attempt(derivation, equal_forces, uniform_seniority(derivation.start), apply_law)
     if derivation.last.has(sp.Derivative):
         derivation = attempt(derivation, differentiate)
@@ -118,7 +118,7 @@ def with_law(derivation: Derivation) -> Derivation:
 
 
 def to_closed_form(derivation: Derivation) -> Derivation:
-    derivation = attempt(with_law(derivation), separate_ends, until_the_end)
+    derivation = attempt(with_law(derivation), until_the_end)
     derivation = attempt(derivation, name_remaining_time(derivation.start), geometric_sum)
     for _ in range(_DEEPEST_NESTING):
         before = derivation

@@ -69,7 +69,9 @@ class euler_maclaurin:
             # The derivatives of odd order are negative as a rule, and are written so.
             sign, rise = (-1 if j > 1 else 1), ends[1] - ends[0]
             spread = [m**j - 1, m**-j] if m is not None else []
-            total += sp.Mul(sign * bernoulli / sp.factorial(j), *spread, sign * rise)
+            weight = sp.Mul(sign * bernoulli / sp.factorial(j), *spread)
+            is_bracket = weight.is_Number and rise.is_Add
+            total += sp.Mul(weight, sign * rise, evaluate=not is_bracket)
         return total
 
 

@@ -93,7 +93,9 @@ class _NameConstants:
             return None
         if any(not m.free_symbols <= expression.free_symbols for m in namer.names.values()):
             return None
-        return Rewrite(result, namer.reason(), names=namer.names, lemmas=tuple(lemmas))
+        change = namer.numbered()
+        renamed = tuple(lemma.mapped(lambda part: part.xreplace(change)) for lemma in lemmas)
+        return Rewrite(result.xreplace(change), namer.reason(), names=namer.names, lemmas=renamed)
 
 
 @dataclass(frozen=True)
