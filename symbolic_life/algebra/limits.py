@@ -162,9 +162,12 @@ class _Asymptotics:
         if expression.is_Add:
             constant, varying = expression.as_independent(variable, as_Add=True)
             terms = [term for term in (*sp.Add.make_args(varying), constant) if term != 0]
-            coefficient, growth = reduce(self._dominant, map(self._leading, terms))
+            leading = [self._leading(term) for term in terms]
+            coefficient, growth = reduce(self._dominant, leading)
             if is_zero(coefficient, self.domain):
                 raise NoLimit
+            if any(self._trend(growth - other) for _, other in leading):
+                self._sign(coefficient)  # a coefficient that may vanish does not dominate
             return coefficient, growth
         if expression.is_Pow and not depends(expression.exp, variable):
             coefficient, growth = self._leading(expression.base)
@@ -184,9 +187,7 @@ class _Asymptotics:
         trend = self._trend(first[1] - second[1])
         if trend == 0:
             return first[0] + second[0], first[1]
-        winner = first if trend > 0 else second
-        self._sign(winner[0])  # a coefficient that may vanish does not dominate
-        return winner
+        return first if trend > 0 else second
 
     def _exponential(self, exponent: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         bounded, growth = sp.S.Zero, sp.S.Zero

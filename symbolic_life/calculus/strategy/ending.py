@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.domain import Domain
-from ...algebra.functions import Living, depends, linear_in, peel, replace_free
+from ...algebra.functions import Living, depends, linear_in, peel, plus, replace_free
 from ...algebra.normal import is_zero
 from ...algebra.tidy import tidy
 from ...model.quantity import Quantity
