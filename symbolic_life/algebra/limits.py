@@ -31,8 +31,16 @@ def limit(
         return replace_free(expression, {variable: point})
     else:
         approach = point + side / large
-    moved = _gather(replace_free(expression, {variable: approach}), large)
-    return _Asymptotics(large, domain.given(large > 1)).limit(moved)
+    moved = _gather(replace_free(expression.replace(sp.erfc, _Erfc), {variable: approach}), large)
+    return _Asymptotics(large, domain.given(large > 1)).limit(moved).replace(_Erfc, sp.erfc)
+
+
+class _Erfc(sp.erfc):
+    """SymPy turns erfc(-z) into 2 - erfc(z), in which the leading terms cancel."""
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> sp.Expr | None:
+        return sp.erfc(argument) if argument in (0, sp.oo, -sp.oo) else None
 
 
 def _gather(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:

@@ -33,6 +33,8 @@ def reduce_special(function: Any, arguments: list[Any], domain: Domain) -> sp.Ex
         return (first - 1) * sp.gamma(first - 1) if whole > 0 else sp.gamma(first + 1) / first
     if function is sp.erfc:
         return 1 - sp.erf(first)
+    if function is sp.erf and sp.numer(first).is_Add and sp.numer(first).could_extract_minus_sign():
+        return -sp.erf(sp.expand_mul(-sp.numer(first)) / sp.denom(first), evaluate=False)
     if function is sp.expint and domain.positive(last):
         return last ** (first - 1) * _upper_gamma(1 - first, last)
     if function is sp.Ei and domain.negative(first):

@@ -56,13 +56,17 @@ class _GeometricSum:
             if rise is None:
                 return None
             conditions.extend(c.xreplace({sp.log(v): -delta}) for c in rise[1])
-            return readable_sum(rise[0], domain.given(*rise[1]))
+            value = readable_sum(rise[0], domain.given(*rise[1]))
+            if upper is not sp.oo:  # the ratio of a series that converges is not 1
+                conditions.extend(new_conditions(part, value, domain))
+            return value
 
         result = rewrite_parts(expression, context.domain, summed)
         if result == expression:
             return None
-        conditions += new_conditions(expression, result, context.domain.given(*conditions))
-        return Rewrite(result, Words("summing the progression"), conditions=tuple(conditions))
+        needed = (c for c in conditions if c.free_symbols <= expression.free_symbols | {delta})
+        reason = Words("summing the progression")
+        return Rewrite(result, reason, conditions=tuple(dict.fromkeys(needed)))
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,9 @@ from typing import Any
 
 import sympy as sp
 
+from ...algebra.domain import Domain
 from ...algebra.functions import linear_in
+from ...algebra.normal import normal
 from ...errors import InputError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.law import Law
@@ -112,6 +114,8 @@ def _with_cases(derivation: Derivation, plan: Plan) -> Derivation:
     points = (_point(c.lhs - c.rhs) for c in left_out if not allowed.implies(c))
     for symbol, value in list(dict.fromkeys(filter(None, points)))[:_MOST_CASES]:
         try:
+            if _is_ruled_out(derivation, symbol, value):
+                continue
             if symbol in basis.symbols:
                 case = _derived(start, basis.at({symbol: value}), plan)
             else:
@@ -120,6 +124,18 @@ def _with_cases(derivation: Derivation, plan: Plan) -> Derivation:
         except SymbolicLifeError:
             continue  # the condition stays, and says that this point is left out
     return derivation
+
+
+def _is_ruled_out(derivation: Derivation, symbol: sp.Symbol, value: sp.Expr) -> bool:
+    """Whether a condition of convergence fails there, so that there is no value to derive."""
+    there = derivation.basis.at({symbol: value})
+    domain = Domain().given(*there.mortality.conditions)
+    for condition in derivation.domain.conditions:
+        if condition.rel_op in ("<", ">"):
+            margin = there.resolve((condition.gts - condition.lts).subs(symbol, value))
+            if domain.nonnegative(-normal(margin, domain)):
+                return True
+    return False
 
 
 def _point(divisor: sp.Expr) -> tuple[sp.Symbol, sp.Expr] | None:
