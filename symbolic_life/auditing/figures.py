@@ -18,7 +18,7 @@ from ..numeric.evaluate import as_fraction, precision, refine
 from ..reading.paper import Cell, Figure
 from ..reading.printed import PrintedNumber, readings
 from .causes import explain_figure
-from .causes.cases import EXACT, NEAR, Case
+from .causes.cases import EXACT, NEAR, Case, as_fmpq
 from .causes.values import moderate
 from .findings import Finding
 
@@ -26,11 +26,7 @@ _EXTRA_PLACES = 2
 _LONGEST_SHOWN = 60
 
 
-def _fmpq(number: Fraction) -> fmpq:
-    return fmpq(number.numerator, number.denominator)
-
-
-_LIMITS = {"exact": _fmpq(EXACT), "near": _fmpq(NEAR)}
+_LIMITS = {"exact": as_fmpq(EXACT), "near": as_fmpq(NEAR)}
 
 
 @dataclass(frozen=True)
@@ -61,7 +57,7 @@ class Measurement:
 
 
 def units_off(printed: PrintedNumber, value: Number) -> Number:
-    return (_fmpq(printed.value) - value) / _fmpq(printed.unit)
+    return (as_fmpq(printed.value) - value) / as_fmpq(printed.unit)
 
 
 def verdict_of(units: Number) -> str | None:
@@ -103,11 +99,11 @@ def measure(blank: Finding, cell: Cell, basis: Basis, decimal: str | None) -> Me
         units = units_off(printed, value)
         verdict = verdict_of(units)
         if verdict is None and (edge := _on_a_limit(cell, printed, units, basis)) is not None:
-            units, value = edge, _fmpq(printed.value) - edge * _fmpq(printed.unit)
+            units, value = edge, as_fmpq(printed.value) - edge * as_fmpq(printed.unit)
             verdict = verdict_of(units)
         remarks = [] if verdict else ["the value cannot be told from a limit between verdicts"]
         if len(options) > 1:
-            remarks += [f"read as {plain(exact(printed.value))}; state 'decimal' to settle it"]
+            remarks += [f"read as {brief(as_fmpq(printed.value))}; state 'decimal' to settle it"]
         finding = replace(
             blank,
             verdict=verdict or "undecided",
@@ -124,7 +120,7 @@ def measure(blank: Finding, cell: Cell, basis: Basis, decimal: str | None) -> Me
 
 def _shown(value: Number, printed: PrintedNumber) -> str | None:
     """Two places more than were printed, unless that would run to a great many digits."""
-    most = fmpq(10) ** (_LONGEST_SHOWN + len(printed.text)) * _fmpq(printed.unit)
+    most = fmpq(10) ** (_LONGEST_SHOWN + len(printed.text)) * as_fmpq(printed.unit)
     if abs(value) > most or not -_EXTRA_PLACES <= printed.places <= 20 + len(printed.text):
         return brief(value, len(printed.text) + _EXTRA_PLACES)
     return fixed(value, printed.places + _EXTRA_PLACES)
@@ -135,7 +131,7 @@ def _units_text(units: Number) -> str:
     for places in range(1, 7) if abs(units) < 10**6 else ():
         text = fixed(units, places)
         limit = next(
-            (x for x in _LIMITS.values() if text and x == _fmpq(abs(Fraction(text)))), None
+            (x for x in _LIMITS.values() if text and x == as_fmpq(abs(Fraction(text)))), None
         )
         if text and (limit is None or not abs(units) > limit or places == 6):
             return text
@@ -145,7 +141,7 @@ def _units_text(units: Number) -> str:
 def _likelier(options: list[PrintedNumber], value: Number) -> PrintedNumber:
     """`1,234` in a text that shows no decimal mark: the reading of the value's own size."""
     small, *others = sorted(options, key=lambda option: abs(option.value))
-    return others[0] if others and abs(value) > 30 * _fmpq(abs(small.value)) else small
+    return others[0] if others and abs(value) > 30 * as_fmpq(abs(small.value)) else small
 
 
 def _on_a_limit(cell: Cell, printed: PrintedNumber, units: Number, basis: Basis) -> fmpq | None:

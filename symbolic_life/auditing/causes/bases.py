@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import product
+from math import ceil
 from typing import Any
 
 import sympy as sp
@@ -12,13 +14,25 @@ from ...model import quantities as q
 from ...model.plain import plain
 from ...model.quantity import Quantity
 from ...model.statuses import age_of, each_life, life, lives
-from ...model.symbols import INTEREST_SYMBOLS, exact, i, in_terms_of_rate
-from .cases import CHANCE_ALLOWED, EXACT, Case, Trial, columns, grouped, probes, quantile, rounded
+from ...model.symbols import INTEREST_SYMBOLS, i, in_terms_of_rate
+from .cases import (
+    CHANCE_ALLOWED,
+    EXACT,
+    Case,
+    Trial,
+    columns,
+    could_convince,
+    decimal,
+    grouped,
+    probes,
+    quantile,
+    rounded,
+)
 from .values import Values
 
 _RATE, _SHIFT = sp.Dummy("rate"), sp.Dummy("shift")
 _GAIN = 200
-_SHIFTS = [Fraction(side * size, 2) for size in (2, 1, *range(4, 21, 2)) for side in (1, -1)]
+_SHIFTS = [Fraction(1, 2), *map(Fraction, range(1, 16))]
 _RATE_STEPS = [Fraction(1, parts) for parts in (200, 400, 800, 1000, 300, 2000, 10000)]
 _LEAST_EFFECT = Fraction(1, 20_000)
 _ALTERNATIVES: dict[Any, tuple[Any, ...]] = {
@@ -50,7 +64,7 @@ def find_other_basis(cases: list[Case], values: Values, by_column: bool = False)
     """In each set of cells that have one quantity, or else in each column of a two-way table."""
     alike = grouped(cases, lambda case: case.cell.quantity)
     for group in [c for c in columns(cases) if c not in alike] if by_column else alike:
-        if len(group) >= min(3, len(cases)) and _is_far_off(group):
+        if len(group) >= min(3, len(cases)) and _is_far_off(group) and could_convince(group):
             _search(group, values)
 
 
@@ -145,12 +159,20 @@ def _shifts(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
         ):
             kind = "an age shift" if key in ages else "a shift"
             shifted.setdefault(replace_free(written, {key: key + _SHIFT}), (key.name, kind))
-    for shift in _SHIFTS[: 12 if start.words else None]:
-        size = plain(exact(abs(shift)))
-        for expression, (name, kind) in shifted.items():
-            sign = "+" if shift > 0 else "-"
-            words = f"{kind} of {sign}{size} ({name} {sign} {size} in place of {name})"
-            yield start.then(expression, words, 4 * len(shifted) * max(1, abs(shift)), shift=shift)
+    for (expression, (name, kind)), side in product(shifted.items(), (1, -1)):
+        nearest, receding = None, 0
+        for size in _SHIFTS:
+            text = f"{'+' if side > 0 else '-'} {decimal(size)}"
+            words = f"{kind} of {text.replace(' ', '')} ({name} {text} in place of {name})"
+            variant = start.then(
+                expression, words, 4 * len(shifted) * ceil(size), shift=side * size
+            )
+            yield variant
+            value = values.of(expression, probe, variant.changes)
+            if value is not None and (nearest is None or probe.distance(value) < nearest):
+                nearest = probe.distance(value)
+            elif (receding := receding + 1) == 2:
+                break
 
 
 def _rates(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
@@ -217,4 +239,4 @@ def _solved(expression: sp.Expr, start: Fraction, probe: Case, values: Values) -
 
 
 def _per_cent(rate: Fraction) -> str:
-    return f"{plain(exact(rounded(100 * rate, Fraction(1, 10**4))))}%"
+    return f"{decimal(rounded(100 * rate, Fraction(1, 10**4)))}%"

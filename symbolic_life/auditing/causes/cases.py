@@ -6,7 +6,9 @@ from fractions import Fraction
 from math import prod
 
 import sympy as sp
+from flint import fmpq
 
+from ...numeric.digits import brief
 from ...reading.paper import Cell
 from ...reading.printed import PrintedNumber
 
@@ -128,6 +130,11 @@ def whole_then_columns(cases: list[Case]) -> list[list[Case]]:
     return [cases, *parts] if len(parts) > 1 else parts
 
 
+def could_convince(cases: list[Case]) -> bool:
+    """Whether even a perfect fit would be more than luck; if not, a search is wasted."""
+    return 3 * Trial({case: case.printed.value for case in cases}, 1).chance() <= CHANCE_ALLOWED
+
+
 def probes(cases: list[Case]) -> list[Case]:
     """A few open cases to try a hypothesis on first; several, as any one may hold a slip."""
     ordered = sorted((case for case in cases if case.is_open), key=lambda case: -abs(case.error))
@@ -137,6 +144,14 @@ def probes(cases: list[Case]) -> list[Case]:
 def rounded(value: Fraction, unit: Fraction) -> Fraction:
     """To a multiple of the unit, with ties away from 0."""
     return int(value / unit + (EXACT if value > 0 else -EXACT)) * unit
+
+
+def as_fmpq(number: Fraction) -> fmpq:
+    return fmpq(number.numerator, number.denominator)
+
+
+def decimal(number: Fraction) -> str:
+    return brief(as_fmpq(number))
 
 
 def order_of(value: Fraction) -> int:

@@ -2,15 +2,14 @@
 
 from fractions import Fraction
 from itertools import product
+from operator import mul
 
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
-from ...model.plain import plain
-from ...model.symbols import exact
 from ...numeric.evaluate import as_fraction
 from ...reading.printed import PrintedNumber
-from .cases import EXACT, NEAR, Case, Trial, rounded
+from .cases import EXACT, NEAR, Case, Trial, as_fmpq, decimal, rounded
 from .values import Values
 
 Constants = dict[sp.Symbol, PrintedNumber]
@@ -40,7 +39,7 @@ def weigh_rounded_constants(cases: list[Case], values: Values, constants: Consta
         units = rounded((high - low) / 2 / case.printed.unit, Fraction(1, 10))
         text = (
             f"the rounding of {names} {'can' if able else 'cannot'} account for the difference: "
-            f"it leaves the value uncertain by about {plain(exact(units))} units"
+            f"it leaves the value uncertain by about {decimal(units)} units"
         )
         if able and case.cause is None:
             case.explain("rounded-constant", text)
@@ -80,35 +79,56 @@ class _Box:
         found = [case.value, *(end for end in ends if end is not None)]
         return (min(found), max(found)) if len(found) == 3 else None
 
+    def _best_point(self, sample: list[Case]) -> list[Fraction] | None:
+        """Least squares, repeated until it settles; then without a figure that may hold a slip."""
+        slopes = {case: found for case in sample if (found := self.slopes(case))}
+        point = [Fraction(0)] * len(self.constants)
+        values = {case: case.value for case in slopes}
+        spare, worst = len(slopes) // 8, None
+        for _ in range(12 if slopes else 0):
+            rows = []
+            for case, row in slopes.items():
+                target = case.printed.value - values[case] + sum(map(mul, row, point))
+                rows.append([rounded(x / case.printed.unit, _FINE) for x in (*row, target)])
+            point = [rounded(offset, Fraction(1, 10**5)) for offset in _least_squares(rows)]
+            values = {c: value for c in slopes if (value := self.value(c, point)) is not None}
+            if len(values) < len(slopes):
+                return None
+            distances = {case: case.distance(value) for case, value in values.items()}
+            before, worst = worst, max(distances.values())
+            has_settled = worst <= EXACT or (before is not None and worst > 0.8 * before)
+            if has_settled and (worst <= NEAR or not spare):
+                return self._shortened(point, list(slopes), max(worst, EXACT))
+            if has_settled:
+                del slopes[max(distances, key=distances.__getitem__)]
+                spare, worst = spare - 1, None
+        return None
+
+    def _shortened(
+        self, point: list[Fraction], sample: list[Case], worst: Fraction
+    ) -> list[Fraction]:
+        """With as few further digits as fit equally well."""
+        for digits in (1, 2, 3):
+            short = [rounded(offset, Fraction(2, 10**digits)) for offset in point]
+            found = ((case, self.value(case, short)) for case in sample)
+            if all(value is not None and case.distance(value) <= worst for case, value in found):
+                return short
+        return point
+
     def fit(self, cases: list[Case]) -> bool:
-        """Least squares on a sample, dropping its worst figure while that may be a slip."""
-        if len(self.constants) > _MOST_FITTED or not any(case.is_open for case in cases):
+        """Whether one point gives the whole table. With few figures, some point always would."""
+        count = len(self.constants)
+        if count > _MOST_FITTED or len(cases) < count + 2 or not any(c.is_open for c in cases):
             return False
-        rows = [
-            [
-                rounded(s / case.printed.unit, _FINE)
-                for s in (*slopes, case.printed.value - case.value)
-            ]
-            for case in cases[:: len(cases) // _SAMPLE + 1]
-            if (slopes := self.slopes(case))
-        ]
-        if not rows:
+        point = self._best_point(cases[:: len(cases) // _SAMPLE + 1])
+        if point is None:
             return False
-        for _ in range(len(rows) // 8 + 1):
-            point = _least_squares(rows)
-            worst = max(rows, key=lambda row: abs(_residual(row, point)))
-            if abs(_residual(worst, point)) <= NEAR:
-                break
-            rows.remove(worst)
-        else:
-            return False
-        point = [rounded(offset, Fraction(1, 10**5)) for offset in point]
         trial = Trial({case: self.value(case, point) for case in cases}, 10**20)
         exactly = sum(c.distance(value) <= EXACT for c, value in trial.reproduced.items())
         is_better = exactly > sum(case.verdict == "exact" for case in cases)
         if not is_better or len(trial.reproduced) < 0.9 * len(cases):
             return False
-        chosen = ", ".join(f"{s.name} = {plain(exact(x))}" for s, x in self.at(point).items())
+        chosen = ", ".join(f"{s.name} = {decimal(x)}" for s, x in self.at(point).items())
         trial.adopt(
             "rounded-constant", f"the figures fit constants that round as printed: {chosen}"
         )
@@ -116,13 +136,13 @@ class _Box:
 
 
 def _residual(row: list[Fraction], point: list[Fraction]) -> Fraction:
-    return row[-1] - sum(slope * offset for slope, offset in zip(row, point, strict=False))
+    return row[-1] - sum(map(mul, row, point))
 
 
 def _least_squares(rows: list[list[Fraction]]) -> list[Fraction]:
     """The best point of the box lies on one of its faces, or inside; each is tried."""
     count = len(rows[0]) - 1
-    matrix = fmpq_mat([[fmpq(x.numerator, x.denominator) for x in row] for row in rows])
+    matrix = fmpq_mat([[as_fmpq(x) for x in row] for row in rows])
     gram = matrix.transpose() * matrix
     points = []
     for face in product((None, -1, 1), repeat=count):

@@ -1,7 +1,7 @@
 """One subexpression, rounded to so many places, that reproduces the figures."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
@@ -10,6 +10,7 @@ import sympy as sp
 
 from ...algebra.functions import free_symbols, replace_free
 from ...model.plain import plain
+from ...model.quantities import annuity_due
 from ...model.symbols import delta, i, in_terms_of_rate, v
 from ...reading.scope import Scope
 from .cases import (
@@ -17,17 +18,17 @@ from .cases import (
     NEAR,
     Case,
     Trial,
+    could_convince,
     order_of,
     probes,
     rounded,
     whole_then_columns,
 )
-from .subexpressions import Part, opened, parts_of, scaled
+from .subexpressions import Part, Route, opened, parts_of, scaled
 from .values import Values
 
 _RATIO, _UNIT = sp.Dummy("ratio"), sp.Dummy("unit")
 _GAIN = 10
-_LAST_TERM = 130
 _NUDGE = Fraction(1, 10**7)
 _MOST_PARTS, _MOST_INSIDE, _MOST_TRIALS = 200, 16, 8
 # Rounding v or δ moves the rate of every quantity too.
@@ -43,18 +44,12 @@ class _Rounding:
 def find_rounded_intermediate(cases: list[Case], values: Values, scope: Scope) -> None:
     for group in whole_then_columns(cases):
         differing = sum(case.is_open for case in group)
-        if differing >= min(3, len(cases)) and 10 * differing >= len(group):
+        if (
+            differing >= min(3, len(cases))
+            and 10 * differing >= len(group)
+            and could_convince(group)
+        ):
             _Search(values, len(group) == len(cases), differing >= 6).run(group, scope)
-
-
-@lru_cache(maxsize=256)
-def _opened(quantity: sp.Expr, with_sums: bool) -> sp.Expr:
-    """Sums whose terms are to be rounded must end, as their tails could not be bounded."""
-    written = opened(quantity, with_sums)
-    endless = (s for s in written.atoms(sp.Sum) if with_sums and s.limits[-1][2] is sp.oo)
-    return written.xreplace(
-        {s: sp.Sum(s.function, *s.limits[:-1], (*s.limits[-1][:2], _LAST_TERM)) for s in endless}
-    )
 
 
 @lru_cache(maxsize=1024)
@@ -62,15 +57,19 @@ def _varied(quantity: sp.Expr, part: Part) -> sp.Expr:
     """The quantity with the part times `_RATIO`, or, within a sum, rounded to `_UNIT`."""
     if part.variable is not None:
         ratio = sp.floor(part.product / _UNIT + sp.S.Half) * _UNIT / part.product
-        return scaled(_opened(quantity, True), part.powers, ratio)
+        return scaled(opened(quantity, part.route), part.powers, ratio)
     if part.expression in _RATE_FROM:
         return replace_free(quantity, in_terms_of_rate(_RATE_FROM[part.expression]))
-    return scaled(_opened(quantity, False), part.powers, _RATIO)
+    return scaled(opened(quantity, part.route), part.powers, _RATIO)
+
+
+def _alone(factor: sp.Expr) -> Part:
+    return Part(((factor, sp.S.One),), sp.S.One, False)
 
 
 def _terms(quantity: sp.Expr) -> list[Part]:
     """Factors of the terms of a sum, such as v^t."""
-    written = _opened(quantity, True)
+    written = opened(quantity, Route.TERMS)
     found = () if written.has(sp.Integral) else parts_of(written)
     return list(dict.fromkeys(part for part in found if part.variable is not None))[:3]
 
@@ -130,20 +129,23 @@ class _Search:
 
     def _parts(self, probe: Case) -> list[Part]:
         quantity = probe.cell.quantity
-        written = _opened(quantity, False)
+        written = opened(quantity, Route.DIRECT)
         parts = [
             part
             for part in dict.fromkeys(islice(parts_of(written), 10 * _MOST_PARTS))
             if part.variable is None and written not in (part.expression, -part.expression)
         ]
         outside = [part for part in parts if not part.is_inside][:_MOST_PARTS]
+        if (converted := opened(quantity, Route.ANNUITIES)) != written:
+            annuities = sorted(converted.atoms(annuity_due), key=sp.default_sort_key)
+            outside += [replace(_alone(one), route=Route.ANNUITIES) for one in annuities]
         if not self.is_thorough:
             return outside
         inside = [part for part in parts if part.is_inside]
         # Those that vary from cell to cell leave the clearest trace.
         inside.sort(key=lambda part: free_symbols(part.product).isdisjoint(probe.at))
         if free_symbols(quantity) & {i, v, delta}:
-            outside += [Part(((letter, sp.S.One),), sp.S.One, True) for letter in _RATE_FROM]
+            outside += [_alone(letter) for letter in _RATE_FROM]
         return outside + inside[: 2 * _MOST_INSIDE] + (_terms(quantity) if self.is_wide else [])
 
     def _roundings(self, probe: Case) -> Iterator[_Rounding]:

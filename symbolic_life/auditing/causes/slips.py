@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import fmpq
-
 from ...numeric.digits import fixed
-from .cases import EXACT, NEAR, Case, grouped, order_of, printed_digits, rounded
+from .cases import EXACT, NEAR, Case, as_fmpq, grouped, order_of, printed_digits, rounded
 
 # Where the figure before the slip was not itself exact, the slip must be this unlikely as luck.
 _CHANCE_IF_INEXACT = Fraction(3, 100)
@@ -60,10 +58,6 @@ def offer_repair(case: Case) -> None:
     case.is_mendable = abs(case.expected - case.value) <= NEAR * case.printed.unit
 
 
-def _text(value: Fraction, places: int) -> str:
-    return fixed(fmpq(value.numerator, value.denominator), places) or ""
-
-
 def _slip(case: Case, noise: Fraction) -> _Slip | None:
     """`noise` is how far, in units, the figure may have been out before the slip."""
     power = shift_of(case, noise)
@@ -75,7 +69,7 @@ def _slip(case: Case, noise: Fraction) -> _Slip | None:
         off = abs(before - case.expected) / case.printed.unit
         chance = (1 if off <= EXACT else 2 * noise) / spacing
         if off <= EXACT or (off <= noise and chance <= _CHANCE_IF_INEXACT):
-            figure = _text(before, case.printed.places)
+            figure = fixed(as_fmpq(before), case.printed.places)
             slips.append((off, _Slip(cause, f"{figure} with {change}", chance)))
     return min(slips, key=lambda pair: pair[0])[1] if slips else None
 

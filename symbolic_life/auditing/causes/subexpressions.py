@@ -6,6 +6,7 @@ A part is a product of powers, so that it is found however the factors were grou
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
 from functools import lru_cache
 from itertools import combinations
 from math import factorial, gcd
@@ -14,13 +15,22 @@ import sympy as sp
 
 from ...algebra.domain import Domain
 from ...algebra.functions import free_symbols, peel, rebuilt, replace_free
+from ...model.quantities import annuity_due, endowment, insurance
 from ...model.quantity import Quantity, Setting
 from ...model.symbols import INTEREST_SYMBOLS
 
 Powers = tuple[tuple[sp.Expr, sp.Expr], ...]
 _ACCUMULATIONS = (sp.Sum, sp.Integral, sp.Product)
 _MOST_FACTORS = 5
-_MOST_TERMS = 6
+_MOST_TERMS, _LAST_TERM = 6, 130
+
+
+class Route(Enum):
+    """How a quantity may have been worked out."""
+
+    DIRECT = "by its definition: a premium as A/ä"
+    ANNUITIES = "from annuities alone: A as 1 - dä"
+    TERMS = "term by term"
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class Part:
     coefficient: sp.Expr
     is_inside: bool
     variable: sp.Symbol | None = None
+    route: Route = Route.DIRECT
 
     @property
     def product(self) -> sp.Expr:
@@ -41,23 +52,34 @@ class Part:
         return self.coefficient * self.product
 
 
-def opened(expression: sp.Expr, with_sums: bool) -> sp.Expr:
-    """Short sums written out, and quantities put as their definitions: a premium as A/ä."""
+@lru_cache(maxsize=1024)
+def opened(expression: sp.Expr, route: Route) -> sp.Expr:
+    """Short sums written out, and quantities put as their definitions.
+
+    An endless sum whose terms are to be rounded is cut at the end of life, as its tail
+    could not be bounded.
+    """
+    if route is Route.ANNUITIES and isinstance(expression, insurance | endowment):
+        x, n, rate = expression.status, expression["n"], expression["i"]
+        if expression in (insurance(x, i=rate), endowment(x, n, rate)):
+            return 1 - rate / (1 + rate) * annuity_due(x, n, i=rate)
     if isinstance(expression, Quantity):
         if not type(expression).signature.get("i"):
             return expression
         whole = Domain(integers=free_symbols(expression) - set(INTEREST_SYMBOLS.values()))
         defined = expression.definition(Setting(whole, expression.atoms(sp.Symbol)))
-        if defined.has(sp.Integral) or defined.has(sp.Sum) and not with_sums:
+        if defined.has(sp.Integral) or defined.has(sp.Sum) and route is not Route.TERMS:
             return expression
-        return defined if defined.has(sp.Sum) else opened(defined, with_sums)
+        return opened(defined, route)
     if isinstance(expression, sp.Sum):
         body, variable, lower, upper = peel(expression)
+        if route is Route.TERMS:
+            return sp.Sum(body, (variable, lower, _LAST_TERM if upper is sp.oo else upper))
         if lower.is_Integer and upper.is_Integer and 0 <= upper - lower < _MOST_TERMS:
             terms = (replace_free(body, {variable: sp.Integer(k)}) for k in range(lower, upper + 1))
-            return sp.Add(*(opened(term, with_sums) for term in terms))
+            return sp.Add(*(opened(term, route) for term in terms))
     if expression.is_Add or expression.is_Mul or expression.is_Pow:
-        return expression.func(*(opened(part, with_sums) for part in expression.args))
+        return expression.func(*(opened(part, route) for part in expression.args))
     return expression
 
 
@@ -100,7 +122,7 @@ def parts_of(
             yield Part(tuple((base, power / degree) for base, power in powers), sp.S.One, is_inside)
     varying = [factor for factor in factors if factor not in steady and not factor.is_Symbol]
     for chosen in _choices(varying) if len(bound) == 1 and not rest.is_Add else ():
-        yield Part(tuple(map(_power, chosen)), sp.S.One, True, bound[0])
+        yield Part(tuple(map(_power, chosen)), sp.S.One, True, bound[0], Route.TERMS)
     for factor in factors:
         variables = (peel(factor)[1],) if isinstance(factor, _ACCUMULATIONS) else ()
         is_dear = is_inside or isinstance(factor, (Quantity, *_ACCUMULATIONS))
