@@ -162,8 +162,9 @@ def test_a_column_of_data_is_a_function_of_its_keys(paper):
         f'[[figure]]\nid = "{quantity}"\nprinted = "338350.0"\nquantity = "{quantity}"\n'
         for quantity in ("total", "square(101)")
     )
+    total = 'define.total = "sum(square(a), a, 0, 100)"\n'
     path = paper(
-        f'define.total = "sum(square(a), a, 0, 100)"\n{TABLE}keys = ["x"]\ndata.y = "square"\n{figures}',
+        f'{total}{TABLE}keys = ["x"]\ndata.y = "square"\n{figures}',
         rows,
     )
     assert verdicts(path) == ["exact", "undecided"]

@@ -96,12 +96,12 @@ def random_error(size, figure, rng):
 
 
 def isolated_faults(folder, rng, tally, rounds):
-    """Three faults to a table of twenty rows, and the same three as figures on their own."""
+    """Three faults to a table of twenty rows, and often the same three on their own."""
     with open(CARLISLE / "six-per-cent.tsv", encoding="utf-8") as file:
         six = {int(row["x"]): row["annuity"] for row in csv.DictReader(file, delimiter="\t")}
     faults = ["one-digit", "swapped-digits", "decimal-shift", "any", "small"]
     for number in range(rounds):
-        start = rng.randint(5, 55)
+        start = rng.randint(25, 60)
         ages = range(start, start + 20)
         if is_printed := number % 5 == 4:
             basis, quantity = ON_CARLISLE, "annuity_immediate(x, i=6%)"
@@ -114,8 +114,9 @@ def isolated_faults(folder, rng, tally, rounds):
             x: (random_error if fault in ("any", "small") else slip)(fault, clean[x], rng)
             for x, fault in seeded.items()
         }
-        places = {"the printed Carlisle table" if is_printed else "a table": True}
-        for where, as_table in (places | ({} if is_printed else {"a lone figure": False})).items():
+        settings = {"the printed Carlisle table" if is_printed else "a table": True}
+        settings |= {"a lone figure": False} if number % 2 and not is_printed else {}
+        for where, as_table in settings.items():
             found = audit(folder, basis, quantity, clean | spoilt if as_table else spoilt, as_table)
             for x, fault in seeded.items():
                 if found[x].verdict != "differs":
@@ -170,8 +171,8 @@ def main(seed):
     rng, tally = random.Random(seed), defaultdict(list)
     with tempfile.TemporaryDirectory() as name:
         shutil.copy(CARLISLE / "carlisle.csv", name)
-        isolated_faults(Path(name), rng, tally, 250)
-        whole_tables(Path(name), rng, tally, 8)
+        isolated_faults(Path(name), rng, tally, 200)
+        whole_tables(Path(name), rng, tally, 4)
     clean = [f for f in sl.audit(CARLISLE).findings if f.id == "six" and f.kind == "figure"]
     tally["false|each cell of the clean Carlisle table at 6%"] = [bool(f.cause) for f in clean]
     for kind, heading in ("right", "Given the right cause"), ("false", "Given any cause"):

@@ -44,11 +44,8 @@ class _Rounding:
 def find_rounded_intermediate(cases: list[Case], values: Values, scope: Scope) -> None:
     for group in whole_then_columns(cases):
         differing = sum(case.is_open for case in group)
-        if (
-            differing >= min(3, len(cases))
-            and 10 * differing >= len(group)
-            and could_convince(group)
-        ):
+        is_common = differing >= max(min(3, len(cases)), min(8, len(group) / 5))
+        if is_common and could_convince(group):
             _Search(values, len(group) == len(cases), differing >= 6).run(group, scope)
 
 
