@@ -167,7 +167,9 @@ class Printer(LatexPrinter):
             if after[0].isdigit() or (before[-1].isdigit() and after.startswith(r"\frac")):
                 text += rf" \cdot {after}"
             else:
-                is_close = after.startswith(("{}", r"\mathit")) or before.startswith(r"\mathit")
+                is_close = after.startswith(("{}", r"\mathit", r"\mathrm")) or before.startswith(
+                    r"\mathit"
+                )
                 is_close |= before.endswith(("}}", "!")) or after.startswith(r"\Delta")
                 text += (r"\," if is_close else "") + self._joint + after
         return text

@@ -47,7 +47,7 @@ def _size(expression: sp.Basic) -> int:
 def _term_key(term: sp.Expr) -> tuple[Any, ...]:
     bare = term.as_coeff_Mul()[1]
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(bare)]
-    degree = max((int(e) for base, e in powers if base.is_Symbol and e.is_Integer), default=0)
+    degree = max((abs(int(e)) for base, e in powers if base.is_Symbol and e.is_Integer), default=0)
     letters = f"{_AGES}?{_COUNTERS}"
     place = letters.index(_letter(bare) if _letter(bare) in letters else "?")
     return term.has(*OPERATORS), max(degree, 1), _size(bare), place, sp.default_sort_key(bare)

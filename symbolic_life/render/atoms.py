@@ -194,7 +194,14 @@ class _Parser:
 
     def decorated(self, command: str) -> Atom:
         if self.next_is("["):
-            raise Untypesettable
+            if command != r"\sqrt":
+                raise Untypesettable
+            self.take()
+            order = self.row("]")
+            self.take()
+            inside = self.argument()
+            text = rf"\sqrt[{{{row_text(order)}}}]{{{row_text(inside)}}}"
+            return Atom(text, row_width(order) + row_width(inside) + 1)
         inside = self.argument()
         text, width = row_text(inside), row_width(inside)
         closes_index = self.script_depth and self.tokens[-2:] == ["}", "|"]

@@ -51,7 +51,7 @@ def _printed_rows(printed: Printed) -> list[str]:
     if not printed.accepted or not body or JOINT in printed.text:
         raise Untypesettable
     source = re.sub(r"\\tag\*?\{([\w. ]*)\}", r"\\quad(\1)", _WRAPPERS.sub(" ", body[2]))
-    source = " ".join(source.split())
+    source = re.sub(r"(?<=\d),(?=\d)", "{,}", " ".join(source.split()))
     source = _ROW_MARK.sub(lambda m: "\n" if m[2] else " " if m[0] == "&" else m[0], source)
     return [row for row in source.split("\n") if row.strip()]
 

@@ -139,7 +139,7 @@ class _Writer:
         room = self.width - 8
         only = line[0] if len(line) == 1 else None
         if isinstance(only, b.Math | b.Printed) and (rows := self.formula(only, room, "8em")):
-            return "\\\\\n".join(f"$\\displaystyle {row}$" for row in rows)
+            return "\\newline\n".join(f"$\\displaystyle {row}$" for row in rows)
         return code_tex(only.text) if isinstance(only, b.Code) else line_tex(line, room, 8)
 
     def steps(self, steps: b.Steps) -> Iterator[str]:

@@ -94,7 +94,8 @@ def _part(
     # A short table is a box, so that it stays on one page.
     is_short = len(table.rows) <= _MOST_ON_ONE_PAGE and not any(wraps.values())
     name = "tabular" if is_short else "longtable"
-    opening = r"\par\smallskip{\centering" if is_short else "{"
+    place = r"\centering" if table.header else r"\noindent"
+    opening = rf"\par\smallskip{{{place}" if is_short else "{"
     lines = [
         rf"{opening}\small\setlength{{\tabcolsep}}{{0.6em}}\begin{{{name}}}{{@{{}}{columns}@{{}}}}"
     ]

@@ -76,9 +76,10 @@ def paper_heading(audit: Audit, number: int) -> list[b.Block]:
 def summary(audit: Audit) -> list[b.Block]:
     counts = [(name.capitalize(), tally(found)) for name, found in verdicts_by_kind(audit).items()]
     blocks: list[b.Block] = [b.Table((), counts, "lp")] if counts else []
-    blocks += basis_paragraphs(audit.paper.basis, filter(None, [audit.paper.note]))
+    blocks += basis_paragraphs(audit.paper.basis)
+    blocks += [b.Paragraph(["Note: ", own_words(audit, audit.paper.note)])] * bool(audit.paper.note)
     if rebuilt := sum(finding.reconstructed for finding in audit.findings):
-        said = f"Reconstructed formulas, each marked so, account for {rebuilt} of these verdicts."
+        said = f"Verdicts on reconstructed formulas, each marked as such: {rebuilt}."
         blocks.append(b.Paragraph([said]))
     return blocks
 
@@ -133,11 +134,11 @@ def _as_transcribed(text: str, item: Item | None) -> b.Line:
     return [b.Printed(text, _is_accepted(text, item))]
 
 
-def _head(findings: list[Finding]) -> b.Line:
+def _head(audit: Audit, findings: list[Finding]) -> b.Line:
     first = findings[0]
     name = name_of(first).removesuffix(f", link {first.link}")
     verdicts = b.joined(b.Verdict(word) for word in dict.fromkeys(f.verdict for f in findings))
-    return [name + (", reconstructed: " if first.reconstructed else ": "), *verdicts]
+    return [own_words(audit, name), ", reconstructed: " if first.reconstructed else ": ", *verdicts]
 
 
 def _opening(item: Item | None, findings: list[Finding]) -> list[tuple[str, b.Line]]:
@@ -147,7 +148,9 @@ def _opening(item: Item | None, findings: list[Finding]) -> list[tuple[str, b.Li
     if isinstance(item, Formula) and item.reads:
         label = "Reconstructed" if first.reconstructed else "Read as"
         links = [f.read_as for f in findings if f.read_as]
-        if "$" not in item.reads and links and max(len(str(k)) for k in links) <= LONGEST_READING:
+        # SymPy may have simplified a link into N = N; the text then says more.
+        is_telling = all(k.left != k.right and len(str(k)) <= LONGEST_READING for k in links)
+        if first.reconstructed and "$" not in item.reads and links and is_telling:
             fields += [(label, [b.Math(link)]) for link in links]
         else:
             fields.append((label, _as_transcribed(item.reads, item)))
@@ -165,7 +168,7 @@ def _erratum(audit: Audit, item: Item | None, findings: list[Finding]) -> b.Reco
             fields.append((f"Link {finding.link}", [b.Verdict(finding.verdict)]))
         fields += [] if finding.agrees else _evidence(finding)
     notes = filter(None, [_RECONSTRUCTED * first.reconstructed, own_words(audit, first.note)])
-    return b.Record(_head(findings), [*fields, *(("Note", [note]) for note in notes)])
+    return b.Record(_head(audit, findings), [*fields, *(("Note", [note]) for note in notes)])
 
 
 def _evidence(finding: Finding) -> list[tuple[str, b.Line]]:
@@ -201,7 +204,7 @@ def _confirmed(audit: Audit) -> list[b.Block]:
         if first.kind == "claim" or first.verdict != "proved":
             fields.append(("Evidence", [first.explanation]))
         fields += [("Note", [own_words(audit, first.note)])] if first.note else []
-        blocks.append(b.Record(_head(findings), fields))
+        blocks.append(b.Record(_head(audit, findings), fields))
     header = ["Figure", "As transcribed", "Computed", "Verdict"]
     return blocks + ([b.Table(header, figures, "prrl")] if figures else [])
 

@@ -2,9 +2,11 @@
 
 import re
 from decimal import Decimal
+from typing import Any
 
 from ...auditing.findings import Audit, Finding
 from ...model.plain import plain
+from ...model.quantity import Quantity
 from ...reading.paper import Table
 from .. import blocks as b
 from ..plots import Curve, Plot
@@ -16,7 +18,6 @@ LEGEND = (
     "A cell marked ° is near: within two units. A cell marked * differs by more, and has the "
     "computed value beneath it. A cell marked ? could not be read or computed."
 )
-_LONGEST_MEANING = 70
 _FEWEST_TO_PLOT = 6
 _LARGEST_RESIDUAL = Decimal("1e100")
 
@@ -48,22 +49,24 @@ def table_account(audit: Audit, finding: Finding) -> list[b.Block]:
 
 def _typed(table: Table, column: str) -> b.Printed | None:
     """What a column holds, if the paper file has it in the author's notation."""
-    text = getattr(table, "meanings", {}).get(column, "")
+    text = table.meanings.get(column, "")
     return b.Printed(text, True) if re.fullmatch(r"\$[^$]+\$", text) else None
 
 
 def _meanings(table: Table) -> list[b.Block]:
     """What the columns hold, where their heads do not say it."""
+
+    def meaning(column: str, quantity: Any) -> b.Inline:
+        text = table.meanings.get(column) or plain(quantity)
+        is_standard = quantity.has(Quantity) and len(plain(quantity)) <= len(text) + 10
+        return _typed(table, column) or (b.Math(quantity) if is_standard else b.Code(text))
+
     quantities = {cell.column: cell.quantity for cell in table.cells}
-    meanings = {
-        column: _typed(table, column) or b.Math(quantity)
-        for column, quantity in quantities.items()
-        if _typed(table, column) or len(plain(quantity)) <= _LONGEST_MEANING
-    }
+    meanings = {column: meaning(column, quantity) for column, quantity in quantities.items()}
     parts: list[b.Line] = [
-        [f"“{column}” is ", math] for column, math in meanings.items() if isinstance(math, b.Math)
+        [f"“{column}” is ", said] for column, said in meanings.items() if not _typed(table, column)
     ]
-    if len(meanings) == len(quantities) > 1 and len(set(quantities.values())) == 1:
+    if len(quantities) > 1 and len(set(quantities.values())) == 1:
         parts = [["each cell is ", meanings[table.cells[0].column]]]
     return [b.Paragraph(["Here ", *b.joined(parts, "; "), "."], is_aside=True)] if parts else []
 

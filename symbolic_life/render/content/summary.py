@@ -16,6 +16,8 @@ from .findings import (
 )
 
 _CELLS_ON_A_SCREEN = 12
+_ERRATA_IN_FULL = 6
+_LONGEST_QUOTATION = 100
 
 
 def screen(audits: list[Audit]) -> Document:
@@ -33,7 +35,16 @@ def _paper(audit: Audit) -> list[Block]:
         blocks.append(Paragraph([said], indent=1))
     if errata := [finding for finding in in_the_text(audit) if not finding.agrees]:
         blocks.append(Heading(2, "Not confirmed, as transcribed"))
-        blocks += [block for finding in errata for block in _erratum(finding)]
+        is_crowded = len(errata) > _ERRATA_IN_FULL
+        for before, finding in zip([None, *errata], errata, strict=False):
+            is_repeat = before is not None and (before.id, before.kind) == (
+                finding.id,
+                finding.kind,
+            )
+            blocks += _erratum(finding, is_crowded, is_repeat)
+        if is_crowded:
+            more = "--json or -o FILE gives each counterexample in full"
+            blocks.append(Paragraph([more], indent=1, is_aside=True))
     if found := tables(audit):
         blocks.append(Heading(2, "Tables, as transcribed"))
         room = _CELLS_ON_A_SCREEN // max(1, sum(bool(own_errata(cells)) for _, cells in found))
@@ -41,20 +52,29 @@ def _paper(audit: Audit) -> list[Block]:
     return blocks
 
 
-def _erratum(finding: Finding) -> list[Block]:
+def _erratum(finding: Finding, briefly: bool, is_repeat: bool) -> list[Block]:
+    """`briefly`, the evidence is the repair if there is one, and else the two sides' values."""
     name = name_of(finding) + (", reconstructed" if finding.reconstructed else "")
-    shown = str(finding.read_as) if finding.reconstructed and finding.read_as else finding.printed
+    shown = " ".join(finding.printed.split())
+    if briefly and len(shown) > _LONGEST_QUOTATION:
+        shown = shown[:_LONGEST_QUOTATION].rpartition(" ")[0] + " [...]"
+    head: Line = [f"{name} ", Verdict(finding.verdict), *([] if is_repeat else [": ", Code(shown)])]
+    repairs = [Paragraph(["repair: ", *line], indent=3) for line in repair_lines(finding)[:1]]
     said = finding.explanation
     if finding.kind == "figure" and finding.computed:
+        cause = f" ({finding.cause})" if finding.cause else ""
+        if briefly:
+            return [Paragraph([*head, f", computed {finding.computed}{cause}"], indent=1)]
         measured = f"computed {finding.computed}, {finding.units} units off"
         said = "; ".join(filter(None, [measured, finding.cause, said]))
+    elif briefly and finding.computed:
+        if not repairs:
+            return [Paragraph([*head, f" (computed {finding.computed})"], indent=1)]
+        said = ""
     elif finding.computed and finding.computed.partition(" ")[0] not in said:
         said += f": {finding.computed}"
-    return [
-        Paragraph([f"{name} ", Verdict(finding.verdict), ": ", Code(shown)], indent=1),
-        *([Paragraph([said], indent=3, is_aside=True)] if said else []),
-        *(Paragraph(["repair: ", *line], indent=3) for line in repair_lines(finding)[:1]),
-    ]
+    evidence = [Paragraph([said], indent=3, is_aside=True)] if said else []
+    return [Paragraph(head, indent=1), *evidence, *repairs]
 
 
 def _table(table: Finding, cells: list[Finding], room: int) -> list[Block]:
