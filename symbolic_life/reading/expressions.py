@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -15,7 +15,8 @@ from ..model.law import Law, WrittenLaw
 from ..model.laws import NAMED_LAWS
 from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
 from .latex import RowReader
-from .layout import Row, split
+from .layout import layout
+from .nodes import Row, split
 from .plain import TreeReader, latex_row, name_of, parse
 from .scope import Definition, Glyph, Scope, glyph_of_name
 from .statements import statements
@@ -23,6 +24,8 @@ from .statements import statements
 __all__ = ["read", "read_domain", "read_law"]
 
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
+_DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
+_AT_AN_AGE = re.compile(r"(?<![A-Za-z0-9_])(mu|[μldpqaAePDNSCMRLTm])_([xyz]+\b|\{[xyz]|[1-9][0-9])")
 _KIND_WORD = re.compile(
     r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)"
 )
@@ -61,15 +64,45 @@ def read(text: str, scope: Scope = Scope()) -> sp.Expr:
 
 def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
     """Every link of every chain in a formula."""
+    return [link for chain in read_chains(text, scope) for link in chain]
+
+
+def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
+    """Each chain of a formula. LaTeX needs no $ signs where it is plainly LaTeX."""
     with _within_limits(text):
-        found: list[Link] = []
-        for tree in parse(text, "statements").children:
-            if tree.data != "latex":
-                found += TreeReader(scope, text).links(tree)
-                continue
-            for row in statements(latex_row(tree.children[0], text)):  # type: ignore[arg-type]
-                found += RowReader(row, scope, text).chain()
-        return found
+        if _AT_AN_AGE.search(text.replace("\\", " ")):
+            scope = replace(scope, standard_names=True)
+        if is_bare_latex(text):
+            return _latex_chains(text, scope)
+        try:
+            return _plain_chains(text, scope)
+        except ReadError:
+            if "$" not in text and "_" in text and not re.search("[A-Za-z]{3}", text):
+                with suppress(ReadError):
+                    return _latex_chains(text, scope)
+            raise
+
+
+def is_bare_latex(text: str) -> bool:
+    return "$" not in text and re.search("[\\\\{äāĀ\u0304\u0308\u030a]", text) is not None
+
+
+def _latex_chains(text: str, scope: Scope) -> list[list[Link]]:
+    display = _DISPLAY.fullmatch(text)
+    row = layout(display[2], text, display.start(2)) if display else layout(text)
+    return [RowReader(part, scope, text).chain() for part in statements(row)]
+
+
+def _plain_chains(text: str, scope: Scope) -> list[list[Link]]:
+    found = []
+    trees: list[Any] = parse(re.sub(r"(?<=[^.])[.,;]\s*$", "", text), "statements").children
+    for tree in trees:
+        if tree.data != "latex":
+            found.append(TreeReader(scope, text).links(tree))
+            continue
+        rows = statements(latex_row(tree.children[0], text))
+        found += [RowReader(row, scope, text).chain() for row in rows]
+    return found
 
 
 def _clauses(text: str) -> list[str]:
@@ -101,6 +134,12 @@ def read_domain(text: str, scope: Scope = Scope(), subject: str | None = None) -
     if domain.is_empty:
         raise InputError(f"the conditions '{text}' cannot hold")
     return domain
+
+
+def declared_real(text: str) -> set[str]:
+    """The names that conditions such as `n real` keep from being taken as integers."""
+    words = (_KIND_WORD.fullmatch(clause) for clause in _clauses(text))
+    return {word[1] for word in words if word and word[2] == "real"}
 
 
 def read_law(text: str, domain: Domain = Domain(), scope: Scope = Scope()) -> Law:

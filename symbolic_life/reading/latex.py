@@ -1,64 +1,40 @@
 """The meaning of a row of LaTeX. All of it is consumed, or it is refused with the position."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
-from ..errors import InputError, ReadError
-from ..model.symbols import number_from_text
-from . import building
-from .actuarial import read_actuarial
+from ..algebra.functions import depends
+from ..model.quantities import force, survivors
+from . import building, certain
+from .actuarial import is_numbered_constant, is_standard, read_actuarial
 from .building import Link
-from .layout import Node, Row, split, unwrapped
+from .cursor import END, Cursor
+from .nodes import RELATION_MARKS, Node, Row, split, unwrapped
 from .scope import Glyph, Scope
 from .vocabulary import FUNCTIONS, accumulate, derivative
 
-RELATION_MARKS = ("=", "<", ">", "<=", ">=", "!=", "≈")
-_ACCENTS = ("bar", "ddot", "dot", "mathring", "tilde", "hat", "mathfrak", "mathcal")
-_USUALLY_FUNCTIONS = {"f", "g", "h", "F", "S", "phi", "psi", "Phi", "mu", "l", "lambda"}
+_USUALLY_FUNCTIONS = {"f", "g", "h", "F", "S", "phi", "psi", "Phi", "lambda"}
+_OF_AN_AGE = {"mu": force, "l": survivors}
 _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
 _ACCUMULATIONS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
-_END = Node("end")
+_STARTING_A_FACTOR = ("letter", "digit", "command", "group", "bracket", "macro", "sub", "sup")
+_EXPONENT_LETTERS = tuple("tnkmsrhju")
+_DIFFERENTIAL = Node("letter", "d")
 
 
-class RowReader:
-    """A cursor over one row."""
-
+class RowReader(Cursor):
     def __init__(self, row: Row, scope: Scope, source: str, position: int = 0) -> None:
-        self.row = tuple(node for node in row if node.kind != "gap")
-        self.scope, self.source, self.index = scope, source, 0
-        self.position = row[-1].position if row else position
-
-    def refuse(self, cause: str, node: Node | None = None) -> ReadError:
-        node = node or self.peek()
-        return ReadError(cause, self.source, self.position if node is _END else node.position)
-
-    def peek(self, ahead: int = 0) -> Node:
-        index = self.index + ahead
-        return self.row[index] if index < len(self.row) else _END
-
-    def take(self) -> Node:
-        self.index += 1
-        return self.peek(-1)
+        super().__init__(row, source, position)
+        self.scope, self.last_factor = scope, sp.S.One
 
     def read(self, row: Row, scope: Scope | None = None) -> sp.Expr:
         return RowReader(row, scope or self.scope, self.source, self.peek(-1).position).whole()
 
-    def guarded(self, node: Node, build: Callable[..., Any], *arguments: Any) -> Any:
-        """Give a position to an error that has none."""
-        try:
-            return build(*arguments)
-        except ReadError:
-            raise
-        except InputError as error:
-            raise self.refuse(str(error), node) from None
-
     def whole(self) -> sp.Expr:
         value = self.sum()
-        if self.peek() is not _END:
-            raise self.refuse(f"unexpected '{self.peek().text or self.peek().kind}'")
+        if self.peek() is not END:
+            raise self.unexpected(self.peek())
         return value
 
     def chain(self) -> list[Link]:
@@ -66,17 +42,17 @@ class RowReader:
         while self.peek().is_mark(*RELATION_MARKS):
             relations.append(self.take().text)
             sides.append(self.sum())
-        if self.peek() is not _END or not relations:
-            raise self.refuse(
-                "a formula needs a relation, such as ="
-                if self.peek() is _END
-                else f"unexpected '{self.peek().text or self.peek().kind}'"
-            )
+        if self.peek() is not END:
+            raise self.unexpected(self.peek())
+        if not relations:
+            raise self.refuse("a formula needs a relation, such as =")
         return self.guarded(start, building.links, sides, relations)
 
     def sum(self) -> sp.Expr:
         start = self.peek()
         terms: list[sp.Expr | None] = []
+        if self.peek() == Node("group", "", ((),)) and self.peek(1).is_mark("+", "-"):
+            self.take()
         while not terms or self.peek().is_mark("+", "-") or self.peek().kind == "dots":
             sign = -1 if self.peek().is_mark("+", "-") and self.take().text == "-" else 1
             if self.peek().kind == "dots":
@@ -89,16 +65,7 @@ class RowReader:
     def _starts_a_factor(self, node: Node) -> bool:
         if node.is_mark("|"):
             return sum(other.is_mark("|") for other in self.row[self.index :]) >= 2
-        return node.kind in (
-            "letter",
-            "digit",
-            "command",
-            "group",
-            "bracket",
-            "macro",
-            "sub",
-            "sup",
-        )
+        return node.kind in _STARTING_A_FACTOR
 
     def product(self) -> sp.Expr:
         value, divided = self.factor(), False
@@ -117,15 +84,27 @@ class RowReader:
                 raise self.refuse("ambiguous: a/bc may mean a/(bc) or (a/b)c; use \\frac")
             elif node.kind == "digit":
                 raise self.refuse("a digit follows a factor: brace a long script, or write \\cdot")
-            elif value.is_Integer and self.peek(-1).kind == "digit" and _is_numeric_fraction(node):
+            elif node.position in self.after_gap:
+                raise self.refuse("ambiguous: a product, or a remark after a wide space; use \\cdot")
+            elif self._may_be_label(node):
+                raise self.refuse("ambiguous: a factor, or the formula's number; use \\cdot or \\tag")
+            elif node.kind == "group" and not node.rows[0] and not self.starts_a_glyph():
+                self.take()
+            elif self.peek(-1).kind == "digit" and _is_numeric_fraction(node):
                 raise self.refuse("ambiguous: a mixed number or a product; write + or \\cdot")
             else:
-                value *= self.factor()
+                value = self.guarded(node, building.number, value * self.factor())
+
+    def _may_be_label(self, node: Node) -> bool:
+        is_number = node.kind == "bracket" and all(
+            part.kind == "digit" or part.is_mark(".") for part in node.rows[0]
+        )
+        return is_number and self.peek(1) is END and self.source[node.position - 1].isspace()
 
     def factor(self) -> sp.Expr:
         node = self.peek()
         value = self.guarded(node, self.primary)
-        if self.peek().kind == "sup" and not self._is_prescript():
+        if self.peek().kind == "sup" and not self.is_prescript():
             value = self.guarded(node, building.power, value, self.read(self.take().rows[0]))
         while self.peek().is_mark("!", "%"):
             if self.peek().text == self.peek(1).text == "!":
@@ -135,21 +114,16 @@ class RowReader:
                 if self.take().text == "%"
                 else self.guarded(node, FUNCTIONS["factorial"], value)
             )
-        if self.peek().kind in ("sub", "sup") and not self._is_prescript():
+        if self.peek().kind in ("sub", "sup") and not self.is_prescript():
             raise self.refuse("this script belongs to nothing that takes one")
+        self.last_factor = value
         return value
-
-    def _is_prescript(self) -> bool:
-        """`v^t\\,_tp_x`: a script set off by a space belongs to what follows."""
-        before = self.source[: self.peek().position].rstrip(" ")
-        is_spaced = before.endswith(("\\,", "\\;", "\\:", "\\", "~"))
-        return is_spaced and (self.peek(1).kind in ("letter", "macro", "sub", "sup"))
 
     def primary(self) -> sp.Expr:
         node = self.peek()
         if node.kind == "digit" or (node.is_mark(".") and self.peek(1).kind == "digit"):
             return self.number()
-        if self._starts_a_glyph():
+        if self.starts_a_glyph():
             return self.named()
         self.take()
         if node.kind in ("group", "bracket"):
@@ -157,39 +131,14 @@ class RowReader:
             rounding = {"lfloor": "floor", "lceil": "ceiling"}.get(node.text)
             return FUNCTIONS[rounding](value) if rounding else value
         if node.is_mark("|"):
-            inside = self._take_until(lambda ahead: self.peek(ahead).is_mark("|"), "a closing |")
+            inside = self.take_until(lambda ahead: self.peek(ahead).is_mark("|"), "a closing |")
             self.take()
-            return sp.Abs(self.read(inside))
+            return FUNCTIONS["abs"](self.read(inside))
         if node.kind == "macro":
             return self.macro(node)
         if node.kind == "command":
             return self.command(node)
-        raise self.refuse(
-            "a term is missing" if node is _END else f"unexpected '{node.text or node.kind}'", node
-        )
-
-    def _take_until(self, is_end: Callable[[int], bool], wanted: str) -> Row:
-        length = next((k for k in range(len(self.row) - self.index) if is_end(k)), None)
-        if length is None:
-            raise self.refuse(f"{wanted} is missing", self.peek(-1))
-        self.index += length
-        return self.row[self.index - length : self.index]
-
-    def _digits(self) -> str:
-        text = ""
-        while self.peek().kind == "digit":
-            text += self.take().text
-        return text
-
-    def number(self) -> sp.Expr:
-        start, whole, decimals = self.peek(), self._digits(), ""
-        mark = unwrapped((self.peek(),))
-        if len(mark) == 1 and mark[0].is_mark(".", ",") and self.peek(1).kind == "digit":
-            self.take()
-            decimals = self._digits()
-            if mark[0].text == "," and len(decimals) == 3 and len(whole) <= 3 and int(whole or 0):
-                raise self.refuse(f"ambiguous: {whole}.{decimals} or {whole}{decimals}", start)
-        return number_from_text(f"{whole}.{decimals}")
+        raise self.unexpected(node)
 
     def macro(self, node: Node) -> sp.Expr:
         if node.text == "frac":
@@ -201,8 +150,8 @@ class RowReader:
             return FUNCTIONS["sqrt" if node.text == "sqrt" else "binomial"](
                 *map(self.read, node.rows)
             )
-        if node.text == "nthroot":
-            return building.power(self.read((self.take(),)), 1 / self.read(node.rows[0]))
+        if node.text == "nthroot" and self.peek() is not END:
+            return building.power(self.read((self.take(),)), building.number(1 / self.read(node.rows[0])))
         raise self.refuse(f"\\{node.text} has no meaning here", node)
 
     def _derivative(self, top: Row, bottom: Row) -> sp.Expr | None:
@@ -226,25 +175,13 @@ class RowReader:
         body = self.read(rest) if rest else self.product()
         return derivative(body, self.scope.symbol(bottom[1].text), order)
 
-    def scripts(self, are_prescripts: bool = False) -> tuple[Row, Row]:
-        found: dict[str, Row] = {}
-        while self.peek().kind in ("sub", "sup") or self.peek().is_mark("'"):
-            if self.peek().is_mark("'"):
-                found["sup"] = (*found.get("sup", ()), self.take())
-            elif self.peek().kind in found or (self._is_prescript() and not are_prescripts):
-                break
-            else:
-                node = self.take()
-                found[node.kind] = node.rows[0]
-        return found.get("sub", ()), found.get("sup", ())
-
     def command(self, node: Node) -> sp.Expr:
         name = _FUNCTION_COMMANDS.get(node.text, node.text)
         if name == "infty":
             return sp.oo
         if name in _ACCUMULATIONS:
             return self.accumulation(node)
-        if name not in FUNCTIONS:
+        if name not in FUNCTIONS or name in ("joint", "last", "life", "all", "any", "cases"):
             raise self.refuse(f"unknown command \\{node.text}", node)
         below, above = self.scripts()
         if below and name != "log" or (above and above[0].is_mark("-")):
@@ -266,7 +203,8 @@ class RowReader:
         if kind is sp.Integral:
             if not (below and above):
                 raise self.refuse("an integral needs both its limits", node)
-            body = self._take_until(self._ends_integrand, "the differential, such as dt,")
+            self._lift_differential()
+            body = self.take_until(self._ends_integrand, "the differential, such as dt,")
             self.take()
             name = self.take().text
             inner = self.scope.binding(name)
@@ -289,37 +227,33 @@ class RowReader:
         outer, self.scope = self.scope, self.scope.binding(below[0].text)
         value, index = self.product(), self.scope.symbol(below[0].text)
         self.scope = outer
+        if kind is sp.Product and depends(value, index) and not depends(self.last_factor, index):
+            raise self.refuse("ambiguous: how far does \\prod reach? Use brackets", node)
         return accumulate(kind, value, index, *ends)
+
+    def _lift_differential(self) -> None:
+        """\\frac{dt}{1+t} as \\frac{1}{1+t} dt."""
+        for place, node in enumerate(self.row[self.index :], self.index):
+            top = node.rows[0] if node.text == "frac" and node.kind == "macro" else ()
+            if self._ends_integrand(place - self.index):
+                return
+            is_lifted = len(top) > 1 and top[-2] == _DIFFERENTIAL and top[-1].kind == "letter"
+            if is_lifted and node.rows[1][:1] != (_DIFFERENTIAL,):
+                fraction = replace(node, rows=(top[:-2] or (Node("digit", "1"),), node.rows[1]))
+                self.row = (*self.row[:place], fraction, *top[-2:], *self.row[place + 1 :])
+                return
 
     def _ends_integrand(self, ahead: int) -> bool:
         def is_differential(k: int) -> bool:
             is_bare = self.peek(k + 2).kind not in ("sub", "sup")
             return (
-                self.peek(k) == Node("letter", "d")
+                self.peek(k) == _DIFFERENTIAL
                 and self.peek(k + 1).kind == "letter"
                 and is_bare
             )
 
         opened = sum(self.peek(k) == Node("command", "int") for k in range(ahead))
         return is_differential(ahead) and opened == sum(map(is_differential, range(ahead)))
-
-    def _starts_a_glyph(self) -> bool:
-        node = self.peek()
-        if node.kind == "group" and not node.rows[0]:
-            return self.peek(1).kind in ("sub", "sup")
-        inner = unwrapped((node,))
-        return node.kind in ("sub", "sup") or (len(inner) == 1 and _accented(inner[0]) is not None)
-
-    def glyph(self) -> Glyph:
-        start = self.peek()
-        if start.kind == "group" and not start.rows[0]:
-            self.take()
-        before_below, before_above = self.scripts(are_prescripts=True)
-        inner = unwrapped((self.take(),))
-        found = _accented(inner[0]) if len(inner) == 1 else None
-        if found is None:
-            raise self.refuse("a prescript must stand before a letter", start)
-        return Glyph(*found, before_below, before_above, *self.scripts(), start.position)
 
     def named(self) -> sp.Expr:
         node, glyph = self.peek(), self.glyph()
@@ -330,6 +264,10 @@ class RowReader:
         ):
             return self._difference(node, glyph)
         value, above = self._meaning(node, glyph)
+        marks = unwrapped(above)
+        is_bracketed = len(marks) == 1 and marks[0].kind == "bracket" and len(marks[0].rows[0]) == 1
+        if is_bracketed and glyph.letter not in ("e", "v"):
+            raise self.refuse("ambiguous: a power, or a mark in brackets that needs defining", node)
         return building.power(value, self.read(above)) if above else value
 
     def _meaning(self, node: Node, glyph: Glyph) -> tuple[sp.Expr, Row]:
@@ -358,15 +296,22 @@ class RowReader:
         above = () if name and name.endswith("'") else glyph.above
         if name in self.scope.functions and follows:
             return sp.Function(name)(*self.arguments()), above
+        if (nominal := self._nominal_rate(glyph)) is not None:
+            return nominal, ()
+        if name == "d" and not above and self._is_differential(node):
+            raise self.refuse("ambiguous: a differential, or d times a letter; use \\cdot", node)
         if name in self.scope.declared:
             return self.scope.symbol(name), above
         if follows and name in ("Gamma", "E_1"):
             arguments = self.arguments()
             function = "E1" if name == "E_1" else "gamma" if count == 1 else "uppergamma"
             return FUNCTIONS[function](*arguments), above
-        standard = read_actuarial(glyph, self.read)
-        if standard is not None:
-            return standard
+        if follows and count == 1 and name in _OF_AN_AGE:
+            return _OF_AN_AGE[name](*self.arguments()), above
+        if (benefit := self._benefit(glyph)) is not None:
+            return read_actuarial(glyph, self.read, benefit=benefit)
+        if is_standard(glyph) and (self.scope.standard_names or not is_numbered_constant(glyph)):
+            return self._standard(node, glyph)
         if name is None or any(part.kind == "letter" for part in glyph.below):
             raise self.refuse("unknown notation: define it, or declare it as a symbol", node)
         if name in ("e", "pi"):
@@ -380,9 +325,56 @@ class RowReader:
                 )
         return self.scope.symbol(name), above
 
+    def _nominal_rate(self, glyph: Glyph) -> sp.Expr | None:
+        """i^{(m)} and d^{(m)}, unless the letter is the author's own."""
+        above = unwrapped(glyph.above)
+        if glyph.name not in ("i", "d") or glyph.name in self.scope.own | self.scope.bound:
+            return None
+        if len(above) != 1 or above[0].kind != "bracket":
+            return None
+        m = self.read(above[0].rows[0])
+        if m.is_nonpositive:
+            raise self.refuse("interest is convertible a positive number of times", above[0])
+        return (certain.nominal_interest if glyph.name == "i" else certain.nominal_discount)(m)
+
+    def _is_differential(self, node: Node) -> bool:
+        after = self.peek()
+        touches = after.kind == "letter" and after.position == node.position + 1
+        is_bare = self.peek(1).kind not in ("sub", "sup")
+        is_own = "d" in self.scope.own | self.scope.bound
+        return touches and is_bare and not is_own and after.text in tuple("txsuyz")
+
+    def _benefit(self, glyph: Glyph) -> Glyph | None:
+        """The insurance in the brackets of P(Ā_x) or tV(Ā_x)."""
+        is_priced = glyph.letter in ("P", "V") and glyph.accent in ("", "bar") and not glyph.below
+        if not is_priced or self.peek().kind != "bracket":
+            return None
+        inner = Cursor(self.peek().rows[0], self.source)
+        found = inner.glyph() if inner.starts_a_glyph() else None
+        if found is None or inner.peek() is not END or found.letter != "A":
+            return None
+        if found.before_below or found.before_above or not is_standard(found):
+            return None
+        self.take()
+        return found
+
+    def _standard(self, node: Node, glyph: Glyph) -> tuple[sp.Expr, Row]:
+        inside = self.peek().rows[0] if self.peek().kind == "bracket" else ()
+        rate = self.read(self.take().rows[0]) if inside and inside[-1].is_mark("%") else None
+        if rate is None and inside and all(_is_simple(part) for part in inside):
+            raise self.refuse("ambiguous: an argument of this symbol, or a factor; use \\cdot")
+        value, above = read_actuarial(glyph, self.read, rate)
+        letters = [part.text for part in unwrapped(above) if part.kind == "letter"]
+        is_label = any(x not in _EXPONENT_LETTERS and x not in self.scope.declared for x in letters)
+        is_state = above[:1] == (Node("digit", "0"),) and all(n.kind == "digit" for n in above)
+        if is_label or is_state or letters == ["i"] or any(part.is_mark("'") for part in above):
+            cause = "ambiguous: a power, or a mark of another table; bracket the base, or define it"
+            raise self.refuse(cause, node)
+        return value, above
+
     def _difference(self, node: Node, operator: Glyph) -> sp.Expr:
         """Δ^p steps the subscript of what follows, or else its first argument."""
-        if operator.below or not self._starts_a_glyph():
+        if operator.below or not self.starts_a_glyph():
             raise self.refuse(
                 "\\Delta needs a subscripted symbol or a function after it; otherwise declare it",
                 node,
@@ -411,18 +403,8 @@ class RowReader:
         return building.forward_difference(term, sp.Symbol(step), order)
 
 
-def _accented(node: Node) -> tuple[str, str] | None:
-    """The letter and the accent of a node that is one letter."""
-    if node.kind == "letter":
-        return node.text, ""
-    if node.kind == "macro" and (
-        node.text in _ACCENTS
-        or (node.text == "overset" and node.rows[0] == (Node("command", "circ"),))
-    ):
-        inner = unwrapped(node.rows[-1])
-        if len(inner) == 1 and inner[0].kind == "letter":
-            return inner[0].text, "mathring" if node.text == "overset" else node.text
-    return None
+def _is_simple(node: Node) -> bool:
+    return node.kind in ("letter", "digit") or node.is_mark("'", ".", ",")
 
 
 def _is_numeric_fraction(node: Node) -> bool:

@@ -1,45 +1,26 @@
-"""LaTeX as a tree of rows, before any meaning is given to it."""
+"""From the text of LaTeX to its rows."""
 
 import re
-from dataclasses import dataclass, field
+import unicodedata
 from functools import cache
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 
 from ..errors import ReadError
+from .macros import expanded
+from .nodes import Node, Row
 
-_GREEK_NAMES = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "epsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "omicron",
-    "pi",
-    "rho",
-    "sigma",
-    "sigma",
-    "tau",
-    "upsilon",
-    "phi",
-    "chi",
-    "psi",
-    "omega",
-]
+_GREEK_NAMES = re.findall(
+    r"\w+",
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma sigma tau upsilon phi chi psi omega",
+)
 GREEK_LETTERS = {
     **{chr(0x3B1 + k): name for k, name in enumerate(_GREEK_NAMES)},
     **{chr(0x391 + k): name.capitalize() for k, name in enumerate(_GREEK_NAMES)},
     "µ": "mu",
+    "ℓ": "l",
 }
 _LETTER_COMMANDS = {
     **{name: name for name in GREEK_LETTERS.values()},
@@ -47,13 +28,16 @@ _LETTER_COMMANDS = {
     "ell": "l",
 }
 _MARKS = {
-    **dict.fromkeys(("cdot", "times", "ast", "×", "·"), "*"),
+    **dict.fromkeys(("cdot", "times", "ast", "×", "·", "⋅"), "*"),
     **dict.fromkeys(("le", "leq", "leqslant", "≤"), "<="),
     **dict.fromkeys(("ge", "geq", "geqslant", "≥"), ">="),
     **dict.fromkeys(("ne", "neq", "≠"), "!="),
-    **dict.fromkeys(("approx", "simeq", "doteq"), "≈"),
-    **dict.fromkeys(("vert", "mid", "lvert", "rvert"), "|"),
+    **dict.fromkeys(("approx", "simeq", "doteq", "cong", "approxeq", "fallingdotseq"), "≈"),
+    **dict.fromkeys(("vert", "mid", "lvert", "rvert", "urcorner"), "|"),
+    **dict.fromkeys(("equiv", "coloneqq", ":="), "="),
     "−": "-",
+    "–": "-",
+    "′": "'",
     "lt": "<",
     "gt": ">",
     "div": "/",
@@ -65,33 +49,18 @@ _SYNONYMS = {
     "overline": "bar",
     "widetilde": "tilde",
     "widehat": "hat",
-    "lcroof": "angl",
+    **dict.fromkeys(("lcroof", "actuarialangle", "annuityangle"), "angl"),
     "stackrel": "overset",
     "lbrack": "[",
     "rbrack": "]",
     **dict.fromkeys(("dfrac", "tfrac", "cfrac"), "frac"),
     **dict.fromkeys(("dbinom", "tbinom"), "binom"),
 }
+_COMBINING = {"\u0304": "bar", "\u0308": "ddot", "\u030a": "mathring"}
+_FUNCTION_WORDS = ("exp", "log", "ln", "sqrt", "sin", "cos", "tan", "min", "max", "abs")
+# In eighteenths of a quad.
+_WIDTHS = {"\\,": 3, "\\:": 4, "\\;": 5, "\\ ": 6, "~": 6, "\\!": -3, "quad": 18, "phantom": 18}
 _CLOSING = {"(": ")", "[": "]", "{": "}", "lfloor": "rfloor", "lceil": "rceil"}
-
-
-@dataclass(frozen=True)
-class Node:
-    """`kind` is letter, digit, mark, command, dots, break, gap, group, bracket, sub, sup or macro.
-
-    `rows` are its arguments. Two nodes are equal if they are written alike, wherever they stand.
-    """
-
-    kind: str
-    text: str = ""
-    rows: tuple["Row", ...] = ()
-    position: int = field(default=0, compare=False)
-
-    def is_mark(self, *marks: str) -> bool:
-        return self.kind == "mark" and self.text in marks
-
-
-Row = tuple[Node, ...]
 
 
 @cache
@@ -116,6 +85,13 @@ def refusal(error: UnexpectedInput, source: str, offset: int, length: int) -> Re
 def layout(latex: str, source: str | None = None, offset: int = 0) -> Row:
     """The row of a piece of LaTeX that stands at `offset` in `source`."""
     source = latex if source is None else source
+    if "\\lceil" not in latex:
+        latex = latex.replace("\\rceil", "\\rvert")  # the stroke of an angle
+    if found := re.search(r"\\begin\{cases\}", latex):
+        is_system = not re.search(r"&(?!\s*[=<>])", latex)
+        if not is_system or "=" in latex[: found.start()]:
+            cause = "cases are read only in plain text: cases(value, condition, ..., otherwise)"
+            raise ReadError(cause, source, offset + found.start())
     try:
         tree = parser("latex.lark", "row").parse(latex)
     except UnexpectedInput as error:
@@ -128,18 +104,32 @@ class _Builder:
         self.source, self.offset = source, offset
 
     def row(self, tree: Tree) -> Row:
-        return tuple(node for child in tree.children if (node := self.node(child)) is not None)
+        nodes = (node for child in tree.children if (node := self.node(child)) is not None)
+        return expanded(tuple(nodes), self.source)
 
     def argument(self, item: Any) -> Row:
         node = self.node(item)
-        return () if node is None else node.rows[0] if node.kind == "group" else (node,)
+        if node is None:
+            return ()
+        return node.rows[0] if node.kind == "group" else expanded((node,), self.source)
+
+    def superscript(self, row: Row, position: int) -> Row:
+        """Space before a numeral moves it from over the life to over the term, so it counts."""
+        solid = [node for node in row if node.kind != "gap" and node != Node("group", "", ((),))]
+        if solid[:1] != [Node("digit", "1")] or any(n.kind != "bracket" for n in solid[1:]):
+            return row
+        space = self.source[position : solid[0].position]
+        width = sum(size * space.count(name) for name, size in _WIDTHS.items())
+        if width <= _WIDTHS["\\,"] and "space" not in space:
+            return tuple(solid)
+        return (Node("indent", "wide" if width >= 12 else "narrow", (), position), *solid)
 
     def node(self, item: Any) -> Node | None:
         if isinstance(item, Token):
             return self.token(item)
         first, *rest = item.children
         position, name = self.offset + first.start_pos, first.lstrip("\\")
-        name = _SYNONYMS.get(name, name)
+        name = "angl" if name.startswith("enclose") else _SYNONYMS.get(name, name)
         if item.data == "group":
             return Node("group", "", (self.row(rest[0]),), position)
         if item.data == "bracket":
@@ -154,6 +144,8 @@ class _Builder:
         if name == "sqrt" and isinstance(rest[0], Tree) and rest[0].data == "bracket":
             return Node("macro", "nthroot", (self.row(rest[0].children[1]),), position)
         rows = tuple(map(self.argument, rest))
+        if item.data == "sup":
+            rows = (self.superscript(rows[0], position),)
         return (
             Node(item.data, "", rows, position)
             if item.data in ("sub", "sup")
@@ -162,6 +154,18 @@ class _Builder:
 
     def token(self, token: Token) -> Node | None:
         position, text = self.offset + (token.start_pos or 0), token.lstrip("\\")
+        if token.type == "PHANTOM":
+            return Node("group", "", ((),), position)
+        if token.type == "WORD":
+            if text not in _FUNCTION_WORDS:
+                cause = f"'{text}' is plain text inside LaTeX: put $ signs around the LaTeX alone"
+                raise ReadError(cause, self.source, position)
+            return Node("command", text, (), position)
+        if token.type == "LETTER" and (parts := unicodedata.normalize("NFD", text))[-1] in _COMBINING:
+            letter = Node("letter", GREEK_LETTERS.get(parts[0], parts[0]), (), position)
+            if len(parts) > 2:
+                raise ReadError("a letter with two accents is not read", self.source, position)
+            return Node("macro", _COMBINING[parts[-1]], ((letter,),), position)
         if token.type == "TEXT":
             text = re.sub(r"^[a-z]+\s*\{|\}$", "", text).strip()
             if not text:
@@ -185,18 +189,3 @@ class _Builder:
         )
 
 
-def split(row: Row, *marks: str) -> list[Row]:
-    parts: list[list[Node]] = [[]]
-    for node in row:
-        if node.is_mark(*marks):
-            parts.append([])
-        else:
-            parts[-1].append(node)
-    return [tuple(part) for part in parts]
-
-
-def unwrapped(row: Row) -> Row:
-    """A row without braces that only group."""
-    while len(row) == 1 and row[0].kind == "group":
-        row = row[0].rows[0]
-    return row

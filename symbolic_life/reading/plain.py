@@ -1,5 +1,6 @@
 """The meaning of a plain expression."""
 
+import re
 from difflib import get_close_matches
 from typing import Any
 
@@ -7,13 +8,16 @@ import sympy as sp
 from lark import Token, Tree, UnexpectedInput
 
 from ..errors import InputError, ReadError
+from ..model.law import WrittenLaw
 from ..model.laws import NAMED_LAWS
 from ..model.mortality import Unspecified
 from ..model.symbols import number_from_text
 from . import building
+from .actuarial import is_standard, read_actuarial
 from .building import Link
 from .latex import RowReader
-from .layout import GREEK_LETTERS, Row, layout, parser, refusal
+from .layout import GREEK_LETTERS, layout, parser, refusal
+from .nodes import Row
 from .scope import Scope, glyph_of_name
 from .statements import trimmed
 from .vocabulary import BINDING, CONSTANTS, FUNCTIONS, TAKING_NAMED_ARGUMENTS
@@ -123,9 +127,26 @@ class TreeReader:
             return self.scope.symbol(name)
         if self.scope.look_up(glyph_of_name(name)):
             raise InputError(f"{name} is defined as a function, and needs its arguments")
+        if self.scope.standard_names and (standard := self._standard(name)) is not None:
+            return standard
         if name in NAMED_LAWS:
             return NAMED_LAWS[name]()
         return CONSTANTS[name] if name in CONSTANTS else self.scope.symbol(name)
+
+    def _standard(self, name: str) -> sp.Expr | None:
+        glyph = glyph_of_name(name)
+        if re.fullmatch("[ivd][A-Za-z]_[xyz]", name):
+            raise InputError(f"ambiguous: {name} may be one symbol or a product; write *")
+        if not is_standard(glyph) or not re.fullmatch("[xyz]+|[0-9]+", name.partition("_")[2]):
+            return None
+        return read_actuarial(glyph, lambda row: RowReader(row, self.scope, "").whole())[0]
+
+    def _written_law(self, tree: Any) -> WrittenLaw | None:
+        """The `mu = ...` in `life(x, mu = ...)`."""
+        parts = tree.children
+        if tree.data != "chain" or len(parts) != 3 or parts[0].data != "name" or parts[1] != "=":
+            return None
+        return WrittenLaw(name_of(parts[0].children[0]), self.number(parts[2]))
 
     def _call(self, token: Token, *arguments: Tree) -> Any:
         name = name_of(token)
@@ -145,7 +166,8 @@ class TreeReader:
             inner = self.scope.binding(name_of(arguments[1].children[0]))  # type: ignore[arg-type]
             readers[:2] = [TreeReader(inner, self.source)] * 2
         values = [
-            reader.read(argument) for reader, argument in zip(readers, arguments, strict=True)
+            (name == "life" and self._written_law(argument)) or reader.read(argument)
+            for reader, argument in zip(readers, arguments, strict=True)
         ]
         try:
             return FUNCTIONS[name](*values)

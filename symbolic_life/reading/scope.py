@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..algebra.functions import replace_free
 from ..model.symbols import INTEREST_SYMBOLS, ordinary
-from .layout import Node, Row, unwrapped
+from .nodes import Node, Row, unwrapped
 
 _SLOTS = ("before_below", "before_above", "below", "above")
 
@@ -111,7 +111,9 @@ class Definition:
 
 def _can_stand_alone(row: Row) -> bool:
     is_angle = any(node.is_mark(":", "|", ",") or node.text in ("bar", "angl") for node in row)
-    return not is_angle and not row[-1].is_mark("+", "-")
+    is_lives = len(row) > 1 and all(node.text in tuple("xyz") for node in row)
+    is_select = row[0].kind == "bracket" and row[0].text == "["
+    return not (is_angle or is_lives or is_select) and not row[-1].is_mark("+", "-")
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,8 @@ class Scope:
     """What names mean while a text is read.
 
     `declared` are names known to be symbols, `functions` names of unspecified functions, and
-    `own` those of i, v, d, delta and e that the author uses for something else.
+    `own` those of i, v, d, delta and e that the author uses for something else. With
+    `standard_names`, an undeclared plain name such as p_x is the actuarial symbol.
     """
 
     declared: frozenset[str] = frozenset()
@@ -127,6 +130,7 @@ class Scope:
     own: frozenset[str] = frozenset()
     definitions: tuple[Definition, ...] = ()
     bound: frozenset[str] = frozenset()
+    standard_names: bool = False
 
     def declaring(self, *names: str) -> "Scope":
         return replace(self, declared=self.declared | set(names))

@@ -1,9 +1,9 @@
 """A displayed piece of LaTeX, cut into its formulas and freed of labels and punctuation."""
 
-from .latex import RELATION_MARKS
-from .layout import Node, Row
+from .nodes import RELATION_MARKS, Node, Row
 
 _OPERATORS = ("+", "-", "*", "/", *RELATION_MARKS)
+_CONNECTING = ("for", "for all", "forall", "if", "where", "when", "with", "and", "provided")
 
 
 def _is_label(node: Node) -> bool:
@@ -41,6 +41,8 @@ def _joined(row: Row) -> Row:
         if node.kind == "break":
             while index < len(row) and row[index].kind == "gap":
                 index += 1
+            while joined and joined[-1].kind == "gap":
+                joined.pop()
             before, after = joined[-1] if joined else node, row[min(index, len(row) - 1)]
             if before.is_mark(*_OPERATORS):
                 index += before == after
@@ -51,9 +53,23 @@ def _joined(row: Row) -> Row:
     return tuple(joined)
 
 
+def _with_remarks_opened(row: Row) -> Row:
+    """A word such as "for" parts formulas as a wide space does; so do brackets around one."""
+    opened: list[Node] = []
+    for node in row:
+        gap = Node("gap", "", (), node.position)
+        if node.kind == "command" and node.text.strip(",; ") in _CONNECTING:
+            opened.append(gap)
+        elif node.kind == "bracket" and _has_relation(node.rows[0]) and _has_relation(tuple(opened)):
+            opened += [gap, *_with_remarks_opened(node.rows[0])]
+        else:
+            opened.append(node)
+    return tuple(opened)
+
+
 def statements(row: Row) -> list[Row]:
     """Each formula of a display. They are parted by a new line, or by a comma or a wide space."""
-    row = _joined(trimmed(row))
+    row = _joined(trimmed(_with_remarks_opened(row)))
     found: list[Row] = []
     start = 0
     for index, node in enumerate(row):

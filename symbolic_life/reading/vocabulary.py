@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..model.catalogue import QUANTITIES
 from ..model.laws import NAMED_LAWS
 from ..model.statuses import joint, last, life
+from ..model.symbols import d, delta, i, v
 from ..numeric.roots import root
 from .building import exponential, number, power
 
@@ -58,6 +59,11 @@ def _stepping(function: Any) -> Callable[[sp.Expr], sp.Expr]:
     return lambda value: function(value, evaluate=bool(value.is_Rational))
 
 
+def _absolute(value: sp.Expr) -> sp.Expr:
+    """SymPy takes a symbol as complex, and would bring in its real part."""
+    return sp.Abs(value, evaluate=bool(value.is_Rational))
+
+
 def _symbol(value: Any) -> sp.Symbol:
     if not isinstance(value, sp.Symbol):
         raise InputError("needs a symbol as its second argument")
@@ -67,15 +73,23 @@ def _symbol(value: Any) -> sp.Symbol:
 def accumulate(
     kind: Any, body: sp.Expr, variable: sp.Expr, lower: sp.Expr, upper: sp.Expr
 ) -> sp.Expr:
+    if not isinstance(variable, sp.Symbol):
+        raise InputError("needs a symbol as its second argument")
     if variable in lower.free_symbols | upper.free_symbols and kind is not sp.Integral:
         raise InputError(f"the index {variable} also stands in a limit")
-    return kind(body, (_symbol(variable), lower, upper))
+    return kind(body, (variable, lower, upper))
 
 
 def derivative(body: sp.Expr, variable: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
     if not (order.is_Integer and 0 < order <= 20):
         raise InputError("needs a whole order from 1 to 20")
-    return sp.Derivative(body, (_symbol(variable), order))
+    # The four interest symbols are one variable, and only i is free.
+    slopes = {delta: 1 + i, v: -((1 + i) ** 2), d: (1 + i) ** 2}
+    if variable not in slopes:
+        return sp.Derivative(body, (_symbol(variable), order))
+    for _ in range(order):
+        body = slopes[variable] * sp.Derivative(body, i)
+    return body
 
 
 def _cases(*parts: Any) -> sp.Expr:
@@ -104,7 +118,7 @@ _ONE_ARGUMENT: dict[str, Callable[..., Any]] = {
     "ln": _logarithm,
     "log10": lambda value: _logarithm(value, sp.Integer(10)),
     "sqrt": lambda value: power(value, sp.S.Half),
-    "abs": sp.Abs,
+    "abs": _absolute,
     "floor": _stepping(sp.floor),
     "ceiling": _stepping(sp.ceiling),
     "ceil": _stepping(sp.ceiling),
