@@ -1,41 +1,46 @@
 """The check of one formula."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from ..algebra.domain import Domain
+from ..calculus.decision import WEAKEST_FIRST
 from ..errors import InputError, ReadError
 from ..model.basis import Basis
+from ..model.conventions import usually_whole
 from ..model.plain import plain
+from ..reading import expressions
 from ..reading.building import Link
-from ..reading.expressions import read_domain, read_formula
+from ..reading.paper import Formula
 from ..reading.scope import Scope
+from .approximations import MeasuredError
 from .findings import AGREEING, Finding
-from .formulas import Formula, audit_formula, domain_of
+from .formulas import judge, read_claim
 
 __all__ = ["Check", "check"]
-
-_WEAKEST_FIRST = ("unreadable", "refuted", "undecided", "numerical", "proved")
 
 
 @dataclass(frozen=True)
 class Check:
     """The result of `check`: one finding for each link of the formula.
 
-    `domain` holds the conditions under which it was checked, declared or assumed. `errors` holds
-    the measured size of the error, where a link is an approximation.
+    `domain` holds the conditions under which it was checked, declared or assumed. `error` is the
+    measured error of the first link that is an approximation.
     """
 
     text: str
     basis: Basis
     findings: tuple[Finding, ...]
     domain: Domain = Domain()
-    errors: tuple[dict[str, Any], ...] = field(default=())
+    error: MeasuredError | None = None
 
     @property
     def weakest(self) -> Finding:
         """The link that sets the verdict."""
-        return min(self.findings, key=lambda finding: _WEAKEST_FIRST.index(finding.verdict))
+        return min(self.findings, key=lambda finding: WEAKEST_FIRST.index(finding.verdict))
 
     @property
     def verdict(self) -> str:
@@ -81,20 +86,82 @@ class Check:
             "explanation": self.explanation,
             "basis": self.basis.describe(),
             "assumed": self.assumed,
+            "error": self.error and self.error.as_data(),
+            "links": [
+                {
+                    "read_as": str(finding.read_as),
+                    "verdict": finding.verdict,
+                    "explanation": finding.explanation,
+                    "counterexample": finding.at if finding.verdict == "refuted" else None,
+                    "repairs": list(finding.repairs),
+                }
+                for finding in self.findings
+                if finding.read_as
+            ],
         }
+
+    def __str__(self) -> str:
+        from ..render.formats import as_text
+
+        return as_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Check {self.verdict}: {self.read_as or self.explanation}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        from ..render.notebook import bundle
+
+        return bundle(self)
 
 
 def check(
-    text: str, basis: Basis | None = None, *, assume: str = "", scope: Scope | None = None
+    text: str,
+    basis: Basis | None = None,
+    *,
+    assume: str = "",
+    define: Mapping[str, str] | None = None,
+    repairs: bool = True,
 ) -> Check:
-    """Hold a formula, in plain text or LaTeX, against a basis: by default, all mortality."""
-    if not isinstance(text, str):
-        raise InputError(f"check takes a formula as text, not {text!r}")
-    basis = (basis or Basis()).given(read_domain(assume))
-    scope = scope or Scope().declaring(*(s.name for s in basis.symbols | basis.domain.symbols))
-    source = f"${text}$" if "$" not in text and ("\\" in text or "{" in text) else text
-    findings = audit_formula(Formula(id="", printed=source, basis=basis, scope=scope))
+    """Hold a formula, in plain text or LaTeX, against a basis: by default, all mortality.
+
+    `assume` gives conditions such as "n >= 2, 0 < t < 1". `define` gives an author's notation, as
+    a paper file does. With `repairs`, small edits are sought that mend a refuted formula.
+    A formula that cannot be read has the verdict "unreadable".
+
+    >>> check("insurance(x) = 1 - d*annuity_due(x)").verdict
+    'proved'
+    >>> check(r"A_x = 1 - i \\ddot a_x").repairs[0]
+    'insurance(x) = 1 - d*annuity_due(x)'
+    """
+    if not isinstance(text, str) or not isinstance(assume, str):
+        raise InputError("check takes the formula and its conditions as text")
+    if not isinstance(basis, Basis | None):
+        raise InputError(f"check takes a Basis after the formula, not {type(basis).__name__}")
+    basis = basis or Basis()
+    scope = Scope().declaring(*(symbol.name for symbol in basis.symbols | basis.domain.symbols))
+    for key, meaning in (define or {}).items():
+        scope = expressions.define(scope, key, meaning)
+    basis = basis.given(expressions.read_domain(assume, scope))
+    real = expressions.declared_real(assume)
+    scope = scope.declaring(*real, *(symbol.name for symbol in basis.domain.symbols))
+    formula = Formula(id="", printed=text, basis=basis, scope=scope)
+    judgements = judge(_with_counts_whole(formula, real), repairs)
+    return Check(
+        text,
+        basis,
+        tuple(judgement.finding for judgement in judgements),
+        reduce(or_, (judgement.domain for judgement in judgements)),
+        next((judgement.error for judgement in judgements if judgement.error), None),
+    )
+
+
+def _with_counts_whole(formula: Formula, real: set[str]) -> Formula:
+    """A bound such as n >= 2 does not make a number of payments fractional; "n real" does."""
     try:
-        return Check(text, basis, tuple(findings), domain_of(read_formula(source, scope), basis))
+        links, stated = read_claim(formula)
     except ReadError:
-        return Check(text, basis, tuple(findings))
+        return formula
+    sides = [side for link in links for side in (link.left, link.right)]
+    whole = usually_whole(sides, stated) & stated.assumptions.symbols
+    domain = Domain(integers=frozenset(symbol for symbol in whole if symbol.name not in real))
+    return replace(formula, basis=formula.basis.given(domain))

@@ -1,45 +1,126 @@
-"""Verdicts on formulas."""
+"""Verdicts on formulas, with the error of an approximation and the repairs of a slip."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from ..algebra.domain import Domain
 from ..algebra.functions import Dots, replace_free
 from ..calculus.decision import Decision, decide
+from ..calculus.proof import proves
 from ..errors import ReadError
 from ..model.basis import Basis
-from ..model.conventions import natural_domain
+from ..model.conventions import formula_domain
+from ..model.plain import plain
+from ..model.quantity import Quantity
 from ..reading.building import Link
-from ..reading.expressions import read, read_formula
+from ..reading.expressions import read, read_chains
 from ..reading.paper import Formula
-from .findings import Finding
+from .approximations import MeasuredError, measured_error
+from .findings import AGREEING, Finding
+from .open_ends import OMEGA, continued, to_the_end_of_life
+from .repairs import Repair, find_repairs
+from .screen import Screen
 from .series import decide_series
 
 
+@dataclass(frozen=True)
+class Judgement:
+    """The finding on one link, the domain on which it was checked, and its error if measured."""
+
+    finding: Finding
+    domain: Domain = Domain()
+    error: MeasuredError | None = None
+
+
 def at_values(link: Link, values: dict[sp.Symbol, sp.Expr]) -> Link:
-    return replace(
-        link, left=replace_free(link.left, values), right=replace_free(link.right, values)
-    )
-
-
-def domain_of(links: list[Link], basis: Basis) -> Domain:
-    sides = [side for link in links for side in (link.left, link.right)]
-    return natural_domain(sides, basis, positive_interest=True)
+    if not values:
+        return link
+    return Link(replace_free(link.left, values), link.relation, replace_free(link.right, values))
 
 
 def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tuple[Decision, Domain]:
     """The verdict on one link, and the domain on which it was sought."""
-    domain = domain_of([link], basis)
-    if link.left.has(Dots) or link.right.has(Dots):
-        return decide_series(link, series, basis, domain), domain
+    if _names_limiting_age(link, basis):
+        if basis.mortality.limiting_age is not sp.oo:
+            return decide_link(link, basis.given(Domain().given(_omega_of(basis))), series)
+        link = Link(to_the_end_of_life(link.left), link.relation, to_the_end_of_life(link.right))
+    domain = formula_domain([link.left, link.right], basis)
+    if _names_limiting_age(link, basis):
+        reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
+        return Decision("undecided", reason), domain
     if link.relation == "≈":
-        return Decision("undecided", "an approximation is neither true nor false"), domain
+        return _decide_approximation(link, basis, domain), domain
+    if link.left.has(Dots) or link.right.has(Dots):
+        return _decide_dots(link, series, basis, domain), domain
     return decide(link.left, link.relation, link.right, basis, domain), domain
+
+
+def _names_limiting_age(link: Link, basis: Basis) -> bool:
+    sides = sp.Tuple(link.left, link.right)
+    is_declared = OMEGA in basis.symbols | basis.domain.symbols
+    return OMEGA in sides.free_symbols and not is_declared and sides.has(Quantity)
+
+
+def _omega_of(basis: Basis) -> sp.Eq:
+    return sp.Eq(OMEGA, basis.mortality.limiting_age)
+
+
+def _decide_approximation(link: Link, basis: Basis, domain: Domain) -> Decision:
+    if not (link.left - link.right).has(Dots) and proves(link.left, "=", link.right, basis, domain):
+        decision = decide(link.left, "=", link.right, basis, domain, exact=True)
+        if decision.verdict == "proved":
+            return Decision("proved", f"the two sides are exactly equal: {decision.reason}")
+    return Decision("undecided", "an approximation is neither true nor false")
+
+
+def _decide_dots(link: Link, series: sp.Expr | None, basis: Basis, domain: Domain) -> Decision:
+    """A series of quantities, as D_x + D_{x+1} + ..., is carried on; any other runs in powers."""
+    has_quantities = any(dots.has(Quantity) for dots in (link.left - link.right).atoms(Dots))
+    left, right = map(continued, (link.left, link.right)) if has_quantities else (None, None)
+    if series is None and left and right:
+        decision = decide(left[0], link.relation, right[0], basis, domain)
+        if decision.verdict in AGREEING or max(left[1], right[1]) > 2:
+            whole = plain(right[0] if right[1] else left[0])
+            return replace(decision, reason=f"with the dots read as {whole}, {decision.reason}")
+    return decide_series(link, series, basis, domain)
+
+
+def _read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
+    """The links that a formula asserts, and those that are its conditions, such as "for n ≥ 1"."""
+    links, *later = read_chains(text, formula.scope)
+    conditions: list[Link] = []
+    for chain in later:
+        is_condition = all(_is_condition(link, links, formula) for link in chain)
+        (conditions if is_condition else links).extend(chain)
+    return [at_values(link, formula.at) for link in links], conditions
+
+
+def _is_condition(link: Link, earlier: list[Link], formula: Formula) -> bool:
+    """A bound on symbols of the formula before it, or the value of one that nothing explains."""
+    known = sp.Tuple(*(side for each in earlier for side in (each.left, each.right))).free_symbols
+    if link.relation == "=":
+        explained = formula.basis.symbols | formula.basis.domain.symbols
+        is_free = link.left in known - explained and link.left.name not in formula.scope.declared
+        return is_free and not link.right.has(link.left)
+    sides = (link.left, link.right)
+    is_bound = all(side.is_Symbol or side.is_Number for side in sides)
+    return link.relation != "≈" and is_bound and bool(sp.Tuple(*sides).free_symbols & known)
+
+
+def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
+    """A formula's links, and its basis with the conditions that the formula itself states."""
+    links, conditions = _read_links(formula.reads or formula.printed, formula)
+    stated = Domain().given(*(link.as_condition() for link in conditions))
+    return links, formula.basis.given(stated).at(formula.at)
 
 
 def audit_formula(formula: Formula) -> list[Finding]:
     """One finding for each link of the formula."""
+    return [judgement.finding for judgement in judge(formula)]
+
+
+def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
     blank = Finding(
         id=formula.id,
         kind="formula",
@@ -49,24 +130,67 @@ def audit_formula(formula: Formula) -> list[Finding]:
         note=formula.note,
     )
     try:
-        links = read_formula(formula.reads or formula.printed, formula.scope)
+        links, basis = read_claim(formula)
         series = read(formula.series, formula.scope) if formula.series else None
     except ReadError as error:
-        return [replace(blank, explanation=str(error))]
-    findings = []
-    for number, written in enumerate(links, 1):
-        link = at_values(written, formula.at)
-        decision, _ = decide_link(link, formula.basis.at(formula.at), series)
-        witness = decision.witness
-        findings.append(
-            replace(
-                blank,
-                verdict=decision.verdict,
-                explanation=decision.reason,
-                read_as=link,
-                link=number if len(links) > 1 else None,
-                at=witness.sample.described() if witness else {},
-                computed=" against ".join(witness.sides()) if witness else None,
-            )
+        return [Judgement(replace(blank, explanation=str(error)))]
+    decided = [decide_link(link, basis, series) for link in links]
+    repairs = _repairs(formula, links, decided, basis, series) if with_repairs else {}
+    judgements = []
+    for number, (link, (decision, domain)) in enumerate(zip(links, decided, strict=True)):
+        mended, witness = repairs.get(number, []), decision.witness
+        error = None if mended else _error(link, decision, basis, domain)
+        remarks = [f"It holds with '{r.new}' for '{r.old}'" for r in mended[:1]]
+        if error is not None:
+            remarks.append(f"{'Measured' if link.relation == '≈' else 'As an approximation'}: {error}")
+        finding = replace(
+            blank,
+            verdict=decision.verdict,
+            explanation=". ".join([decision.reason, *remarks]),
+            read_as=link,
+            link=number + 1 if len(links) > 1 else None,
+            at=witness.sample.described() if witness else {},
+            computed=" against ".join(witness.sides()) if witness else None,
+            repairs=tuple(str(repair.link) for repair in mended),
+            repaired=tuple(repair.link for repair in mended),
         )
-    return findings
+        judgements.append(Judgement(finding, domain, error))
+    return judgements
+
+
+def _error(link: Link, decision: Decision, basis: Basis, domain: Domain) -> MeasuredError | None:
+    """For ≈, and for a refuted equation that is nearly true of ordinary contracts."""
+    sides = sp.Tuple(link.left, link.right)
+    if sides.has(Dots) or decision.verdict in AGREEING:
+        return None
+    if link.relation == "≈":
+        return measured_error(link, basis, domain)
+    if link.relation != "=" or decision.verdict != "refuted" or not basis.resolve(sides).free_symbols:
+        return None
+    error = measured_error(link, basis, domain)
+    return error if error and error.is_small and error.worst.contradicts("=") else None
+
+
+def _repairs(
+    formula: Formula,
+    links: list[Link],
+    decided: list[tuple[Decision, Domain]],
+    basis: Basis,
+    series: sp.Expr | None,
+) -> dict[int, list[Repair]]:
+    if all(decision.verdict != "refuted" for decision, _ in decided):
+        return {}
+    whole = formula_domain([side for link in links for side in (link.left, link.right)], basis)
+    screens = {
+        number: Screen(links[number], d.witness and d.witness.sample, basis, whole | domain, links)
+        for number, (d, domain) in enumerate(decided)
+        if d.verdict == "refuted"
+    }
+    screens = {number: screen for number, screen in screens.items() if screen.probes}
+    return find_repairs(
+        formula.reads or formula.printed,
+        links,
+        screens,
+        lambda text: _read_links(text, formula)[0],
+        lambda link: decide_link(link, basis, series)[0].verdict,
+    )

@@ -16,15 +16,28 @@ def check(
     interest: options.Interest = None,
     delta: options.Delta = None,
     assume: options.Assume = None,
+    define: Annotated[
+        list[str] | None,
+        typer.Option(help="An author's notation, such as '$U_x$ = annuity_immediate(x)'."),
+    ] = None,
     json: options.Json = False,
     output: options.Output = None,
     fragment: options.Fragment = False,
 ) -> None:
     """Prove or refute a formula. With no law or table, it is a claim about all mortality."""
-    from ..auditing.check import check as check_formula
-    from ..render.output import emit
+    from ..render.output import check_output, emit
 
-    basis, scope = options.basis_from(
+    check_output(output, fragment)
+    notation = {}
+    for definition in define or []:
+        key, sign, meaning = definition.partition("=")
+        if not sign:
+            raise InputError(f"--define takes 'NAME = MEANING', not '{definition}'")
+        notation[key.strip()] = meaning
+
+    from ..auditing.check import check as check_formula
+
+    basis, _ = options.basis_from(
         assume,
         law=law,
         life_table=life_table,
@@ -34,7 +47,7 @@ def check(
         interest=interest,
         delta=delta,
     )
-    result = check_formula(formula, basis, scope=scope)
+    result = check_formula(formula, basis, assume=", ".join(assume or []), define=notation)
     if result.verdict == "unreadable":
         if json:
             emit(result, json)

@@ -8,6 +8,7 @@ from ..algebra.domain import Domain
 from ..algebra.functions import peel
 from .basis import Basis, mortalities
 from .life_table import LifeTable
+from .quantities import survivors
 from .quantity import Quantity
 from .statuses import age_of, life, lives
 from .symbols import INTEREST_SYMBOLS, d, delta, i, v
@@ -51,15 +52,79 @@ def natural_domain(
     return _with_interest(_without_repeats(domain, basis), basis, positive_interest)
 
 
+def formula_domain(sides: list[sp.Expr], basis: Basis) -> Domain:
+    """The natural domain, with what the writer of a formula also takes for granted.
+
+    Interest is positive. A power of v is a time, and a divisor in it a frequency. A sum does
+    not run backwards. An age in a life table is a whole one, and within the table.
+    """
+    both = sp.Tuple(*sides)
+    undeclared = both.free_symbols - basis.domain.symbols - basis.symbols
+    exponents = [power.exp for power in both.atoms(sp.Pow) if power.base in (v, 1 + i)]
+    inverted = (p.base for e in exponents for p in e.atoms(sp.Pow) if p.exp == -1)
+    frequencies = set(inverted) & undeclared
+    times = {s for e in exponents for s in _linear_symbols(e) | _linear_symbols(-e)} & undeclared
+    domain = natural_domain(sides, basis, positive_interest=True).given(
+        *(m >= 1 for m in sorted(frequencies, key=str)),
+        *(t >= 0 for t in sorted(times, key=str)),
+        integers=frequencies | (_ages_in_a_table(both, basis) & undeclared),
+    )
+    needs = _within_open_table(both, basis)
+    for total in sorted(both.atoms(sp.Sum, sp.Product), key=sp.default_sort_key):
+        _, _, lower, upper = peel(total)
+        is_open = upper is sp.oo or lower is -sp.oo or not total.free_symbols & undeclared
+        needs += [] if is_open or (upper - lower).atoms(sp.Function) else [upper >= lower - 1]
+    for need in needs:
+        if need.free_symbols and need.free_symbols <= both.free_symbols and not domain.implies(need):
+            domain = domain.given(need)
+    return _without_repeats(domain, basis)
+
+
+def usually_whole(sides: list[sp.Expr], basis: Basis) -> set[sp.Symbol]:
+    """The symbols that would be integers if undeclared, and whose bounds do not say otherwise."""
+    bounds = [c for c in basis.assumptions.conditions if isinstance(c, sp.Rel)]
+    return {
+        symbol
+        for symbol in formula_domain(sides, Basis(basis.mortality, basis.rate)).integers
+        if not basis.assumptions.implies(symbol <= 1)
+        and all(n.is_Integer for c in bounds if c.has(symbol) for n in c.atoms(sp.Rational))
+    }
+
+
+def _ages_in_a_table(expression: sp.Basic, basis: Basis) -> set[sp.Symbol]:
+    """The x of x + t: named like an age, or alone in one."""
+    if not isinstance(basis.mortality, LifeTable):
+        return set()
+    statuses = (status for q in expression.atoms(Quantity) for status in q.statuses)
+    ages = [age_of(one) for status in statuses for one in lives(status)]
+    return {s for age in ages for s in age.free_symbols if s == age or s.name[0] in "xyz"}
+
+
+def _within_open_table(expression: sp.Basic, basis: Basis) -> list[sp.Basic]:
+    """A table that stops with lives remaining says nothing of later ages."""
+    table = basis.mortality
+    if not isinstance(table, LifeTable) or table.is_closed:
+        return []
+    needs = []
+    for quantity in sorted(expression.atoms(Quantity), key=sp.default_sort_key):
+        times = [t for name, t in quantity.arguments.items() if name in ("t", "n", "defer")]
+        reach = sp.Add(*times) if times else int(not isinstance(quantity, survivors))
+        if sp.oo not in times:
+            needs += [age_of(one) + reach <= table.end_age for one in lives(quantity.status)]
+    return needs
+
+
 def _linear_symbols(expression: sp.Expr) -> set[sp.Symbol]:
     """The symbols of a sum of products, but not those inside powers or functions."""
     terms = sp.Add.make_args(expression)
+    if all(term.could_extract_minus_sign() for term in terms):
+        return set()
     return {factor for term in terms for factor in sp.Mul.make_args(term) if factor.is_Symbol}
 
 
 def _needs(quantity: Quantity, basis: Basis) -> list[sp.Basic]:
     needs = [need for need in quantity.restrictions() if need != (i > -1)]
-    if type(quantity).__name__ == "survivors":
+    if isinstance(quantity, survivors) or getattr(quantity, "is_column", False):
         return needs
     for one in (one for status in quantity.statuses for one in lives(status)):
         mortality = one.mortality if isinstance(one, life) else basis.mortality

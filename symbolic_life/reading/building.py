@@ -7,6 +7,7 @@ import sympy as sp
 from ..algebra.functions import Dots, fresh_symbol, held, replace_free
 from ..errors import InputError
 from ..model.plain import plain
+from ..model.quantities import pure_endowment, survival
 from ..model.statuses import Status
 
 LONGEST_TEXT = 20_000
@@ -101,15 +102,14 @@ def forward_difference(term: sp.Expr, step: sp.Symbol, order: sp.Expr) -> sp.Exp
 
 def series(terms: list[sp.Expr | None]) -> sp.Expr:
     """A sum whose None entries are dots."""
-    if sp.oo in terms and not any(term is None or term.has(-sp.oo) for term in terms):
-        return sp.oo
-    if None not in terms:
-        return number(sp.Add(*terms))
+    printed = [term for term in terms if term is not None]
+    if len(printed) == len(terms):
+        is_infinite = sp.oo in printed and not any(term.has(-sp.oo) for term in printed)
+        return sp.oo if is_infinite else number(sp.Add(*printed))
     gap = terms.index(None)
-    head, tail = terms[:gap], terms[gap + 1 :]
-    if not head or None in tail:
+    if not gap or len(printed) < len(terms) - 1:
         raise InputError("a series needs terms before its dots, and may have only one run of dots")
-    return _closed_run(head, tail) if tail else Dots(*head)
+    return _closed_run(printed[:gap], printed[gap:]) if printed[gap:] else Dots(*printed)
 
 
 def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
@@ -122,7 +122,7 @@ def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
                 expected = [
                     replace_free(general, {count: sp.Integer(first + k)}) for k in range(fitted)
                 ]
-                if all(_same_term(a, b) for a, b in zip(expected, head[-fitted:], strict=True)):
+                if all(same_term(a, b) for a, b in zip(expected, head[-fitted:], strict=True)):
                     run = sp.Sum(replace_free(general, {count: index}), (index, first, count))
                     found.add(sp.Add(*head[:-fitted], run, *tail[1:]))
                     break
@@ -133,10 +133,11 @@ def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
     return total.xreplace({index: sp.Symbol(next(n for n in "jkrsuw" if n not in taken))})
 
 
-def _same_term(general: sp.Expr, printed: sp.Expr) -> bool:
+def same_term(general: sp.Expr, printed: sp.Expr) -> bool:
+    """Whether a general term, at one value of its index, is the term that was printed."""
+
     def at_time_zero(expression: sp.Expr) -> sp.Expr:
-        return expression.replace(
-            lambda e: type(e).__name__ == "survival" and e["t"] == 0, lambda e: sp.S.One
-        )
+        at_once = (p for p in expression.atoms(survival, pure_endowment) if p.args[1] == 0)
+        return expression.xreplace(dict.fromkeys(at_once, sp.S.One))
 
     return bool(sp.expand(at_time_zero(general) - at_time_zero(printed)) == 0)

@@ -94,6 +94,10 @@ def _latex_chains(text: str, scope: Scope) -> list[list[Link]]:
 
 
 def _plain_chains(text: str, scope: Scope) -> list[list[Link]]:
+    factorial = re.search(r"(?<![\w.])\d+!=", text) or re.search(r"[\w)]!=(?=.*[\w)]!(?!=))", text)
+    if factorial and "$" not in text:
+        cause = "ambiguous: a factorial or 'not equal'; write 'n! = ...' or 'n != ...'"
+        raise ReadError(cause, text, factorial.end() - 2)
     found = []
     trees: list[Any] = parse(re.sub(r"(?<=[^.])[.,;]\s*$", "", text), "statements").children
     for tree in trees:
