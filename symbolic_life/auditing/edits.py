@@ -45,9 +45,9 @@ class Edit:
         return text[: self.start] + self.new + text[self.end :]
 
 
-def edits(outline: Outline) -> list[Edit]:
-    """Every edit, the likeliest first."""
-    editor = _Editor(outline)
+def edits(outline: Outline, constants: list[str]) -> list[Edit]:
+    """Every edit, the likeliest first. `constants` are the letters of the basis' law."""
+    editor = _Editor(outline, constants)
     kinds = (
         editor.signs,
         editor.numbers,
@@ -64,7 +64,8 @@ def edits(outline: Outline) -> list[Edit]:
 
 
 class _Editor:
-    def __init__(self, outline: Outline) -> None:
+    def __init__(self, outline: Outline, constants: list[str]) -> None:
+        self.constants = constants
         self.outline, self.tokens, self.text = outline, outline.tokens, outline.text
         bare = [f.base for f in outline.factors if f.is_symbol]
         self.symbols = list(dict.fromkeys(outline.of(span) for span in bare))
@@ -129,6 +130,7 @@ class _Editor:
                 wanted = [(1.1, x) for x in interest if name in interest]
                 wanted += [(1.7 if x in alike else 2.4, x) for x in self.symbols]
                 wanted += [(2.9, x) for x in interest if factor.role != "index"]
+                wanted += [(2.8, x) for x in self.constants]
                 wanted += [(2.9, "1")] + [(2, "exp(1)")] * (name == "e" and not is_latex)
                 wanted += [(2, "*".join(name))] * (len(name) == 2 and name.isalpha())
             elif is_latex:
@@ -163,14 +165,14 @@ class _Editor:
             if whole.role in ("index", "exponent") and len(whole.terms) == 1:
                 times = "" if self.is_latex(whole.span) else "*"
                 if not text[0].isdigit():
-                    yield self.put(2.3, whole.span, form.format(f"2{times}{text}"))
+                    yield self.put(2, whole.span, form.format(f"2{times}{text}"))
                 for name in self.times:
                     yield self.put(2.5, whole.span, form.format(f"{text}+{name}"))
                     yield self.put(3.1, whole.span, form.format(f"{text}-{name}"))
 
     def exponents(self) -> Iterator[Edit]:
         raised = (f for f in self.outline.factors if f.exponent and f.is_symbol)
-        bases = dict.fromkeys(self.outline.of(factor.base) for factor in raised)
+        bases = dict.fromkeys([*(self.outline.of(f.base) for f in raised), *self.constants])
         for factor in self.outline.factors:
             text, is_latex = self.outline.of(factor.span), self.is_latex(factor.span)
             form = "{}^{{{}}}" if is_latex else "{}^{}"
@@ -184,7 +186,8 @@ class _Editor:
                     cost = 1.6 if likely else 2.1 if power == "2" else 3.3
                     yield self.put(cost, factor.span, form.format(text, power))
                 for base in bases if factor.is_symbol else ():
-                    yield self.put(2.7, factor.span, form.format(base, text))
+                    cost = 1.9 if factor.role == "exponent" else 2.7
+                    yield self.put(cost, factor.span, form.format(base, text))
 
     def marks(self) -> Iterator[Edit]:
         """The scripts of actuarial symbols, and the named arguments of plain ones."""
@@ -250,7 +253,13 @@ class _Editor:
         own += [(2.7, f"v^{t}") for t in self.times]
         if x := self.age:
             forms = (
-                ("{{}}_{t}p_{x}", "{{}}_{t}E_{x}", "{{}}_{t}q_{x}", r"\mu_{{{x}+{t}}}", "q_{{{x}+{t}}}")
+                (
+                    "{{}}_{t}p_{x}",
+                    "{{}}_{t}E_{x}",
+                    "{{}}_{t}q_{x}",
+                    r"\mu_{{{x}+{t}}}",
+                    "q_{{{x}+{t}}}",
+                )
                 if is_latex
                 else ("survival({x}, {t})", "pure_endowment({x}, {t})", "death({x}, {t})")
                 + ("force({x}+{t})", "death({x}+{t}, 1)")
@@ -304,7 +313,9 @@ class _Editor:
         for whole in self.outline.sums:
             if whole.role == "side":
                 text = self.outline.of(whole.span)
-                yield from (self.put(2.4, whole.span, new) for new in (f"1 + {text}", f"{text} - 1"))
+                yield from (
+                    self.put(2.4, whole.span, new) for new in (f"1 + {text}", f"{text} - 1")
+                )
                 yield self.put(2.8, whole.span, f"1 - {text}")
             for rank, term in enumerate(whole.terms if len(whole.terms) > 1 else ()):
                 start, end = self.outline.characters(term.span)

@@ -13,6 +13,7 @@ from ..model.basis import Basis
 from ..model.conventions import formula_domain
 from ..model.plain import plain
 from ..model.quantity import Quantity
+from ..model.symbols import i
 from ..reading.building import Link
 from ..reading.expressions import read, read_chains
 from ..reading.paper import Formula
@@ -142,7 +143,9 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         error = None if mended else _error(link, decision, basis, domain)
         remarks = [f"It holds with '{r.new}' for '{r.old}'" for r in mended[:1]]
         if error is not None:
-            remarks.append(f"{'Measured' if link.relation == '≈' else 'As an approximation'}: {error}")
+            remarks.append(
+                f"{'Measured' if link.relation == '≈' else 'As an approximation'}: {error}"
+            )
         finding = replace(
             blank,
             verdict=decision.verdict,
@@ -154,8 +157,16 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
             repairs=tuple(str(repair.link) for repair in mended),
             repaired=tuple(repair.link for repair in mended),
         )
-        judgements.append(Judgement(finding, domain, error))
+        judgements.append(Judgement(finding, _relevant(domain, link, basis), error))
     return judgements
+
+
+def _relevant(domain: Domain, link: Link, basis: Basis) -> Domain:
+    """Without the assumption on interest, where interest plays no part."""
+    rate = basis.resolve(i).free_symbols
+    if rate & basis.resolve(sp.Tuple(link.left, link.right, *basis.domain.conditions)).free_symbols:
+        return domain
+    return Domain(tuple(c for c in domain.conditions if not c.free_symbols & rate), domain.integers)
 
 
 def _error(link: Link, decision: Decision, basis: Basis, domain: Domain) -> MeasuredError | None:
@@ -165,7 +176,11 @@ def _error(link: Link, decision: Decision, basis: Basis, domain: Domain) -> Meas
         return None
     if link.relation == "≈":
         return measured_error(link, basis, domain)
-    if link.relation != "=" or decision.verdict != "refuted" or not basis.resolve(sides).free_symbols:
+    if (
+        link.relation != "="
+        or decision.verdict != "refuted"
+        or not basis.resolve(sides).free_symbols
+    ):
         return None
     error = measured_error(link, basis, domain)
     return error if error and error.is_small and error.worst.contradicts("=") else None
@@ -191,6 +206,7 @@ def _repairs(
         formula.reads or formula.printed,
         links,
         screens,
+        sorted(s.name for s in basis.mortality.general().free_symbols if len(s.name) == 1),
         lambda text: _read_links(text, formula)[0],
         lambda link: decide_link(link, basis, series)[0].verdict,
     )

@@ -1,4 +1,4 @@
-"""Sums that a text leaves open: those that run to the limiting age ω, and those that end in dots."""
+"""Sums that a text leaves open: they run to the limiting age ω, or end in dots."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -24,7 +24,9 @@ def to_the_end_of_life(side: sp.Expr) -> sp.Expr:
         body, variable, lower, upper = peel(total)
         beyond = sp.Dummy("beyond")
         first_left_out = upper + int(isinstance(total, sp.Sum)) + beyond
-        if depends(upper, OMEGA) and _vanishes(replace_free(body, {variable: first_left_out}), beyond):
+        if depends(upper, OMEGA) and _vanishes(
+            replace_free(body, {variable: first_left_out}), beyond
+        ):
             return total.func(body, (variable, lower, sp.oo))
         return total
 

@@ -16,7 +16,7 @@ MOST_REPAIRS = 3
 # Work is counted, not timed, so that every run finds the same repairs. A unit is about 1 ms.
 _BUDGET = 1200
 _MOST_VERDICTS_SOUGHT = 6
-_COSTLY_VERDICT = 500
+_COSTLY_VERDICT = 400
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ def find_repairs(
     text: str,
     links: list[Link],
     screens: dict[int, Screen],
+    constants: list[str],
     read_links: Callable[[str], list[Link]],
     verdict_on: Callable[[Link], str],
 ) -> dict[int, list[Repair]]:
@@ -45,12 +46,13 @@ def find_repairs(
         nonlocal work
         if link not in verdicts:
             verdicts[link] = verdict_on(link)
-            is_quick = verdicts[link] in ("proved", "refuted") and not (link.left - link.right).has(Dots)
+            is_quick = verdicts[link] in ("proved", "refuted") and not (link.left - link.right).has(
+                Dots
+            )
             work += 40 if is_quick else _COSTLY_VERDICT
-        # An inequality that merely holds at some points is too weak to offer.
-        return verdicts[link] == "proved" or (verdicts[link] == "numerical" and link.relation == "=")
+        return verdicts[link] in ("proved", "numerical")
 
-    for edit in edits(outline):
+    for edit in edits(outline, constants):
         wanting = [number for number, repairs in found.items() if len(repairs) < MOST_REPAIRS]
         spent = work + sum(screen.work for screen in screens.values())
         budget = _BUDGET // 2 if all(found.values()) else _BUDGET * min(len(screens), 2)
@@ -67,9 +69,13 @@ def find_repairs(
             seen.add(candidate)
             changed = [k for k, link in enumerate(candidate) if link != links[k]]
             mended = [k for k in changed if k in screens and screens[k].passes(candidate[k])]
-            if not set(mended) & set(wanting) or _is_trivial(edited):
+            if not set(mended) & set(wanting) or _is_trivial(
+                edited, [candidate[k] for k in mended], [links[k] for k in mended]
+            ):
                 continue
-            if any(screens[k].is_empty(candidate[k]) > screens[k].is_empty(links[k]) for k in mended):
+            if any(
+                screens[k].is_empty(candidate[k]) > screens[k].is_empty(links[k]) for k in mended
+            ):
                 continue
             if all(checks(candidate[k]) for k in changed if k in mended or k not in screens):
                 for number in set(mended) & set(wanting):
@@ -87,8 +93,11 @@ def _is_beside(edit: Edit, number: int, outline: Outline, count: int) -> bool:
     return edges[number] <= edit.start <= edges[number + 2]
 
 
-def _is_trivial(text: str) -> bool:
-    """Whether two sides are now written alike."""
+def _is_trivial(text: str, mended: list[Link], links: list[Link]) -> bool:
+    """Whether two sides are now written alike, or have lost all their symbols."""
+    for new, old in zip(mended, links, strict=True):
+        if new.left.is_number and new.right.is_number and (old.left - old.right).free_symbols:
+            return True
     sides = re.sub(r"\\[,;!]|[\s{}$&]|[.,;]\$?\s*$", "", text)
     return re.search(r"(^|[=<>,;])(.+)[<>]?=\2($|[=<>,;])", sides) is not None
 

@@ -58,6 +58,9 @@ class _Probe:
             self.work += 2 + 3 * concrete.count(sp.Sum) + 8 * concrete.count(sp.Integral) ** 2
         return enclose(concrete, self.sample.point, self.bits)
 
+    def gap(self, link: Link) -> arb:
+        return abs(self.value(link.left) - self.value(link.right))
+
     def allows(self, link: Link) -> bool | None:
         """Whether the link may hold here; None if it has no value."""
         left, right = self.value(link.left), self.value(link.right)
@@ -85,7 +88,7 @@ class Screen:
         self, link: Link, witness: Sample | None, basis: Basis, domain: Domain, others: list[Link]
     ) -> None:
         self.given = solved(basis, domain)
-        link = self._solved(link)
+        link = self.refuted = self._solved(link)
         sides = [side for each in map(self._solved, others) for side in (each.left, each.right)]
         sampler = Sampler([*sides, i], self.given.basis, self.given.domain)
         generic = list(islice(sampler.run(("generic",)), 1))
@@ -107,7 +110,9 @@ class Screen:
         values = (_SMALL, 1 - _SMALL, 1 + _SMALL, 1 / _SMALL)
         for sample in samples if series else ():
             for symbol in sorted(sample.point.keys() - self.given.domain.integers, key=str):
-                for value in values[:3] if link.left.has(sp.Sum) or link.right.has(sp.Sum) else values:
+                for value in (
+                    values[:3] if link.left.has(sp.Sum) or link.right.has(sp.Sum) else values
+                ):
                     moved = Sample({**sample.point, symbol: value}, sample.mortalities)
                     probe = _Probe(moved, self.given.basis, 320)
                     pairs = ([abs(probe.value(t)) for t in dots.args[-2:]] for dots in series)
@@ -123,7 +128,11 @@ class Screen:
         link = self._solved(link)
         if not self.probes or not self.probes[0].allows(link):
             return False
-        return all(probe.allows(link) is not False for probe in self.probes[1:])
+        if any(probe.allows(link) is False for probe in self.probes[1:]):
+            return False
+        # Any weakening mends an inequality. A slip is undone only if the bound stays close.
+        failing = [p for p in self.probes if link.relation != "=" and not p.allows(self.refuted)]
+        return not any(probe.gap(link) > probe.gap(self.refuted) for probe in failing[:1])
 
     def is_empty(self, link: Link) -> bool:
         """Whether it says no more than 0 = 0."""

@@ -264,7 +264,7 @@ class _Trial:
         return None
 
     def _digits_needed(self) -> int:
-        """Enough to see an error as small as the smallest constant or term that the formula holds."""
+        """Enough to see an error as small as the formula's smallest constant or term."""
         written = self.left - self.right
         sizes = [max(abs(n.p), n.q).bit_length() * 31 // 100 for n in written.atoms(sp.Rational)]
         start = next(self.sampler.run(), None)

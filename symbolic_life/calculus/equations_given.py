@@ -61,7 +61,7 @@ def _without(equation: sp.Eq, so_far: Solved) -> Solved | None:
 
     for symbol in sorted(difference.free_symbols, key=preference):
         needs: list[sp.Basic] = []
-        value = _only_solution(difference, sp.S.Zero, symbol, known, needs)
+        value = only_solution(difference, sp.S.Zero, symbol, known, needs)
         if value is None or (symbol in known.integers and not known.integer(value)):
             continue
         if symbol in basis.symbols and value.has(Quantity):
@@ -76,7 +76,7 @@ def _without(equation: sp.Eq, so_far: Solved) -> Solved | None:
     return None
 
 
-def _only_solution(
+def only_solution(
     side: sp.Expr, value: sp.Expr, symbol: sp.Symbol, domain: Domain, needs: list[sp.Basic]
 ) -> sp.Expr | None:
     """Undo operations that are one to one on the domain. `needs` gathers what that requires."""
@@ -96,11 +96,14 @@ def _only_solution(
         undone = value / sp.Mul(*rest)
     elif isinstance(side, sp.log):
         undone = sp.exp(value)
-    elif value.is_nonpositive or not (side.is_Pow or isinstance(side, sp.exp)):
-        return None
-    elif not domain.positive(base) or not domain.nonzero(exponent if inner == base else base - 1):
+    elif (
+        value.is_nonpositive
+        or not (side.is_Pow or isinstance(side, sp.exp))
+        or not domain.positive(base)
+        or not domain.nonzero(exponent if inner == base else base - 1)
+    ):
         return None
     else:
         needs.append(value > 0)
         undone = value ** (1 / exponent) if inner == base else sp.log(value) / sp.log(base)
-    return _only_solution(inner, undone, symbol, domain, needs)
+    return only_solution(inner, undone, symbol, domain, needs)

@@ -13,6 +13,7 @@ from ..algebra.functions import linear_in, replace_free
 from ..errors import EvaluationError
 from ..model.quantity import Quantity
 from ..numeric.evaluate import holds
+from .equations_given import only_solution
 from .sampling import Sample, Sampler, rational
 
 _HIGHEST_DEGREE = 12
@@ -103,7 +104,7 @@ def _at_values(
     )
     is_limited = counts or sampler.is_actuarial(symbol)
     for value in dict.fromkeys(values):
-        is_affordable = not is_limited or abs(value) <= _LONGEST_COUNT
+        is_affordable = not is_limited or (value.is_Rational and abs(value) <= _LONGEST_COUNT)
         if is_affordable and (found := sampler.moved(start, symbol, value)):
             yield found
 
@@ -144,21 +145,13 @@ def _zeros(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
         return [-line[1] / line[0]]
     powers = expression.atoms(sp.Pow)
     is_small = all(p.exp.is_Integer and abs(p.exp) <= _HIGHEST_DEGREE for p in powers)
-    if is_small and expression.count(symbol) > 1 and not expression.atoms(sp.Function):
+    if is_small and not expression.atoms(sp.Function):
         top = expression.as_numer_denom()[0].as_poly(symbol)
         if top is not None and top.domain in (sp.ZZ, sp.QQ) and 0 < top.degree() <= _HIGHEST_DEGREE:
             near = (low for (low, _), _ in top.intervals(eps=sp.Rational(1, 10**60)))
             return sorted({*top.ground_roots(), *near})
-    numbers = (max(abs(p.exp.p), p.exp.q) for p in powers if p.exp.is_Rational)
-    if expression.count(symbol) != 1 or max(numbers, default=0) > _HIGHEST_DEGREE:
-        return []
-    if any(not isinstance(call, sp.exp | sp.log) for call in expression.atoms(sp.Function)):
-        return []
-    try:
-        zeros = sp.solve(expression, symbol, simplify=False, check=False)
-    except NotImplementedError:
-        return []
-    return [zero for zero in zeros if zero.is_real]
+    zero = only_solution(expression, sp.S.Zero, symbol, Domain().given(symbol > 0), [])
+    return [] if zero is None or zero.has(sp.I, sp.zoo, sp.nan) else [zero]
 
 
 def _inside(point: dict[sp.Symbol, sp.Expr], domain: Domain) -> bool:

@@ -291,7 +291,8 @@ class Sampler:
             if self.unspecified:
                 values = [first + age for age in ((0, 1, 2) if is_simple else (2, 1, 3))]
             else:
-                values = (40, 50, 60, 30) if is_simple else (41, 53, 34)
+                is_real = self.typical or self.tables or not self.parameters
+                values = ((40, 50, 60, 30) if is_simple else (41, 53, 34)) if is_real else (2, 1, 3)
         elif symbol in self.times or symbol in self.domain.integers:
             values = (2, 1, 3, "1/2") if is_simple else (5, 3, 4, 6, "2/7")
         else:

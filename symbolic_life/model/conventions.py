@@ -75,7 +75,11 @@ def formula_domain(sides: list[sp.Expr], basis: Basis) -> Domain:
         is_open = upper is sp.oo or lower is -sp.oo or not total.free_symbols & undeclared
         needs += [] if is_open or (upper - lower).atoms(sp.Function) else [upper >= lower - 1]
     for need in needs:
-        if need.free_symbols and need.free_symbols <= both.free_symbols and not domain.implies(need):
+        if (
+            need.free_symbols
+            and need.free_symbols <= both.free_symbols
+            and not domain.implies(need)
+        ):
             domain = domain.given(need)
     return _without_repeats(domain, basis)
 

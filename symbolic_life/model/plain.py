@@ -46,9 +46,16 @@ def leading_sign_first(terms: list[sp.Expr]) -> list[sp.Expr]:
     return [first, *(term for term in terms if term is not first)]
 
 
+def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
+    """The terms in the order of print. SymPy's own ordering evaluates each constant integral."""
+    constant = (part for part in total.atoms(sp.Sum, sp.Integral, sp.Product) if part.is_number)
+    is_costly = next(constant, None) is not None
+    return leading_sign_first(list(total.args) if is_costly else total.as_ordered_terms())
+
+
 class _PlainPrinter(StrPrinter):
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
-        return leading_sign_first(super()._as_ordered_terms(expr, order=order))
+        return ordered_terms(expr)
 
     def _call(self, name: str, arguments: Any) -> str:
         return f"{name}({', '.join(map(self._print, arguments))})"

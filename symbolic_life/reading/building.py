@@ -1,6 +1,8 @@
 """Arithmetic for the readers: SymPy's, but with limits, since SymPy computes numbers at once."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 
@@ -47,11 +49,17 @@ def number(value: object) -> sp.Expr:
         raise InputError("a status is no number: it belongs inside a quantity")
     if not isinstance(value, sp.Expr):
         raise InputError("a number or an expression is needed here")
-    if value.has(sp.nan, sp.zoo):
-        raise InputError("this has no value: it divides by zero or takes infinity from itself")
-    if value.has(sp.I):
+    if sp.I in (faults := _faults(value)):
         raise InputError("this has no real value")
+    if faults:
+        raise InputError("this has no value: it divides by zero or takes infinity from itself")
     return value
+
+
+@lru_cache(maxsize=20_000)
+def _faults(part: sp.Basic) -> frozenset[sp.Expr]:
+    own = [part] if part is sp.nan or part is sp.zoo or part is sp.I else []
+    return frozenset(own).union(*map(_faults, part.args))
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -86,6 +94,7 @@ def exponential(exponent: sp.Expr) -> sp.Expr:
     return sp.exp(exponent)
 
 
+@lru_cache(maxsize=512)
 def forward_difference(term: sp.Expr, step: sp.Symbol, order: sp.Expr) -> sp.Expr:
     """Δ^order of a term at `step` = 0."""
     if order.is_number and not (order.is_Integer and 0 <= order <= 100):
@@ -116,21 +125,19 @@ def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
     """1 + v + ... + v^n: the term after the dots is the general one, if it fits those before."""
     general, index = tail[0], sp.Dummy("j")
     found = set()
-    for count in general.free_symbols:
-        for first in range(-2, 6):
-            for fitted in range(len(head), 1, -1):
-                expected = [
-                    replace_free(general, {count: sp.Integer(first + k)}) for k in range(fitted)
-                ]
-                if all(same_term(a, b) for a, b in zip(expected, head[-fitted:], strict=True)):
-                    run = sp.Sum(replace_free(general, {count: index}), (index, first, count))
-                    found.add(sp.Add(*head[:-fitted], run, *tail[1:]))
-                    break
+    for count in general.free_symbols - sp.Add(*head).free_symbols:
+        for fitted, first in product(range(len(head), 1, -1), range(-2, 6)):
+            expected = (
+                replace_free(general, {count: sp.Integer(first + k)}) for k in range(fitted)
+            )
+            if all(map(same_term, expected, head[-fitted:])):
+                run = sp.Sum(replace_free(general, {count: index}), (index, first, count))
+                found.add(sp.Add(*head[:-fitted], run, *tail[1:]))
+                break
     if len(found) != 1:
         raise InputError("the terms around the dots do not settle one general term; write a sum")
     total = found.pop()
-    taken = {symbol.name for symbol in total.atoms(sp.Symbol) - {index}}
-    return total.xreplace({index: sp.Symbol(next(n for n in "jkrsuw" if n not in taken))})
+    return total.xreplace({index: fresh_symbol(total.atoms(sp.Symbol) - {index}, "jkrsuw")})
 
 
 def same_term(general: sp.Expr, printed: sp.Expr) -> bool:

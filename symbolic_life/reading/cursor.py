@@ -70,7 +70,9 @@ class Cursor:
     def number(self) -> sp.Expr:
         start, runs, decimals = self.peek(), self._digits(), ""
         if any(len(run) != 3 for run in runs[1:]):
-            raise self.refuse("ambiguous: one number or a product; join them or write \\cdot", start)
+            raise self.refuse(
+                "ambiguous: one number or a product; join them or write \\cdot", start
+            )
         whole, mark = "".join(runs), unwrapped((self.peek(),))
         if len(mark) == 1 and mark[0].is_mark(".", ",") and self.peek(1).kind == "digit":
             self.take()

@@ -1,6 +1,7 @@
 """The meaning of a row of LaTeX. All of it is consumed, or it is refused with the position."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from . import building, certain
 from .actuarial import is_numbered_constant, is_standard, read_actuarial
 from .building import Link
 from .cursor import END, Cursor
-from .nodes import RELATION_MARKS, Node, Row, split, unwrapped
+from .nodes import RELATION_MARKS, Node, Row, last_position, split, unwrapped
 from .scope import Glyph, Scope
 from .vocabulary import FUNCTIONS, accumulate, derivative
 
@@ -20,7 +21,14 @@ _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
 _ACCUMULATIONS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
 _STARTING_A_FACTOR = ("letter", "digit", "command", "group", "bracket", "macro", "sub", "sup")
 _EXPONENT_LETTERS = tuple("tnkmsrhju")
+_ENDING_A_TERM = ("+", "-", *RELATION_MARKS)
+_MOST_TERMS_REMEMBERED = 2000
 _DIFFERENTIAL = Node("letter", "d")
+
+
+@lru_cache(maxsize=32)
+def _remembered(scope: Scope) -> dict[str, tuple[sp.Expr, tuple[Row, bool]]]:
+    return {}
 
 
 class RowReader(Cursor):
@@ -59,8 +67,25 @@ class RowReader(Cursor):
                 self.take()
                 terms.append(None)
             else:
-                terms.append(sign * self.product())
+                terms.append(sign * self.term())
         return self.guarded(start, building.series, terms)
+
+    def term(self) -> sp.Expr:
+        """A product, remembered by its text: the search for repairs reads it many times."""
+        rest = self.row[self.index :]
+        length = next((k for k, n in enumerate(rest) if n.is_mark(*_ENDING_A_TERM)), len(rest))
+        if length < 2 or any(node.is_mark("|") for node in rest):
+            return self.product()
+        stop = rest[length].position if length < len(rest) else last_position(rest[-1]) + 1
+        text, end = self.source[rest[0].position : stop], self.index + length
+        known = _remembered(self.scope)
+        if text in known and known[text][1] == (rest[:length], length == len(rest)):
+            self.index = end
+            return known[text][0]
+        value = self.product()
+        if self.index == end and len(known) < _MOST_TERMS_REMEMBERED:
+            known[text] = value, (rest[:length], length == len(rest))
+        return value
 
     def _starts_a_factor(self, node: Node) -> bool:
         if node.is_mark("|"):
@@ -85,9 +110,13 @@ class RowReader(Cursor):
             elif node.kind == "digit":
                 raise self.refuse("a digit follows a factor: brace a long script, or write \\cdot")
             elif node.position in self.after_gap:
-                raise self.refuse("ambiguous: a product, or a remark after a wide space; use \\cdot")
+                raise self.refuse(
+                    "ambiguous: a product, or a remark after a wide space; use \\cdot"
+                )
             elif self._may_be_label(node):
-                raise self.refuse("ambiguous: a factor, or the formula's number; use \\cdot or \\tag")
+                raise self.refuse(
+                    "ambiguous: a factor, or the formula's number; use \\cdot or \\tag"
+                )
             elif node.kind == "group" and not node.rows[0] and not self.starts_a_glyph():
                 self.take()
             elif self.peek(-1).kind == "digit" and _is_numeric_fraction(node):
@@ -151,7 +180,9 @@ class RowReader(Cursor):
                 *map(self.read, node.rows)
             )
         if node.text == "nthroot" and self.peek() is not END:
-            return building.power(self.read((self.take(),)), building.number(1 / self.read(node.rows[0])))
+            return building.power(
+                self.read((self.take(),)), building.number(1 / self.read(node.rows[0]))
+            )
         raise self.refuse(f"\\{node.text} has no meaning here", node)
 
     def _derivative(self, top: Row, bottom: Row) -> sp.Expr | None:
@@ -246,11 +277,7 @@ class RowReader(Cursor):
     def _ends_integrand(self, ahead: int) -> bool:
         def is_differential(k: int) -> bool:
             is_bare = self.peek(k + 2).kind not in ("sub", "sup")
-            return (
-                self.peek(k) == _DIFFERENTIAL
-                and self.peek(k + 1).kind == "letter"
-                and is_bare
-            )
+            return self.peek(k) == _DIFFERENTIAL and self.peek(k + 1).kind == "letter" and is_bare
 
         opened = sum(self.peek(k) == Node("command", "int") for k in range(ahead))
         return is_differential(ahead) and opened == sum(map(is_differential, range(ahead)))

@@ -64,9 +64,9 @@ _CLOSING = {"(": ")", "[": "]", "{": "}", "lfloor": "rfloor", "lceil": "rceil"}
 
 
 @cache
-def parser(grammar: str, *starts: str) -> Lark:
+def parser(grammar: str, *starts: str, spans: bool = False) -> Lark:
     return Lark.open(
-        grammar, rel_to=__file__, parser="lalr", start=list(starts), propagate_positions=True
+        grammar, rel_to=__file__, parser="lalr", start=list(starts), propagate_positions=spans
     )
 
 
@@ -161,7 +161,10 @@ class _Builder:
                 cause = f"'{text}' is plain text inside LaTeX: put $ signs around the LaTeX alone"
                 raise ReadError(cause, self.source, position)
             return Node("command", text, (), position)
-        if token.type == "LETTER" and (parts := unicodedata.normalize("NFD", text))[-1] in _COMBINING:
+        if (
+            token.type == "LETTER"
+            and (parts := unicodedata.normalize("NFD", text))[-1] in _COMBINING
+        ):
             letter = Node("letter", GREEK_LETTERS.get(parts[0], parts[0]), (), position)
             if len(parts) > 2:
                 raise ReadError("a letter with two accents is not read", self.source, position)
@@ -187,5 +190,3 @@ class _Builder:
         return Node(
             token.type.lower(), text if token.type in ("DIGIT", "COMMAND") else "", (), position
         )
-
-

@@ -35,12 +35,17 @@ class _Use:
 
     def argument(self) -> Row:
         if not self.waiting or self.waiting[-1].kind in ("sub", "sup", "mark"):
-            raise ReadError(f"\\{self.node.text} lacks an argument", self.source, self.node.position)
+            raise ReadError(
+                f"\\{self.node.text} lacks an argument", self.source, self.node.position
+            )
         node = self.waiting.pop()
         return node.rows[0] if node.kind == "group" else (node,)
 
     def optional(self) -> Row:
-        is_given = self.waiting and (self.waiting[-1].kind, self.waiting[-1].text) == ("bracket", "[")
+        is_given = self.waiting and (self.waiting[-1].kind, self.waiting[-1].text) == (
+            "bracket",
+            "[",
+        )
         return self.waiting.pop().rows[0] if is_given else ()
 
     def letter(self, text: str, accent: str) -> Node:
@@ -88,7 +93,9 @@ class _Use:
         return (self.node,)
 
     def _prescripts(self, below: Row, above: Row) -> Row:
-        scripts = [self.made(kind, "", row) for kind, row in (("sub", below), ("sup", above)) if row]
+        scripts = [
+            self.made(kind, "", row) for kind, row in (("sub", below), ("sup", above)) if row
+        ]
         return (self.made("group", "", ()), *scripts) if scripts else ()
 
     def _symbol(self, name: str) -> Row:
@@ -110,5 +117,7 @@ class _Use:
         members = [age, (self.made("macro", "angl", years),)]
         if not name.startswith("endow"):
             first = int(name.startswith("pure"))
-            members[first] = (self.made("macro", "overset", (self.made("digit", "1"),), members[first]),)
+            members[first] = (
+                self.made("macro", "overset", (self.made("digit", "1"),), members[first]),
+            )
         return (*members[0], self.made("mark", ":"), *members[1])

@@ -7,8 +7,9 @@ RELATION_MARKS = ("=", "<", ">", "<=", ">=", "!=", "≈")
 
 @dataclass(frozen=True)
 class Node:
-    """`kind` is letter, digit, mark, command, dots, break, gap, indent, group, bracket, sub, sup
-    or macro. `rows` are its arguments. Two nodes are equal if they are written alike, wherever they stand.
+    """A letter, digit, mark, command, dots, break, gap, indent, group, bracket, sub, sup or macro.
+
+    `rows` are its arguments. Two nodes are equal if they are written alike, wherever they stand.
     """
 
     kind: str
@@ -31,6 +32,12 @@ def split(row: Row, *marks: str) -> list[Row]:
         else:
             parts[-1].append(node)
     return [tuple(part) for part in parts]
+
+
+def last_position(node: Node) -> int:
+    """Where the last node inside it starts."""
+    inner = [row[-1] for row in node.rows if row]
+    return max(node.position, last_position(inner[-1])) if inner else node.position
 
 
 def unwrapped(row: Row) -> Row:

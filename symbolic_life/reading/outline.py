@@ -15,7 +15,9 @@ _LATEX_TOKEN = re.compile(
     r"|(?:(?<=[_^])|(?<=frac))\d|\d+(?:\.\d+)?|[<>]=|\S"
 )
 _PLAIN_TOKEN = re.compile(r"\d+\.?\d*(?:[eE][+-]?\d+)?|\w+'*|\.\.\.|[<>!=~]=|\*\*|\S")
-_LAYOUT = re.compile(r"\\(left|right|[bB]igg?[lr]?|displaystyle|limits|[,;:! ]|(tag|label|begin|end)\b.*)")
+_LAYOUT = re.compile(
+    r"\\(left|right|[bB]igg?[lr]?|displaystyle|limits|[,;:! ]|(tag|label|begin|end)\b.*)"
+)
 _RELATION = re.compile(r"[<>!=~]=|[=<>≤≥≠≈]|\\([lgn]eq?|approx|simeq|[lg]eqslant|equiv)")
 _PARTING = (",", ";", ":", "|", "&", "$", ".", "\\\\", r"\quad", r"\qquad")
 _TIMES = ("*", "/", r"\cdot", r"\times", "×", "·")

@@ -25,7 +25,7 @@ from .vocabulary import BINDING, CONSTANTS, FUNCTIONS, TAKING_NAMED_ARGUMENTS
 
 def parse(text: str, start: str = "start") -> Tree:
     try:
-        return parser("plain.lark", "start", "statements").parse(text, start=start)
+        return parser("plain.lark", "start", "statements", spans=True).parse(text, start=start)
     except UnexpectedInput as error:
         found = refusal(error, text, 0, len(text))
         token = getattr(error, "token", None)

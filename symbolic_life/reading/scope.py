@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -48,7 +49,7 @@ def glyph_of_name(name: str) -> Glyph:
     return Glyph(letter, below=tuple(Node("digit" if c.isdigit() else "letter", c) for c in below))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Definition:
     """A glyph whose parameter letters stand for anything, with what it means."""
 
@@ -97,8 +98,8 @@ class Definition:
 
     def at(self, scripts: dict[str, sp.Expr], arguments: list[sp.Expr]) -> sp.Expr:
         values = {self.parameters[letter]: value for letter, value in scripts.items()}
-        return replace_free(
-            self.meaning, {**values, **dict(zip(self.arguments, arguments, strict=True))}
+        return _instance(
+            self.meaning, (*values.items(), *zip(self.arguments, arguments, strict=True))
         )
 
     @property
@@ -107,6 +108,11 @@ class Definition:
         return sum(
             2 - self._is_parameter(node) for slot in _SLOTS for node in getattr(self.pattern, slot)
         )
+
+
+@lru_cache(maxsize=4096)
+def _instance(meaning: sp.Expr, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> sp.Expr:
+    return replace_free(meaning, dict(values))
 
 
 def _can_stand_alone(row: Row) -> bool:
@@ -157,6 +163,8 @@ class Scope:
         fitting = [
             (definition, bound)
             for definition in reversed(self.definitions)
-            if accepts(definition) and (bound := definition.match(glyph)) is not None
+            if definition.pattern.letter == glyph.letter
+            and accepts(definition)
+            and (bound := definition.match(glyph)) is not None
         ]
         return max(fitting, key=lambda f: (f[0].literals, len(f[0].arguments)), default=None)

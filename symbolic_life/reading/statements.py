@@ -60,7 +60,9 @@ def _with_remarks_opened(row: Row) -> Row:
         gap = Node("gap", "", (), node.position)
         if node.kind == "command" and node.text.strip(",; ") in _CONNECTING:
             opened.append(gap)
-        elif node.kind == "bracket" and _has_relation(node.rows[0]) and _has_relation(tuple(opened)):
+        elif (
+            node.kind == "bracket" and _has_relation(node.rows[0]) and _has_relation(tuple(opened))
+        ):
             opened += [gap, *_with_remarks_opened(node.rows[0])]
         else:
             opened.append(node)

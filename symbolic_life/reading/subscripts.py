@@ -74,7 +74,9 @@ def read_subscript(row: Row, read: Read) -> Subscript:
         if node.is_mark("|") and not _is_angle(row[k - 1 : k + 1])
     ]
     if strokes:
-        first, second = (read_subscript(r, read) for r in (row[: strokes[0]], row[strokes[0] + 1 :]))
+        first, second = (
+            read_subscript(r, read) for r in (row[: strokes[0]], row[strokes[0] + 1 :])
+        )
         if first.has_term or first.is_ranked or second.after is not None:
             raise InputError("only lives may stand before the stroke of a reversionary annuity")
         return replace(second, after=first.status)
@@ -184,7 +186,9 @@ def _member(row: Row, read: Read) -> Member:
     head = row[0]
     if len(row) > 1 and row[-1].kind == "sup" and (rank := _rank(row[-1].rows[0])):
         if rank > 1 and len(row) == 2 and head.kind == "letter":
-            raise InputError("ambiguous: a power of the age, or an order of death (\\overset{2}{x})")
+            raise InputError(
+                "ambiguous: a power of the age, or an order of death (\\overset{2}{x})"
+            )
         if rank == 1:
             return replace(_member(row[:-1], read), rank=1)
     if head.text == "overset" and head.kind == "macro":
