@@ -47,14 +47,16 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
             return decide_link(link, basis.given(Domain().given(_omega_of(basis))), series)
         link = Link(to_the_end_of_life(link.left), link.relation, to_the_end_of_life(link.right))
     domain = formula_domain([link.left, link.right], basis)
-    if _names_limiting_age(link, basis):
+    if link.relation == "≈":
+        decision = _decide_approximation(link, basis, domain)
+    elif link.left.has(Dots) or link.right.has(Dots):
+        decision = _decide_dots(link, series, basis, domain)
+    else:
+        decision = decide(link.left, link.relation, link.right, basis, domain)
+    if decision.verdict == "refuted" and _names_limiting_age(link, basis):
         reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
         return Decision("undecided", reason), domain
-    if link.relation == "≈":
-        return _decide_approximation(link, basis, domain), domain
-    if link.left.has(Dots) or link.right.has(Dots):
-        return _decide_dots(link, series, basis, domain), domain
-    return decide(link.left, link.relation, link.right, basis, domain), domain
+    return decision, domain
 
 
 def _names_limiting_age(link: Link, basis: Basis) -> bool:

@@ -353,6 +353,7 @@ def _needed_ages(ages: list[sp.Expr], conditions: list[sp.Basic]) -> range:
             line = _line(condition, symbol)
             if line and line[0].is_Rational and (line[0] > 0) == (">" in condition.rel_op):
                 least[symbol] = -line[1] / line[0]
+    ages = [age for age in ages if age.is_polynomial() and not age.has(Quantity)]
     lowest = [age.xreplace({s: least.get(s, sp.S.Zero) for s in age.free_symbols}) for age in ages]
     whole = [max(int(age), 0) for age in lowest if age.is_Rational] or [0]
     return range(min(whole) if min(whole) > 3 else 0, max(whole) + 1)

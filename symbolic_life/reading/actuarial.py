@@ -370,7 +370,8 @@ def _upper_scripts(
         if not is_clear or below.is_ranked or len(below.lives) > 1 and below.has_term:
             raise InputError(
                 "ambiguous: which life or term is the 1 over? A term insurance is "
-                "A_{\\overset{1}{x}:\\overline{n}|}, a pure endowment A_{x:\\overset{1}{\\overline{n}|}} for a pure endowment"
+                "A_{\\overset{1}{x}:\\overline{n}|}, a pure endowment "
+                "A_{x:\\overset{1}{\\overline{n}|}} for a pure endowment"
             )
         return below.ranking(1 if indent else 0), scripts, ()
     if glyph.letter in "qA" and len(below.lives) > 1 and above == (Node("digit", "2"),):

@@ -125,6 +125,7 @@ _ONE_ARGUMENT: dict[str, Callable[..., Any]] = {
     "gamma": _expanding(sp.gamma, _LARGEST_ORDER),
     "factorial": _expanding(sp.factorial, _LARGEST_ORDER),
     "digamma": lambda value: sp.polygamma(0, value, evaluate=False),
+    "zeta": lambda value: sp.zeta(value, evaluate=False),
     "E1": lambda value: sp.expint(1, value),
 }
 BINDING = {"sum": sp.Sum, "integral": sp.Integral, "product": sp.Product}
