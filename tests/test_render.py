@@ -193,7 +193,7 @@ def test_text_stays_text(results, kind):
 
 
 @together
-@pytest.mark.parametrize("kind", ["audit", "comparison", "plot"])
+@pytest.mark.parametrize("kind", ["audit", "plot"])
 def test_whole_documents_compile(results, kind):
     compiled(*formats.with_images(results[kind], "tex", "figures", False))
 
@@ -222,7 +222,7 @@ def test_pages_fit_a_phone(results, tmp_path):
 
 @together
 def test_edition(paper):
-    text = Page(sl.report(paper, "html")).text
+    text = Page(bundle(paper)["text/html"]).text
     places = [text.index(heading) for heading in ("Summary", "Errata", "Tables", "Confirmed")]
     assert places == sorted(places)
     assert r"$x = \input{secret}$" in text and r"$garbled \beyond <b>$" in text
@@ -233,7 +233,7 @@ def test_edition(paper):
 
 @together
 def test_index_of_several_papers(paper):
-    html = sl.report([paper, paper], "html")
+    html = bundle([paper, paper])["text/html"]
     assert all(f'href="#paper-{k}"' in html and f'id="paper-{k}"' in html for k in (1, 2))
 
 

@@ -17,7 +17,6 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,graphicx,longtable}
-\usepackage[hidelinks,bookmarks=false]{hyperref}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5ex plus 0.2ex}
 \setcounter{secnumdepth}{0}
@@ -72,7 +71,8 @@ def tex_text(
         byline = rf"\medskip {words_tex(document.byline)}\par" if document.byline else ""
         size = r"\Large" if len(document.title) < 120 else r"\large"
         title = rf"{{\centering{{{size} {words_tex(document.title, 25)}\par}}{byline}}}\bigskip"
-    return f"{_PREAMBLE}{macros}\\begin{{document}}\n{title}\n\n{body}\\end{{document}}\n"
+    links = "\\usepackage[hidelinks,bookmarks=false]{hyperref}\n" * (r"\pageref" in body)
+    return f"{_PREAMBLE}{links}{macros}\\begin{{document}}\n{title}\n\n{body}\\end{{document}}\n"
 
 
 def derivation_fragment(derivation: Any) -> str:
@@ -111,7 +111,7 @@ class _Writer:
     def heading(self, heading: b.Heading) -> str:
         is_paper = heading.level == 1 and not self.fragment
         before = r"\clearpage" if is_paper else rf"\slkeep{{{16 - 2 * heading.level}}}"
-        label = rf"\label{{sl:{heading.anchor}}}" if heading.anchor and is_paper else ""
+        label = rf"\label{{sl:{heading.anchor}}}" if heading.anchor else ""
         text = words_tex(heading.text, 20)
         return f"{before}\n\\{_SECTIONS[heading.level]}*{{\\raggedright {text}}}{label}"
 

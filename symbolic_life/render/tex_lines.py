@@ -35,6 +35,8 @@ def line_width(line: b.Line) -> float:
             width += line_width(inline.typeset)
         elif isinstance(inline, b.Math | b.Printed) and (found := pieces(inline, ANGLE, 1000)):
             width += sum(piece.width for piece in found)
+        elif isinstance(inline, b.Reference):
+            width += text_width(f"{inline.text}, p. 000")
         elif isinstance(inline, b.Code | b.Printed):
             width += max(0.53 * len(inline.text), text_width(inline.text))
         else:
@@ -77,7 +79,7 @@ def _inline(inline: b.Inline, room: float, taken: float) -> str:
         case b.Verdict():
             return rf"\textbf{{{inline.word}}}"
         case b.Reference():
-            return words_tex(inline.text, room)
+            return rf"{words_tex(inline.text, room)}, p.~\pageref{{sl:{inline.anchor}}}"
         case b.Code():
             return code_tex(inline.text, room)
     if (found := pieces(inline, ANGLE, room)) is None:

@@ -21,7 +21,7 @@ from .findings import (
     is_bundled,
     name_of,
     own_words,
-    repair_lines,
+    short_repairs,
     tables,
     tally,
     verdicts_by_kind,
@@ -185,7 +185,9 @@ def _evidence(finding: Finding) -> list[tuple[str, b.Line]]:
         )
         if finding.computed and finding.computed.partition(" ")[0] not in said:
             fields.append(("Computed", [finding.computed]))
-    return fields + [("Repair", line) for line in repair_lines(finding)]
+        fields += [("Repair" if finding.repairs else "Remark", [remark])] if remark else []
+    mended = enumerate(short_repairs(finding))
+    return fields + [("Or" if k else "Repaired", line) for k, line in mended]
 
 
 def _confirmed(audit: Audit) -> list[b.Block]:

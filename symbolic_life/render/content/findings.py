@@ -108,6 +108,19 @@ def explanation_line(finding: Finding, before: str = "") -> list[Inline]:
     return [before + finding.explanation] if finding.explanation else []
 
 
+def reason_and_remark(finding: Finding) -> tuple[str, str]:
+    """The first sentence of its explanation, and the rest: the edit that mends it, or its error."""
+    reason, *remark = re.split(r"\. (?=[A-Z])", finding.explanation, maxsplit=1)
+    return reason, "".join(remark)
+
+
+def short_repairs(finding: Finding, longest: int = LONGEST_READING) -> list[Line]:
+    """Without those that are too long to take in, if the explanation names the edit."""
+    lines = zip(finding.repairs, repair_lines(finding), strict=True)
+    is_told = bool(reason_and_remark(finding)[1])
+    return [line for text, line in lines if len(text) <= longest or not is_told]
+
+
 def repair_lines(finding: Finding) -> list[Line]:
     """Typeset, unless writing out the author's notation makes it too long to take in."""
     if len(finding.repaired) != len(finding.repairs):

@@ -7,7 +7,8 @@ from .findings import (
     in_the_text,
     name_of,
     own_errata,
-    repair_lines,
+    reason_and_remark,
+    short_repairs,
     size_of_error,
     table_sentences,
     tables,
@@ -59,8 +60,9 @@ def _erratum(finding: Finding, briefly: bool, is_repeat: bool) -> list[Block]:
     if briefly and len(shown) > _LONGEST_QUOTATION:
         shown = shown[:_LONGEST_QUOTATION].rpartition(" ")[0] + " [...]"
     head: Line = [f"{name} ", Verdict(finding.verdict), *([] if is_repeat else [": ", Code(shown)])]
-    repairs = [Paragraph(["repair: ", *line], indent=3) for line in repair_lines(finding)[:1]]
-    said = finding.explanation
+    said, remark = finding.explanation, reason_and_remark(finding)[1]
+    mended = [] if briefly and remark else short_repairs(finding, _LONGEST_QUOTATION)[:1]
+    repairs = [Paragraph(["repair: ", *line], indent=3) for line in mended]
     if finding.kind == "figure" and finding.computed:
         cause = f" ({finding.cause})" if finding.cause else ""
         if briefly:
@@ -68,9 +70,9 @@ def _erratum(finding: Finding, briefly: bool, is_repeat: bool) -> list[Block]:
         measured = f"computed {finding.computed}, {finding.units} units off"
         said = "; ".join(filter(None, [measured, finding.cause, said]))
     elif briefly and finding.computed:
-        if not repairs:
+        if not finding.repairs:
             return [Paragraph([*head, f" (computed {finding.computed})"], indent=1)]
-        said = ""
+        said = remark
     elif finding.computed and finding.computed.partition(" ")[0] not in said:
         said += f": {finding.computed}"
     evidence = [Paragraph([said], indent=3, is_aside=True)] if said else []
