@@ -7,7 +7,9 @@ effective annual rate. Benefits are 1, and annuities pay 1 a year.
 import sympy as sp
 
 from ..algebra.functions import plus
+from ..algebra.limits import NoLimit, limit
 from ..errors import EvaluationError
+from .law import WrittenLaw
 from .quantity import REQUIRED, Quantity, QuantityOfLives, Setting
 from .statuses import Status, aged, horizon, joint, last, life, lives
 from .symbols import discount, i
@@ -55,7 +57,10 @@ class survival(Quantity):
     signature = {"t": REQUIRED}
 
     def definition(self, setting: Setting) -> sp.Expr:
-        if self["t"] in (0, oo):
+        if self["t"] is oo and self.has(WrittenLaw):
+            if is_single(self.status):
+                return _lasting_share(self.status, setting)
+        elif self["t"] in (0, oo):
             return sp.S.One if self["t"] == 0 else sp.S.Zero
         if is_single(self.status):
             return self
@@ -66,6 +71,17 @@ class survival(Quantity):
         for member in members[1:]:
             either = sp.Add(*(p - p * member for p in sp.Add.make_args(either))) + member
         return either
+
+
+def _lasting_share(single: life, setting: Setting) -> sp.Expr:
+    """Survival for ever: not 0 under a force that dies away, such as exp(-x)."""
+    law, t = single.mortality, setting.variable()
+    if law.limiting_age is not oo:
+        return sp.S.Zero
+    try:
+        return limit(law.survival(single.age, t), t, oo, setting.domain.given(*law.conditions))
+    except NoLimit:
+        raise EvaluationError("the limit of survival under this law was not found") from None
 
 
 class death(Quantity):

@@ -271,7 +271,10 @@ def _per_survivor(power: sp.Pow, survivors: Program, exponent: Program) -> Progr
     age = compiled(power.base.age)
 
     def run(frame: Frame) -> Number:
-        alive = survivors(frame)
+        try:
+            alive = survivors(frame)
+        except BeyondLifeError as error:
+            raise _NoSurvivors(*error.args) from None
         if ar.is_exact_zero(alive):
             reached = age(guide(frame))
             raise _NoSurvivors(*_beyond(reached, reached).args)

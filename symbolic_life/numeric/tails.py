@@ -4,13 +4,13 @@ For t >= T, each part f of the body is enclosed as  low·e^(slow·s) <= |f| <= h
 where s = t - T. If `fast` is negative for the whole body, its tail is bounded by a geometric one.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb
 
+from ..algebra.domain import Domain
 from ..algebra.functions import (
     Attained,
     Hazard,
@@ -18,114 +18,26 @@ from ..algebra.functions import (
     OfAge,
     Survivors,
     depends,
+    free_symbols,
     peel,
     split_constant,
 )
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
 from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
-
-INFINITY = arb("inf")
-
-
-def _above(number: Any) -> arb:
-    number = ar.ball(number)
-    return number.upper() if number.is_finite() else INFINITY
-
-
-def _below(number: Any) -> arb:
-    number = ar.ball(number)
-    return number.lower() if number.is_finite() else -INFINITY
-
-
-def _least(*numbers: arb) -> arb:
-    return reduce(lambda a, b: b if b < a else a, numbers)
-
-
-def _most(*numbers: arb) -> arb:
-    return reduce(lambda a, b: b if b > a else a, numbers)
-
-
-@dataclass(frozen=True)
-class Envelope:
-    """`sign` is 1 if f >= 0 throughout, -1 if f <= 0, and 0 if neither is known."""
-
-    sign: int = 0
-    low: arb = arb(0)
-    slow: arb = arb(0)
-    high: arb = INFINITY
-    fast: arb = INFINITY
-
-    @property
-    def vanishes(self) -> bool:
-        return bool(self.high.is_zero())
-
-    @property
-    def has_floor(self) -> bool:
-        return bool(self.sign != 0 and self.low > 0 and self.slow.is_finite())
-
-    def range(self) -> tuple[arb, arb]:
-        least = self.low if self.has_floor and self.slow >= 0 else arb(0)
-        most = self.high if self.fast <= 0 or self.vanishes else INFINITY
-        if self.sign == 0:
-            return -most, most
-        return (least, most) if self.sign > 0 else (-most, -least)
-
-
-def _constant(value: Any) -> Envelope:
-    value = ar.ball(value)
-    if isinstance(value, ar.acb):
-        value = ar.real(value)
-    if not value.is_finite():
-        return Envelope()
-    return _between(value.lower(), value.upper())
-
-
-def _between(least: arb, most: arb) -> Envelope:
-    sign = 1 if least >= 0 else -1 if most <= 0 else 0
-    sizes = (abs(least), abs(most))
-    low = _below(_least(*sizes)) if sign else arb(0)
-    return Envelope(sign, low, arb(0), _above(_most(*sizes)), arb(0))
-
-
-def _times(a: Envelope, b: Envelope) -> Envelope:
-    if a.vanishes or b.vanishes:
-        return _constant(0 * ar.ONE)
-    low, slow = _most(_below(a.low * b.low), arb(0)), _below(a.slow + b.slow)
-    return Envelope(a.sign * b.sign, low, slow, _above(a.high * b.high), _above(a.fast + b.fast))
-
-
-def _plus(terms: list[Envelope]) -> Envelope:
-    terms = [term for term in terms if not term.vanishes]
-    if not terms:
-        return _constant(ar.ZERO)
-    high, fast = _above(sum(t.high for t in terms)), _most(*(t.fast for t in terms))
-    floored = sorted((t for t in terms if t.has_floor), key=lambda t: (-t.slow.mid(), -t.low.mid()))
-    for leader in floored:
-        opposed = [t for t in terms if t is not leader and t.sign != leader.sign]
-        low = _below(leader.low - sum(t.high for t in opposed))
-        if low > 0 and all(t.fast <= leader.slow for t in opposed):
-            return Envelope(leader.sign, low, leader.slow, high, fast)
-    signs = {term.sign for term in terms}
-    return Envelope(signs.pop() if len(signs) == 1 else 0, high=high, fast=fast)
-
-
-def _raised(base: Envelope, exponent: Any) -> Envelope:
-    is_whole = isinstance(exponent, fmpq) and exponent.q == 1
-    if not (is_whole or base.sign > 0):
-        return Envelope()
-    sign = 1 if not is_whole or exponent.p % 2 == 0 else base.sign
-    if base.vanishes:
-        return base if exponent > 0 else Envelope()
-    floor = (base.low**exponent, base.slow * exponent) if base.has_floor else None
-    ceiling = (base.high**exponent, base.fast * exponent) if base.high.is_finite() else None
-    if exponent < 0:
-        floor, ceiling = ceiling, floor
-    elif not exponent > 0:
-        return _constant(ar.ONE) if ar.is_exact_zero(exponent) else Envelope(sign)
-    low, slow = map(_below, floor) if floor else (arb(0), arb(0))
-    high, fast = map(_above, ceiling) if ceiling else (INFINITY, INFINITY)
-    return Envelope(sign, _most(low, arb(0)), slow, high, fast)
+from .envelopes import (
+    INFINITY,
+    Envelope,
+    above,
+    below,
+    between,
+    constant,
+    largest,
+    plus,
+    raised,
+    smallest,
+    times,
+)
 
 
 @lru_cache(maxsize=2048)
@@ -174,7 +86,7 @@ class Tail:
             return arb(0)
         if not envelope.fast < 0:
             return INFINITY
-        return _above(envelope.high / (-envelope.fast.expm1() if discrete else -envelope.fast))
+        return above(envelope.high / (-envelope.fast.expm1() if discrete else -envelope.fast))
 
     def refuse_if_divergent(self, body: sp.Expr) -> None:
         """A body that stays above a multiple of 1/t has no finite total."""
@@ -211,29 +123,29 @@ class Tail:
         least, most = self.of(expression).range()
         if expression.is_Add and depends(expression, self.variable):
             ranges = [self.range(term) for term in expression.args]
-            least = _most(least, _below(sum(r[0] for r in ranges)))
-            most = _least(most, _above(sum(r[1] for r in ranges)))
+            least = largest(least, below(sum(r[0] for r in ranges)))
+            most = smallest(most, above(sum(r[1] for r in ranges)))
         return least, most
 
     def _envelope(self, expression: sp.Expr) -> Envelope:
         variable = self.variable
         if not depends(expression, variable):
-            return _constant(self._value(expression))
+            return constant(self._value(expression))
         if expression == variable:
             start = ar.ball(self.start)
             if not start > 0:
                 return Envelope()
-            return Envelope(1, start.lower(), arb(0), start.upper(), _above(1 / start))
+            return Envelope(1, start.lower(), arb(0), start.upper(), above(1 / start))
         if expression.is_Mul:
-            return reduce(_times, map(self.of, expression.args))
+            return reduce(times, map(self.of, expression.args))
         if expression.is_Add:
             for whole in (-term for term in expression.args if isinstance(-term, sp.floor)):
                 rest = expression + whole - whole.args[0]
                 if not depends(rest, variable):
-                    return _plus([self.of(rest), _between(arb(0), arb(1))])
-            return _plus([self.of(term) for term in expression.args])
+                    return plus([self.of(rest), between(arb(0), arb(1))])
+            return plus([self.of(term) for term in expression.args])
         if expression.is_Pow and not depends(expression.exp, variable):
-            return _raised(self.of(expression.base), self._value(expression.exp))
+            return raised(self.of(expression.base), self._value(expression.exp))
         if expression.is_Pow or isinstance(expression, sp.exp):
             base, exponent = expression.as_base_exp()
             inner = self.of(base)
@@ -253,9 +165,9 @@ class Tail:
         slow, fast = self._slopes(exponent)
         if not value.is_finite():
             return Envelope(1)
-        low, high = _most(_below(value.lower().exp()), arb(0)), _above(value.upper().exp())
+        low, high = largest(below(value.lower().exp()), arb(0)), above(value.upper().exp())
         if not fast.is_finite() and (line := self._line_above(exponent))[0].is_finite():
-            high, fast = _above(line[0].exp()), line[1]
+            high, fast = above(line[0].exp()), line[1]
         return Envelope(1, low, slow, high, fast)
 
     def _line_above(self, expression: sp.Expr) -> tuple[arb, arb]:
@@ -264,12 +176,12 @@ class Tail:
             return self.range(expression)[1], arb(0)
         if expression.is_Add:
             levels, slopes = zip(*map(self._line_above, expression.args), strict=True)
-            return _above(sum(levels)), _above(sum(slopes))
+            return above(sum(levels)), above(sum(slopes))
         factor, total = split_constant(expression, self.variable)
         if isinstance(total, sp.Sum) and (weight := self._value(factor)) < 0:
             line = self._line_below_sum(total)
             if line is not None:
-                return _above(weight * line[0]), _above(weight * line[1])
+                return above(weight * line[0]), above(weight * line[1])
         return self.range(expression)[1], arb(0)
 
     def _line_below_sum(self, total: sp.Sum) -> tuple[arb, arb] | None:
@@ -291,7 +203,7 @@ class Tail:
         if isinstance(call, Living):
             least, most = self.range(call.args[1])
             if most <= 0 or self._stays_negative(call.args[1]):
-                return _constant(ar.ZERO)
+                return constant(ar.ZERO)
             return self.of(call.args[0]) if least > 0 else Envelope()
         if isinstance(call, Survivors):
             return self._survivors(call)
@@ -312,11 +224,11 @@ class Tail:
         if isinstance(call, sp.Abs):
             return Envelope(1, inner.low, inner.slow, inner.high, inner.fast)
         if isinstance(call, sp.floor | sp.ceiling):
-            return _plus([inner, _between(arb(-1), arb(1))])
+            return plus([inner, between(arb(-1), arb(1))])
         if isinstance(call, sp.sin | sp.cos | sp.tanh | sp.erf | sp.sign):
-            return _between(arb(-1), arb(1))
+            return between(arb(-1), arb(1))
         if isinstance(call, sp.erfc):
-            bell = self.of(sp.exp(-(argument**2))) if least >= 0 else _constant(ar.ONE * 2)
+            bell = self.of(sp.exp(-(argument**2))) if least >= 0 else constant(ar.ONE * 2)
             return Envelope(1, high=bell.high, fast=bell.fast)
         if isinstance(call, sp.log):
             return self._logarithm(inner, least)
@@ -342,25 +254,25 @@ class Tail:
             return Envelope(1)
         table = table_at(call, self.frame)
         if table.is_closed and self._value(call.age) >= table.end_age:
-            return _constant(ar.ZERO)
+            return constant(ar.ZERO)
         # No bound short of the end: a sum over a table is to be exact, or refused if it is open.
         return Envelope(1)
 
     def _logarithm(self, inner: Envelope, least: arb) -> Envelope:
-        sign, low = (1, _most(_below(least.log()), arb(0))) if least >= 1 else (0, arb(0))
+        sign, low = (1, largest(below(least.log()), arb(0))) if least >= 1 else (0, arb(0))
         if not (inner.has_floor and inner.sign > 0 and inner.fast.is_finite()):
             return Envelope(sign, low)
         # |log f| <= size + slope·s <= size·e^(slope·s/size)
-        size = _above(_most(abs(inner.low.log()).upper(), abs(inner.high.log()).upper(), arb(1)))
-        slope = _above(_most(abs(inner.slow), abs(inner.fast)))
-        return Envelope(sign, low, arb(0), size, _above(slope / size))
+        size = above(largest(abs(inner.low.log()).upper(), abs(inner.high.log()).upper(), arb(1)))
+        slope = above(largest(abs(inner.slow), abs(inner.fast)))
+        return Envelope(sign, low, arb(0), size, above(slope / size))
 
     def _gamma(self, call: sp.Expr, argument: sp.Expr) -> Envelope:
         """log Γ is convex, so it stays above its tangent."""
         speed, start = self._slopes(argument)[0], ar.ball(self._value(argument))
         if not (speed > 0 and start > 2):
             return Envelope()
-        return Envelope(1, _below(start.gamma()), _below(speed * start.digamma()))
+        return Envelope(1, below(start.gamma()), below(speed * start.digamma()))
 
     def _binomial(self, top: sp.Expr, bottom: sp.Expr) -> Envelope:
         """C(n, k) is between 0 and n^k, and between 0 and n^(n-k)."""
@@ -373,7 +285,7 @@ class Tail:
                 major = self.of(top**fixed)
                 return Envelope(1, high=major.high, fast=major.fast)
             if not depends(fixed, self.variable) and ar.is_exact_zero(self._value(fixed)):
-                return _constant(ar.ONE)
+                return constant(ar.ONE)
         return Envelope()
 
     def _extreme(self, call: sp.Expr) -> Envelope:
@@ -400,20 +312,62 @@ class Tail:
         body, inner, lower, upper = peel(accumulation)
         variable = self.variable
         if depends(lower, variable) or depends(upper, variable):
-            if isinstance(accumulation, sp.Sum) or depends(body, variable) and inner != variable:
+            if depends(body, variable) and inner != variable:
                 return Envelope()
-            # Its value at the start, and all that it can gain from there.
-            slope = self.of(accumulation.diff(variable))
-            if not (slope.fast < 0 or slope.vanishes):
-                return Envelope()
-            gain = arb(0) if slope.vanishes else slope.high / -slope.fast
-            return _between(
-                *(f(arb(0, _above(gain)) + self._value(accumulation)) for f in (_below, _above))
-            )
+            return self._running_total(accumulation)
         if isinstance(accumulation, sp.Integral) or upper is sp.oo:
-            return Envelope()
+            return self._falling_total(accumulation)
         first, count = self._value(lower), int(ar.floor(self._value(upper - lower)).p) + 1
         if count > 2000:
             return Envelope()
         frames = ({**self.frame, key_of(inner): first + step} for step in range(count))
-        return _plus([Tail(variable, self.start, frame).of(body) for frame in frames])
+        return plus([Tail(variable, self.start, frame).of(body) for frame in frames])
+
+    def _running_total(self, accumulation: sp.Expr) -> Envelope:
+        """Its value at the start, and all that it can gain as its limits move."""
+        body, inner, lower, upper = peel(accumulation)
+        variable, is_sum = self.variable, isinstance(accumulation, sp.Sum)
+        if not is_sum:
+            if _slope(upper, variable) is None or _slope(lower, variable) is None:
+                return Envelope()
+            step = self.of(accumulation.diff(variable))
+        elif depends(lower, variable) or depends(upper - variable, variable):
+            return Envelope()
+        else:
+            count = max(ar.floor(self._value(upper - lower)) + 1, ar.ZERO)
+            step = Tail(inner, self._value(lower) + count, self.frame).of(body)
+        if not (step.vanishes or step.high.is_finite() and step.fast.is_finite()):
+            return Envelope()
+        value = ar.ball(self._value(accumulation))
+        if step.vanishes:
+            return constant(value)
+        if step.fast < 0:
+            gain = step.high / -(step.fast.expm1() if is_sum else step.fast)
+            return constant(value + arb(0, above(gain)))
+        rate = largest(step.fast, above(1 / (abs(ar.ball(self.start)) + 1)))
+        gain = step.high / (-(-rate).expm1() if is_sum else rate)
+        return Envelope(high=above(abs(value) + gain), fast=rate)
+
+    def _falling_total(self, accumulation: sp.Expr) -> Envelope:
+        """A total of positive terms, none of which rises, as an annuity does not with age."""
+        known = []
+        for symbol in sorted(free_symbols(accumulation), key=str):
+            value = self._value(symbol)
+            known += [symbol > 1] if value > 1 else [symbol >= 0] if value >= 0 else []
+        if not _never_rises(accumulation, self.variable, Domain().given(*known)):
+            return Envelope()
+        return between(arb(0), above(self._value(accumulation)))
+
+
+@lru_cache(maxsize=256)
+def _never_rises(accumulation: sp.Expr, variable: sp.Symbol, domain: Domain) -> bool:
+    body, _, lower, upper = peel(accumulation)
+    slope, inside = _slope(body, variable), domain.inside(accumulation)
+    if slope is None or body.has(OfAge, sp.Sum, sp.Integral):
+        return False
+    return (
+        (upper is sp.oo or domain.nonnegative(upper - lower))
+        and all(inside.positive(power.base) for power in _divisors(body, variable))
+        and inside.nonnegative(body)
+        and inside.nonnegative(-slope)
+    )

@@ -18,7 +18,7 @@ from ..numeric.compiler import SHORTCUTS, Frame, Program
 from ..numeric.digits import significant
 from ..numeric.evaluate import as_fraction, enclose, holds, precisions, run_at, shortfall
 from .columns import Column, with_columns
-from .plan import plan_for, symbols_named
+from .plan import plan_for, symbols_named, with_fractions_lifted
 from .proving import is_exactly
 
 Result = TypeVar("Result")
@@ -54,8 +54,10 @@ class Evaluator:
         whole: frozenset[str],
         runs: frozenset[str] = frozenset(),
     ) -> None:
-        self.expression, self.basis, self.names = expression, basis, names
-        self._plan = plan_for(expression, basis, names, whole)
+        self.expression, lifted = with_fractions_lifted(expression)
+        self.basis, self.names = basis, (*names, *lifted)
+        self._lifted = list(map(as_value, lifted.values()))
+        self._plan = plan_for(self.expression, basis, self.names, whole)
         self._program: Program = self._plan.program
         self._frame: Frame = {SHORTCUTS: True}
         self._rows, self._runs = 0, runs
@@ -67,6 +69,7 @@ class Evaluator:
         self, values: Values, digits: int, finish: Callable[[Number], Result | None]
     ) -> Result:
         """What `finish` makes of the first enclosure that is good enough for it."""
+        values = [*values, *self._lifted]
         for passes, number in enumerate(self._enclosures(values, digits), 1):
             if (result := finish(number)) is not None:
                 return result
@@ -83,6 +86,7 @@ class Evaluator:
         raise PrecisionError(shortfall(number, digits))
 
     def fraction(self, values: Values) -> fmpq:
+        values = [*values, *self._lifted]
         with ar.exact_up_to(_MOST_EXACT_BITS):
             *_, number = islice(self._enclosures(values, 40), 1 + self._plan.is_transcendental)
         if not isinstance(number, fmpq):

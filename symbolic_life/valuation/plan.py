@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -10,9 +11,14 @@ from ..errors import InputError
 from ..model.basis import Basis, mortalities
 from ..model.life_table import LifeTable
 from ..model.mortality import Unspecified
+from ..model.plain import plain
 from ..model.quantity import Quantity
+from ..model.statuses import Status
 from ..model.symbols import INTEREST_SYMBOLS, i, ordinary
 from ..numeric.compiler import Condition, Program, compiled, compiled_condition, key_of
+
+_FINEST_EXACT = 64
+_TIMES = ("t", "n", "defer")
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,30 @@ def symbols_named(name: str, expression: sp.Expr, basis: Basis) -> set[sp.Symbol
     """Symbols that differ only in SymPy's assumptions are one to the user."""
     known = expression.free_symbols | basis.symbols
     return {symbol for symbol in known if symbol.name == name} or {sp.Symbol(name)}
+
+
+@lru_cache(maxsize=128)
+def with_fractions_lifted(expression: sp.Expr) -> tuple[sp.Expr, dict[str, sp.Rational]]:
+    """The expression with a symbol for each finely divided age or time, and their values.
+
+    SymPy would seek the exact 10^9th root in c^0.123456789. A symbol's name is its number, which
+    no user can write as a name, and which reads rightly in a message.
+    """
+    lifted: dict[str, sp.Rational] = {}
+
+    def symbol_for(part: Any) -> Any:
+        if isinstance(part, Status):
+            return part.func(*map(symbol_for, part.args))
+        if not (isinstance(part, sp.Rational) and part.q > _FINEST_EXACT and part.p > 0):
+            return part
+        lifted[plain(part)] = part
+        return sp.Symbol(plain(part))
+
+    def opened(quantity: Quantity) -> sp.Expr:
+        times = (symbol_for(a) if name in _TIMES else a for name, a in quantity.arguments.items())
+        return quantity.func(*map(symbol_for, quantity.statuses), *times)
+
+    return expression.replace(lambda part: isinstance(part, Quantity), opened), lifted
 
 
 @lru_cache(maxsize=128)
@@ -66,7 +96,7 @@ def plan_for(
 def _needs(quantity: Quantity) -> list[sp.Basic]:
     times = quantity.arguments.get("m", sp.S.One)
     whole = [] if times.is_number else [sp.Eq(times, sp.floor(times), evaluate=False)]
-    return [sp.sympify(need, strict=True) for need in quantity.restrictions()] + whole
+    return [sp.And(need) for need in quantity.restrictions()] + whole
 
 
 def _require_complete(unfolded: sp.Expr, known: set[sp.Symbol], basis: Basis) -> None:
