@@ -146,6 +146,9 @@ class _Parser:
         extra = _SCRIPT_SCALE * max(map(row_width, scripts.values())) + 0.05
         is_stacked = atom.nucleus in (r"\sum", r"\prod") and not self.script_depth
         width = max(atom.width, extra + 0.17) if is_stacked else atom.width + extra
+        if atom.kind == "group" and len(atom.parts[0]) == 1 and atom.parts[0][0].scripts:
+            # TeX sees through the braces of {\bar a_x}_y, and would find two subscripts.
+            atom = replace(atom, nucleus=atom.nucleus[:-1] + "{}}")
         text = "".join(f"{mark}{{{row_text(row)}}}" for mark, row in scripts.items())
         return replace(atom, width=width, scripts=text)
 

@@ -21,6 +21,7 @@ from .findings import (
     is_bundled,
     name_of,
     own_words,
+    reason_and_remark,
     short_repairs,
     tables,
     tally,
@@ -180,6 +181,7 @@ def _evidence(finding: Finding) -> list[tuple[str, b.Line]]:
         fields.append(("Computed", [finding.computed + where + off]))
         fields += [("Cause", [said])] if said else []
     else:
+        said, remark = reason_and_remark(finding)
         fields.append(
             ("Counterexample" if finding.verdict == "refuted" else "Reason", [Lettered(said)])
         )
