@@ -257,7 +257,7 @@ def test_working_precision_does_not_hide_a_slip(table):
 
 @pytest.mark.parametrize(("printed", "can"), [("2046.53", True), ("2052.53", False)])
 def test_whether_a_rounded_constant_can_account_for_a_figure(figure, printed, can):
-    # 1.0792^100 = 2042.63; 1.07915^100 = 2033.19; 1.07925^100 = 2052.11
+    # 1.0792^100 = 2042.65; 1.07915^100 = 2033.21; 1.07925^100 = 2052.13
     finding = figure(printed, "c^100", '[rounded]\nc = "1.0792"\n')
     assert (finding.verdict, finding.within_rounding) == ("differs", can)
     assert ("can account" if can else "cannot account") in finding.explanation

@@ -4,7 +4,7 @@ from collections import Counter
 
 from ..reading.paper import Cell, Table
 from .causes import explain_table
-from .causes.cases import Case, digits_held, printed_digits, span
+from .causes.cases import Case, columns, digits_held, printed_digits, span
 from .figures import measure
 from .findings import Finding, SharedCause
 
@@ -49,15 +49,22 @@ def _blank(table: Table, cell: Cell) -> Finding:
     )
 
 
+def _imprecise(cases: list[Case]) -> list[Case]:
+    return [case for case in cases if case.verdict == "differs" and not case.is_mendable]
+
+
+def _is_imprecise(cases: list[Case]) -> bool:
+    return len(_imprecise(cases)) > max(2, len(cases) / 5)
+
+
 def _digits(cases: list[Case]) -> tuple[tuple[int, int] | None, str]:
     """Isolated errors say nothing of the precision of a table, and are counted apart."""
     if not cases:
         return None, "no cell could be measured"
     most = max(printed_digits(case.printed) for case in cases)
     differing = [case for case in cases if case.verdict == "differs"]
-    general = [case for case in differing if not case.is_mendable]
-    if len(general) > max(1, len(cases) / 5) or len(differing) == len(cases):
-        digits = digits_held(general or differing)
+    if _is_imprecise(cases) or len(differing) == len(cases):
+        digits = digits_held(_imprecise(cases) or differing)
         where = "" if 2 * len(differing) > len(cases) + 1 else " where it differs"
         return digits, f"holds {span(*digits)}{where}, of up to {most} printed"
     is_exact = all(case.verdict != "near" for case in cases)
@@ -65,6 +72,11 @@ def _digits(cases: list[Case]) -> tuple[tuple[int, int] | None, str]:
     if differing:
         count = len(differing)
         text += f", apart from {count} {'cell that differs' if count == 1 else 'cells that differ'}"
+    poor = [column for column in columns(cases) if _is_imprecise(column)]
+    if poor:
+        headings = " and ".join(column[0].cell.column for column in poor)
+        held = digits_held([case for column in poor for case in _imprecise(column)])
+        text += f"; under {headings} these hold {span(*held)}"
     return (most if is_exact else max(most - 1, 0), most), text
 
 

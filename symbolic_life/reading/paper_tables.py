@@ -122,7 +122,8 @@ def read_table(entry: Entry, setting: Setting, common: dict[str, Any]) -> Table:
         if names.count(name) > 1 or name in entry.get("at", {}):
             raise InputError(f"{name} gets its values twice: keep one of keys, across and at")
     sheet = _sheet(entry, setting, list(entry["columns"]) if "columns" in entry else None)
-    texts = entry.get("columns") or dict.fromkeys(sheet.headings, entry["quantity"])
+    texts: dict[str, str] = entry.get("columns", {})
+    texts = texts or dict.fromkeys(sheet.headings, str(entry["quantity"]))
     if not any(map(sheet.figures, texts)):
         raise InputError(f"{entry['file']} has no figures under its headings")
     variables, quantities = _read_columns(texts, names, setting, "quantity" in entry)
@@ -132,11 +133,17 @@ def read_table(entry: Entry, setting: Setting, common: dict[str, Any]) -> Table:
             require_values(quantities[heading], common["at"] | stand_ins, setting.basis)
     used = set().union(*(e.free_symbols for e in (*quantities.values(), *common["at"].values())))
     needed = {n: s for n, s in variables.items() if s in used or s in setting.basis.symbols}
+    for name in variables.keys() & INTEREST_SYMBOLS.keys() - needed.keys():
+        raise InputError(
+            f"no column uses the key {name}, which [symbols] makes the author's own; "
+            f'if it is the interest, declare it as {name} = "interest"'
+        )
     cells = _cells(entry, sheet, quantities, needed, common["at"])
     _require_rates(cells, variables, texts)
     rounded = {s: number for s, number in common["rounded"].items() if s not in needed.values()}
+    common = common | {"rounded": rounded}
     return Table(
-        **common | {"rounded": rounded},
+        **common,
         keys=tuple(entry["keys"].values()),
         columns=tuple(quantities),
         meanings=texts,
@@ -244,7 +251,7 @@ def _cells(
     at: dict[sp.Symbol, sp.Expr],
 ) -> list[Cell]:
     """A key that no column needs is only a label, and may be any text."""
-    across = entry.get("across")
+    across = entry.get("across", "")
     tops: dict[str, dict[sp.Symbol, sp.Expr]] = {heading: {} for heading in quantities}
     for heading in quantities if across in needed else ():
         try:

@@ -1,6 +1,7 @@
 """Another basis that makes the figures fit: a rate, an age shift, or other times of payment."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
@@ -10,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.functions import free_symbols, peel, plus, replace_free
+from ...errors import SymbolicLifeError
 from ...model import quantities as q
 from ...model.plain import plain
 from ...model.quantity import Quantity
@@ -65,7 +67,8 @@ def find_other_basis(cases: list[Case], values: Values, by_column: bool = False)
     alike = grouped(cases, lambda case: case.cell.quantity)
     for group in [c for c in columns(cases) if c not in alike] if by_column else alike:
         if len(group) >= min(3, len(cases)) and _is_far_off(group) and could_convince(group):
-            _search(group, values)
+            with suppress(SymbolicLifeError):  # a variant may make no sense
+                _search(group, values)
 
 
 def _is_far_off(group: list[Case]) -> bool:
@@ -185,7 +188,7 @@ def _rates(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
         instead = f"in place of {_per_cent(old)}"
         for step in _RATE_STEPS:
             if abs((rate := rounded(found, step)) - old) > max(step / 100, abs(rate - found)):
-                rivals = 3 * max(1, abs(rate - old) / step)
+                rivals = 3 * ceil(abs(rate - old) / step)
                 yield start.then(
                     expression, f"interest at {_per_cent(rate)} {instead}", rivals, rate=rate
                 )

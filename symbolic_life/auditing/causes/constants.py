@@ -24,18 +24,16 @@ def weigh_rounded_constants(cases: list[Case], values: Values, constants: Consta
     if not constants or not weighed:
         return []
     box = _Box(values, constants)
-    reaches = {case: box.reach(case) for case in weighed}
-    for case, reach in reaches.items():
-        if reach is not None:
-            slack = case.printed.unit / 2
-            case.within_rounding = reach[0] - slack <= case.printed.value <= reach[1] + slack
+    reaches = {case: reach for case in weighed if (reach := box.reach(case))}
+    for case, (low, high) in reaches.items():
+        slack = case.printed.unit / 2
+        case.within_rounding = low - slack <= case.printed.value <= high + slack
     names = ", ".join(symbol.name for symbol in constants)
-    known = [case for case in weighed if case.within_rounding is not None]
-    able = [case for case in known if case.within_rounding]
-    if not known:
+    able = [case for case in reaches if case.within_rounding]
+    if not reaches:
         return []
     if len(cases) == 1:
-        case, (low, high) = known[0], reaches[known[0]] or ()
+        ((case, (low, high)),) = reaches.items()
         units = rounded((high - low) / 2 / case.printed.unit, Fraction(1, 10))
         text = (
             f"the rounding of {names} {'can' if able else 'cannot'} account for the difference: "
@@ -47,7 +45,7 @@ def weigh_rounded_constants(cases: list[Case], values: Values, constants: Consta
         return [text]
     if able and box.fit([case for case in cases if case.cause is None]):
         return []
-    count = f"{len(able) or 'none'} of the {len(known)} differences"
+    count = f"{len(able) or 'none'} of the {len(reaches)} differences"
     alone = ", each taken alone, but no one choice was found that fits the table" if able else ""
     return [f"the rounding of {names} can account for {count}{alone}"]
 

@@ -1,6 +1,7 @@
 """One subexpression, rounded to so many places, that reproduces the figures."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -9,6 +10,7 @@ from itertools import islice
 import sympy as sp
 
 from ...algebra.functions import free_symbols, replace_free
+from ...errors import SymbolicLifeError
 from ...model.plain import plain
 from ...model.quantities import annuity_due
 from ...model.symbols import delta, i, in_terms_of_rate, v
@@ -46,7 +48,8 @@ def find_rounded_intermediate(cases: list[Case], values: Values, scope: Scope) -
         differing = sum(case.is_open for case in group)
         is_common = differing >= max(min(3, len(cases)), min(8, len(group) / 5))
         if is_common and could_convince(group):
-            _Search(values, len(group) == len(cases), differing >= 6).run(group, scope)
+            with suppress(SymbolicLifeError):  # a quantity may refuse to be opened
+                _Search(values, len(group) == len(cases), differing >= 6).run(group, scope)
 
 
 @lru_cache(maxsize=1024)
