@@ -4,6 +4,7 @@ from html import escape, unescape
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
+from latex2mathml.symbols_parser import convert_symbol
 
 ANGLE = r"\boxed{%s}"
 """No formula holds a box, so one can stand for the angle, which a style sheet then draws."""
@@ -28,7 +29,14 @@ def mathml(latex: str, display: bool = False) -> str:
 
 
 def _text(element: Element) -> str:
-    return unescape(element.text or "")
+    text = unescape(element.text or "")
+    return _unconverted(text) if text.startswith("\\") else text
+
+
+def _unconverted(command: str) -> str:
+    """The converter leaves a named delimiter as it is after \\bigl."""
+    code = convert_symbol(command)
+    return chr(int(code, 16)) if code else command
 
 
 def _markup(element: Element) -> str:
