@@ -41,6 +41,23 @@ def test_derivatives_by_interest_with_no_basis():
     assert sl.check("diff(v^n, delta) = -n*v^n").verdict == "proved"
 
 
+def test_a_derivative_at_a_moving_end_of_life():
+    basis = sl.Basis(sl.read_law("l = 100 - x"), "5%")
+    found = sl.value("diff(insurance_continuous(x), x)", basis, digits=25, at={x: 40})
+    with mpmath.workdps(40):
+        force = mpmath.log("1.05")
+        expected = mpmath.diff(lambda x: -mpmath.expm1(-force * (100 - x)) / force / (100 - x), 40)
+        assert mpmath.almosteq(found, expected, 1e-22)
+    with pytest.raises(sl.EvaluationError, match="jumps"):
+        sl.value("diff(insurance_continuous(last(x, 30)), x)", basis, at={x: 40})
+
+
+def test_yearly_survivals_multiply():
+    formula = "survival(x, n) = product(survival(x + k, 1), k, 0, n - 1)"
+    assert sl.check(formula).verdict == "proved"
+    assert sl.check(formula.replace("n - 1", "n")).verdict == "refuted"
+
+
 @pytest.mark.parametrize(
     "thing",
     [

@@ -195,6 +195,7 @@ class _Run:
     def _anchors(self, monomial: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
         """The unspecified functions of the variable, each with the shift that centres it."""
         factors = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(monomial)]
+        factors += [f.args[0] for f in factors if isinstance(f, sp.log)]
         calls = [f for f in factors if isinstance(f, Survivors)]
         calls = calls or [f for f in factors if isinstance(f, Hazard | AppliedUndef)]
         anchors = []

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from .domain import Domain
-from .functions import Attained, Living, OfAge
+from .functions import Attained, Living, OfAge, peel
 from .rational import Exp, TooLarge, additive_terms, cancelled, factor_list
 from .signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from .special import reduce_special
@@ -115,6 +115,10 @@ class Normaliser:
             from .accumulations import reduce_accumulation  # it calls back into this class
 
             return reduce_accumulation(expression, self)
+        if isinstance(expression, sp.Product):
+            body, *run = peel(expression)
+            if run[2] is not sp.oo and self.domain.inside(expression).nonnegative(body):
+                return self._exponential(self._atomise(sp.Sum(sp.log(body), tuple(run))))
         if isinstance(expression, sp.Derivative | sp.Subs | sp.Product):
             return expression
         chosen = self._choose_branch(expression)

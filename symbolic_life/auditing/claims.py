@@ -7,6 +7,7 @@ import sympy as sp
 
 from ..algebra.functions import replace_free
 from ..calculus.comparison import Comparison, Outcome, compare
+from ..calculus.decision import WEAKEST_FIRST
 from ..calculus.proof import proves
 from ..calculus.sampling import Sample
 from ..errors import ReadError
@@ -18,7 +19,6 @@ from ..reading.paper import Claim
 from .findings import Finding
 from .formulas import at_values, decide_link
 
-_WEAKEST_FIRST = ("refuted", "undecided", "numerical", "proved")
 Point = dict[sp.Symbol, sp.Expr]
 
 
@@ -38,7 +38,7 @@ def audit_claim(claim: Claim) -> Finding:
         else _on_grid(replace(blank, read_as=link), link, basis, claim.grid)
         for link in links
     ]
-    return min(findings, key=lambda finding: _WEAKEST_FIRST.index(finding.verdict))
+    return min(findings, key=lambda finding: WEAKEST_FIRST.index(finding.verdict))
 
 
 def _on_domain(blank: Finding, link: Link, basis: Basis) -> Finding:

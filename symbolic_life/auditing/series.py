@@ -15,7 +15,7 @@ from ..algebra.rational import factored
 from ..algebra.solving import isolate
 from ..algebra.taylor import NoSeries, taylor_coefficients
 from ..algebra.tidy import tidy
-from ..calculus.decision import Decision, decide
+from ..calculus.decision import WEAKEST_FIRST, Decision, decide
 from ..errors import EvaluationError
 from ..model.basis import Basis
 from ..model.plain import plain
@@ -23,7 +23,6 @@ from ..reading.building import Link
 
 _HIGHEST_ORDER = 12
 _SMALL, _REST = sp.Symbol("small part"), sp.Symbol("unprinted part")
-_WEAKEST_FIRST = ("refuted", "undecided", "numerical", "proved")
 
 
 def decide_series(link: Link, variable: sp.Expr | None, basis: Basis, domain: Domain) -> Decision:
@@ -187,7 +186,7 @@ def _compare_coefficients(
         decisions.append(decision)
     if not decisions:
         raise NoSeries
-    verdict = min((decision.verdict for decision in decisions), key=_WEAKEST_FIRST.index)
+    verdict = min((decision.verdict for decision in decisions), key=WEAKEST_FIRST.index)
     return Decision(
         verdict, f"the coefficients agree as far as printed, to order {len(decisions) - 1}"
     )

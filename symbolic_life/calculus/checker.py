@@ -15,7 +15,8 @@ from ..model.basis import Basis
 from ..model.plain import plain
 from .checking_equations import EquationChecker
 from .comparison import Comparison, compare
-from .decision import decide, points_around
+from .decision import decide
+from .probing import points_around
 from .proof import proves, signs_of, unfold_domain
 from .sampling import samples
 from .steps import Context, Rewrite, write_out

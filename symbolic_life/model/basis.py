@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..algebra.derivatives import derivative
 from ..algebra.domain import Domain
 from ..algebra.functions import Attained, Hazard, Survivors, peel, rebuilt, replace_free
 from ..errors import InputError, UndefinedError
@@ -220,7 +221,10 @@ class _Unfolding:
             limits = (variable, self.run(lower, domain), self.run(upper, domain))
             return expression.func(self.run(body, domain.inside(expression)), limits)
         if isinstance(expression, sp.Derivative):
-            return self.run(expression.expr, domain).diff(*expression.variable_count)
+            body = self.run(expression.expr, domain)
+            for variable, order in expression.variable_count:
+                body = derivative(body, variable, int(order), domain)
+            return body
         if isinstance(expression, sp.Subs):
             points = (self.run(point, domain) for point in expression.point)
             values = dict(zip(expression.variables, points, strict=True))
