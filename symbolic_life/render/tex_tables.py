@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from . import blocks as b
 from .tex_lines import line_tex, line_width, text_width, words_tex
 
 _SIZE, _GAP = 0.93, 1.25  # of the table's type, and between columns, in ems of the text
 _WIDEST_HEAD, _WIDEST_KEY, _LEAST_PROSE = 8.0, 7.0, 12.0
-_MOST_ON_ONE_PAGE = 14
+_MOST_ON_ONE_PAGE, _LONGEST_STRIP, _GUTTER = 14, 21, 1.0
+_STYLE = r"\small\setlength{\tabcolsep}{0.6em}"
 _PLAIN_NUMBER = re.compile(r"[0-9.]+")
 _MARKS = {"°": r"\circ", "*": r"\ast", "?": "?"}
 
@@ -18,6 +20,10 @@ def table_tex(table: b.Table, page: float) -> str:
     natural = [_column_width(table, k) for k in range(len(table.align))]
     heads = [_width(cell) for cell in table.header] or [0.0] * len(natural)
     wanted = [max(n, min(h, _WIDEST_HEAD)) for n, h in zip(natural, heads, strict=True)]
+    abreast = int((page + _GUTTER) // (sum(wanted) + _GAP * len(wanted) + _GUTTER))
+    is_printed = any(isinstance(cell, b.Judged) for row in table.rows[:5] for cell in row)
+    if is_printed and abreast > 1 and len(table.rows) > 2 * _MOST_ON_ONE_PAGE:
+        return "\n\n".join(_side_by_side(table, dict(enumerate(wanted)), heads, abreast))
     keys = list(range(table.keys))
     for k in keys:
         wanted[k] = min(wanted[k], _WIDEST_KEY, page / (2 * len(keys)))
@@ -27,6 +33,25 @@ def table_tex(table: b.Table, page: float) -> str:
         widths = {k: wanted[k] for k in keys} | _shared(table, columns, wanted, room)
         parts.append(_part(table, widths, natural, heads))
     return "\n\n".join(parts)
+
+
+def _side_by_side(
+    table: b.Table, widths: dict[int, float], heads: list[float], abreast: int
+) -> Iterator[str]:
+    """A long, narrow table in strips across the page, as the old books have it."""
+    bands = -(-len(table.rows) // (abreast * _LONGEST_STRIP))
+    length = max(-(-len(table.rows) // (abreast * bands)), _MOST_ON_ONE_PAGE)
+    strips = [
+        _tabular(replace(table, rows=table.rows[k : k + length]), widths, [*widths.values()], heads)
+        for k in range(0, len(table.rows), length)
+    ]
+    for k in range(0, len(strips), abreast):
+        yield _placed("\\qquad\n".join(strips[k : k + abreast]), table)
+
+
+def _placed(boxes: str, table: b.Table) -> str:
+    place = r"\centering" if table.header else r"\noindent"
+    return rf"\par\smallskip{{{place}{_STYLE}{boxes}\par}}\medskip"
 
 
 def _width(cell: b.Cell) -> float:
@@ -79,6 +104,19 @@ def _shared(
 def _part(
     table: b.Table, widths: dict[int, float], natural: list[float], heads: list[float]
 ) -> str:
+    """A short table is a box, so that it stays on one page."""
+    if len(table.rows) <= _MOST_ON_ONE_PAGE and all(natural[k] <= widths[k] for k in widths):
+        return _placed(_tabular(table, widths, natural, heads), table)
+    return f"{{{_STYLE}{_tabular(table, widths, natural, heads, is_long=True)}}}"
+
+
+def _tabular(
+    table: b.Table,
+    widths: dict[int, float],
+    natural: list[float],
+    heads: list[float],
+    is_long: bool = False,
+) -> str:
     def cell(content: b.Cell, k: int, wraps: bool, position: str = "t") -> str:
         text = _cell(content, widths[k] if wraps else 1000)
         side = "raggedleft" if table.align[k] == "r" else "raggedright"
@@ -91,18 +129,12 @@ def _part(
         f"p{{{widths[k]:.1f}em}}" if wraps[k] else table.align[k].replace("p", "l") for k in widths
     )
     end = " \\tabularnewline" if any(wraps.values()) else " \\\\"
-    # A short table is a box, so that it stays on one page.
-    is_short = len(table.rows) <= _MOST_ON_ONE_PAGE and not any(wraps.values())
-    name = "tabular" if is_short else "longtable"
-    place = r"\centering" if table.header else r"\noindent"
-    opening = rf"\par\smallskip{{{place}" if is_short else "{"
-    lines = [
-        rf"{opening}\small\setlength{{\tabcolsep}}{{0.6em}}\begin{{{name}}}{{@{{}}{columns}@{{}}}}"
-    ]
+    name = "longtable" if is_long else "tabular"
+    lines = [rf"\begin{{{name}}}{'' if is_long else '[t]'}{{@{{}}{columns}@{{}}}}"]
     if table.header:
         head = " & ".join(cell(table.header[k], k, heads[k] > widths[k], "b") for k in widths)
         lines.append(rf"\toprule {head}{end} \midrule")
-        lines += [] if is_short else [r"\endhead \bottomrule \endlastfoot"]
+        lines += [r"\endhead \bottomrule \endlastfoot"] if is_long else []
     for row in table.rows:
         computed = [_computed(row[k], widths[k]) for k in widths]
         keep = "*" if any(computed) else ""
@@ -110,8 +142,8 @@ def _part(
         if any(computed):
             lines[-1] += "[-0.4ex]"
             lines.append(" & ".join(computed) + end)
-    lines += [r"\bottomrule"] if is_short and table.header else []
-    return "\n".join([*lines, r"\end{tabular}\par}\medskip" if is_short else r"\end{longtable}}"])
+    lines += [r"\bottomrule"] if table.header and not is_long else []
+    return "\n".join([*lines, rf"\end{{{name}}}"])
 
 
 def _cell(cell: b.Cell, room: float) -> str:

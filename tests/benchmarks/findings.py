@@ -9,7 +9,7 @@ from symbolic_life.auditing.audit import audit_papers, find_paper
 from symbolic_life.auditing.bundled import bundled_papers
 from symbolic_life.render.blocks import Code, Document, Heading, Paragraph
 from symbolic_life.render.content import edition
-from symbolic_life.render.content.findings import own_errata, tables
+from symbolic_life.render.content.findings import tables
 from symbolic_life.render.content.printed_tables import cell_errata, table_account
 from symbolic_life.render.markdown import markdown_text
 from symbolic_life.render.output import write_file
@@ -32,7 +32,7 @@ def findings_page(audits):
             blocks += [Heading(2, "Errata"), *errata]
         blocks += [Heading(2, "Tables")] if tables(audit) else []
         for table, cells in tables(audit):
-            blocks += [*table_account(audit, table), *cell_errata(own_errata(cells), cells)]
+            blocks += [*table_account(audit, table), *cell_errata(cells)]
     return markdown_text(Document("Findings in the bundled papers", blocks))
 
 

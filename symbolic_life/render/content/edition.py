@@ -28,7 +28,7 @@ from .findings import (
     verdicts_by_kind,
 )
 from .phrases import basis_line, basis_paragraphs, place
-from .printed_tables import LEGEND, table_blocks
+from .printed_tables import LEGEND, table_blocks, table_errata
 
 CAVEAT = (
     "Every verdict is on the text as transcribed: a fault may be the transcriber's, the "
@@ -90,10 +90,9 @@ def _edition(audit: Audit, with_figures: bool) -> list[b.Block]:
     found = [
         block for table in tables(audit) for block in table_blocks(audit, *table, with_figures)
     ]
-    none = "No formula, claim or figure of the text is in question"
-    none += "; each table has its own errata." if found else "."
+    wrong = errata(audit) + [block for table in tables(audit) for block in table_errata(*table)]
     sections = {
-        "Errata": errata(audit) or [b.Paragraph([none])],
+        "Errata": wrong or [b.Paragraph(["None: everything is confirmed."])],
         "Tables": found and [b.Paragraph([LEGEND], is_aside=True), *found],
         "Plots": _plots(audit) if with_figures else [],
         "Confirmed in the text": _confirmed(audit),

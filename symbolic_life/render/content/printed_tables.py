@@ -1,4 +1,4 @@
-"""A paper's table with its cells marked, its own errata, and its residuals."""
+"""A paper's table with its cells marked, its errata, and its residuals."""
 
 import re
 from decimal import Decimal
@@ -27,7 +27,6 @@ def table_blocks(
 ) -> list[b.Block]:
     table = next(i for i in audit.paper.items if isinstance(i, Table) and i.id == finding.id)
     blocks = [*table_account(audit, finding), *_meanings(table), _marked(table, cells)]
-    blocks += cell_errata([cell for cell in own_errata(cells) if cause_of(cell)], cells)
     measured = [cell for cell in cells if cell.units]
     if with_figures and len(measured) >= _FEWEST_TO_PLOT and finding.verdict != "exact":
         blocks.append(_residuals(table, measured))
@@ -102,10 +101,26 @@ def _marked(table: Table, cells: list[Finding]) -> b.Table:
     return b.Table(header, list(rows.values()), "r" * len(header), len(table.keys))
 
 
-def cell_errata(listed: list[Finding], cells: list[Finding]) -> list[b.Block]:
+def table_errata(finding: Finding, cells: list[Finding]) -> list[b.Block]:
+    """What disagrees in a table: each shared cause once, and then the other cells."""
+    if finding.agrees and not finding.causes:
+        return []
+    summary, *causes = table_sentences(finding)
+    fields: list[tuple[str, b.Line]] = [("Cells", [summary])]
+    fields += [("Cause", [cause]) for cause in causes]
+    record = b.Record([f"Table {finding.id}: ", b.Verdict(finding.verdict)], fields)
+    return [record, *cell_errata(cells)]
+
+
+def cell_errata(cells: list[Finding]) -> list[b.Block]:
     rows = [
-        (cell_place(cell, cells), cell.printed, cell.computed or cell.verdict, cause_of(cell))
-        for cell in listed
+        (
+            cell_place(cell, cells),
+            figure_text(cell.printed),
+            cell.computed or cell.verdict,
+            cause_of(cell) or "none found",
+        )
+        for cell in own_errata(cells)
     ]
     header = ("Cell", "As transcribed", "Computed", "Cause")
     return [b.Table(header, rows, "prrp")] if rows else []
