@@ -111,6 +111,9 @@ def paper(tmp_path_factory):
     rows[2][1], rows[4][2] = "7.000000", r"[\input{secret} & <b>"
     names = ["x", "=a&b_%", *(f"c{j}" for j in range(2, 13))]
     (folder / "t.tsv").write_text("\n".join(map("\t".join, [names, *rows])), encoding="utf-8")
+    (folder / "narrow.tsv").write_text(
+        "x\tsquare\n" + "".join(f"{k}\t{k * k}\n" for k in range(90))
+    )
     columns = ", ".join(f'"{name}" = "{j}*x^2"' for j, name in enumerate(names[1:], 1))
     (folder / "paper.toml").write_text(
         rf"""format = 1
@@ -138,6 +141,11 @@ def paper(tmp_path_factory):
         file = "t.tsv"
         keys = ["x"]
         columns = {{ {columns} }}
+        [[table]]
+        id = "II"
+        file = "narrow.tsv"
+        keys = ["x"]
+        columns = {{ square = '$x^2$' }}
         """,
         encoding="utf-8",
     )
@@ -253,7 +261,7 @@ def test_a_cause_of_a_whole_table_is_shown_once(paper):
     from symbolic_life.auditing.findings import SharedCause
 
     def explained(finding):
-        if finding.kind == "table":
+        if (finding.kind, finding.id) == ("table", "I"):
             return replace(finding, causes=(SharedCause("truncated", "cut off", 720),))
         is_cell = finding.row is not None
         return (
