@@ -4,6 +4,7 @@ After S. Dumas, Sur les tables de mortalité qui conduisent aux mêmes réserves
 Table II is equivalent to table I with the constant k if ä^I = (1 + k) ä^II.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
@@ -79,11 +80,11 @@ def equivalent_law(basis: Basis, k: Any) -> WrittenLaw:
             raise InputError(
                 f"at k = {plain(k)} the force is not shown to stay above 0; any k >= 0 gives a law"
             )
-    try:
-        unpaid = basis.resolve(_share_unpaid(basis.general(), x))  # letters cancel more readily
-    except InputError:
-        unpaid = sp.nan
-    if unpaid.has(sp.nan, sp.zoo) or not domain.positive(basis.rate):
+    unpaid = sp.nan
+    if domain.positive(basis.rate):  # in letters the form is shorter; it is for positive interest
+        with suppress(InputError):
+            unpaid = basis.resolve(_share_unpaid(basis.general(), x))
+    if unpaid.has(sp.nan, sp.zoo):
         unpaid = _share_unpaid(basis, x)
     alive = tidy(basis.mortality.survival(sp.S.Zero, x), domain)
     conditions = [c for c in domain.conditions if x not in c.free_symbols]
@@ -249,8 +250,9 @@ class _Family:
         self.term = int(left if term is None else min(left, _whole(term, "term", 1)))
         self.options: dict[str, Any] = {"name": "table II"}
         if isinstance(mortality, LifeTable):
-            last = max(mortality.end_age, self.age + self.term)
-            self.p = [1 - mortality.q(age) for age in range(self.age, last)]
+            if self.age + self.term > mortality.end_age:
+                raise InputError(f"the table stops at age {mortality.end_age}, within the term")
+            self.p = [1 - mortality.q(age) for age in range(self.age, mortality.end_age)]
             self.options = {"name": f"{mortality.name} II", "fractional": mortality.fractional}
         else:
             self.p = [self.number(survival(self.age + t, 1)) for t in range(self.term)]

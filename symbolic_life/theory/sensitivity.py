@@ -29,7 +29,8 @@ def sensitivity(expression: Any, parameter: Any, basis: Basis | None = None) -> 
     With η = μ + δ, ∂ā_x/∂θ = -∫ v^t tp_x (∫_0^t ∂η(x + s)/∂θ ds) dt, and likewise for sums.
     Insurances, premiums and reserves follow through their annuities; a reserve's premium moves
     too. The result is a formula in survival and the basis' letters, so `value` evaluates it on
-    the same basis. On a life table, interest is the only parameter.
+    the same basis. On a life table, interest is the only parameter. A symbol that counts yearly
+    payments is taken as a whole number.
     """
     basis, expression, parameter = basis or Basis(), exact(expression), exact(parameter)
     letters = letters_of(basis, expression)

@@ -71,9 +71,9 @@ class ByParameter:
                 slope = sp.factor_terms(tidy(self._of(body, inside), inside))
                 total = constant_outside(expression.func(slope, (variable, *ends)), domain)
                 return total if slope != 0 else slope
-        elif expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function:
-            if all(isinstance(part, sp.Expr) for part in expression.args):
-                return self._by_chain_rule(expression, domain)
+        is_call = isinstance(expression, sp.Add | sp.Mul | sp.Pow | sp.Function)
+        if is_call and all(isinstance(part, sp.Expr) for part in expression.args):
+            return self._by_chain_rule(expression, domain)
         raise self._refusal(expression)
 
     def _refusal(self, part: Any, why: str = "") -> InputError:

@@ -73,12 +73,14 @@ def _a_year_later(part: Any, domain: Domain) -> sp.Expr | None:
             return None
         now = aged(status, given["t"])
         later = _with(part, status, t=given["t"] + 1)
-        at_year_end = q.death(now, 1) + q.survival(now, 1) * later
+        at_year_end = 1 - q.survival(now, 1) * (1 - later)
         return one_year * (1 if left == 0 else at_year_end) - q.premium(
             status, given["n"], given["i"]
         )
     at_maturity = int(not isinstance(part, _ADDITIVE))
     rest = at_maturity if left == 0 else _with(part, aged(status, sp.S.One), n=left)
+    if left == 1 and isinstance(part, q.annuity_due) and given["m"] == 1:
+        rest = 1
     later = one_year * q.survival(status, 1) * rest
     return later if isinstance(part, q.pure_endowment) else _first_year(part, one_year) + later
 
