@@ -387,3 +387,20 @@ def test_an_infinite_sum_of_annuities():
     expected = mpmath.fsum((t + 1) * mpf("1.05") ** -t * makeham(100, t) for t in range(40))
     text = "sum(pure_endowment(100, t)*annuity_due(100 + t), t, 0, oo)"
     assert close(sl.value(text, SULT, 25), expected)
+
+
+@pytest.mark.parametrize(
+    ("law", "age"),
+    [("l = (1 - x/105)^(1/5)", 40), ("l = 1 - x/105", 40), ("mu = 0.02 + 0.02/sqrt(x)", 0)],
+)
+def test_ordered_deaths_where_the_force_is_infinite_at_an_end(law, age):
+    chance = sl.value(sl.order(*[age] * 5), sl.read_law(law), 12)
+    assert close(chance, mpf(1) / 120, 12)
+
+
+def test_a_reserve_in_a_grid_keeps_the_age_at_selection():
+    select = {age: [F(1, 100), F(1, 50)] for age in range(7)}
+    basis = sl.Basis(sl.LifeTable(range(100, -1, -10), select=select), 0)
+    rows = sl.value_grid("reserve(x, 1)", basis, over={"x": range(7)}, exact=True).rows
+    later = [1 + F(49, 50) * F(9 - x, 2) for x in range(7)]
+    assert [F(row.value) for row in rows] == [1 - a / (1 + F(99, 100) * a) for a in later]

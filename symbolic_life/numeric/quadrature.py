@@ -6,7 +6,6 @@ falls only as a power, is first stretched exponentially.
 
 from functools import lru_cache
 from itertools import count
-from math import prod
 from typing import Any
 
 import sympy as sp
@@ -27,7 +26,7 @@ from ..errors import DivergenceError, EvaluationError, PrecisionError, Undefined
 from . import arithmetic as ar
 from .arithmetic import Number
 from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, key_of
-from .iterated import Iterated, levels
+from .iterated import iterated, levels
 from .shortcuts import closed_integral, closed_piece
 from .tails import Tail
 
@@ -89,7 +88,7 @@ def compile_integral(integral: sp.Integral) -> Program:
             value = closed(frame, first(frame), final and final(frame))
             if value is not None:
                 return value
-        return _Quadrature(body, variable, frame).over(lower, upper)
+        return Quadrature(body, variable, frame).over(lower, upper)
 
     return run
 
@@ -113,7 +112,9 @@ def _with_forces_paired(body: sp.Expr) -> sp.Expr:
     return body.replace(lambda part: part.is_Mul, spread)
 
 
-class _Quadrature:
+class Quadrature:
+    """One integrand in one frame."""
+
     def __init__(self, body: sp.Expr, variable: sp.Symbol, frame: Frame) -> None:
         self.body, self.variable, self.outer = body, variable, frame
         self.program, self.key = compiled(body, variable), key_of(variable)
@@ -123,7 +124,7 @@ class _Quadrature:
         self.switches = _switches(body, variable)
         self.tolerance = arb(0)
 
-    def _at(self, end: sp.Expr) -> Number:
+    def at(self, end: sp.Expr) -> Number:
         """A limit at the real point that guides this frame."""
         return ar.real(compiled(end)(guide(self.outer)))
 
@@ -137,89 +138,81 @@ class _Quadrature:
             anchor = ar.rational(ar.floor(moving.real.mid()) + 1)
             return self.over(lower, anchor) + self.over(anchor, upper)
         lower, upper = self._active(lower), self._active(upper)
-        start = self._at(lower)
+        start = self.at(lower)
         if upper is not sp.oo:
-            width = self._at(upper - lower)
+            width = self.at(upper - lower)
             if ar.is_exact_zero(width) and not self.is_complex:
                 return ar.ZERO
             if width < 0:
                 return -self.over(upper, lower)
-        reach = None if upper is sp.oo else self._at(upper - lower)
+        reach = None if upper is sp.oo else self.at(upper - lower)
         if not self.is_complex and len(factors := levels(self.body, self.variable, lower)) > 1:
-            if (value := self._iterated(factors, lower, upper)) is not None:
+            parts = [Quadrature(factor, self.variable, self.outer) for factor in factors]
+            if (value := iterated(parts, lower, upper, self.ends)) is not None:
                 return value
             if len(factors) > 2:
-                raise PrecisionError("integrals are nested three deep, and one of them is singular")
-        peak_at = self._set_tolerance(start, reach)
+                raise PrecisionError("integrals are nested three deep, and cannot be bounded")
+        peak_at = self.set_tolerance(start, reach)
         left = arb(0)
         is_long = reach is None or reach > _LONGEST_UNCUT or reach > peak_at * 2**12
         if reach is None or (is_long and not self.is_complex):
-            cut = self._cut(start, peak_at, reach)
+            cut = self.cut(start, peak_at, reach)
             if cut is not None:
                 upper, left = lower + ar.rational(cut[0]), cut[1]
             elif reach is None:
                 return self._with_slow_tail(lower, peak_at)
-        ends = [lower, *self._breaks(start, self._at(upper)), upper]
+        ends = self.ends(lower, upper)
         total = sum(self._piece(a, b) for a, b in zip(ends, ends[1:], strict=False))
         return total if left.is_zero() else total + arb(0, left)
 
-    def _iterated(self, factors: tuple[sp.Expr, ...], lower: sp.Expr, upper: sp.Expr) -> Number:
-        """The integral of a body with these levels, or None if that method cannot have it."""
-        parts = [_Quadrature(factor, self.variable, self.outer) for factor in factors]
-        start, reach = self._at(lower), None if upper is sp.oo else self._at(upper - lower)
-        peaks, lefts = [part._set_tolerance(start, reach) for part in parts], []
-        if reach is None:
-            cuts = [part._cut(start, at, None) for part, at in zip(parts, peaks, strict=True)]
-            if not all(cuts):
-                return None
-            upper = lower + ar.rational(max(cut[0] for cut in cuts if cut))
-            lefts = [cut[1] for cut in cuts if cut]
-        sizes = [p.tolerance * 2**ctx.prec / at for p, at in zip(parts, peaks, strict=True)]
-        running = Iterated(sizes)
-        ends = [self._at(end) for end in (lower, *self._breaks(start, self._at(upper)), upper)]
-        for a, b in zip(ends, ends[1:], strict=False):
-            for part in parts:
-                part._sample((a + b) / 2)
-                part.frame[GUIDE] = child(part.guide)
-            if not (b > a and running.advance([part._integrand for part in parts], a, b)):
-                return None
-        if not lefts:
-            return running.totals[-1]
-        inner = (mass + left for mass, left in zip(running.masses[:-1], lefts, strict=False))
-        return running.totals[-1] + arb(0, prod(inner, start=lefts[-1]).upper())
+    def ends(self, lower: sp.Expr, upper: sp.Expr) -> list[sp.Expr]:
+        """The ends of the pieces, within which no case changes."""
+        return [lower, *self.breaks(self.at(lower), self.at(upper)), upper]
 
     def _active(self, end: sp.Expr) -> sp.Expr:
         """A limit with its min and max decided, so that it can cancel against the integrand."""
         for extreme in sorted(end.atoms(sp.Min, sp.Max), key=sp.count_ops):
-            value = self._at(extreme)
-            equal = [a for a in extreme.args if isinstance(value, fmpq) and self._at(a) == value]
+            value = self.at(extreme)
+            equal = [a for a in extreme.args if isinstance(value, fmpq) and self.at(a) == value]
             end = end.xreplace({extreme: equal[0]}) if equal else end
         return end
 
-    def _sample(self, point: Number) -> Number:
+    def sample(self, point: Number) -> Number:
         self.guide[self.key] = point
         return self.program(self.guide)
 
-    def _set_tolerance(self, start: Number, reach: Number | None) -> fmpq:
+    def set_tolerance(self, start: Number, reach: Number | None) -> fmpq:
         """Estimate the integral's size, which only steers the work, and say where it lies."""
         peak, peak_at = arb(0), ar.ONE
         top = 8 if reach is None else min(8, _binary_order(reach) - 1)
         order, rising = top, True
         while order > top - 12 or (rising and order > top - 2000):
             offset = fmpq(2) ** order
-            try:
-                size = ar.ball(abs(self._sample(start + offset))) * offset
-            except (EvaluationError, ar.Indeterminate):
-                size = arb(0)
+            size = self._size(start, offset)
             # A value too small to have a sign also says: look nearer to the start.
             rising = size.lower() > peak or (peak.is_zero() and not size.is_zero())
             if rising:
                 peak, peak_at = size.lower() if size > 0 else peak, offset
             order -= 2 if order > top - 24 else 8
+        if self._size(start, peak_at / 4) < peak * arb(2) ** -40:
+            # So steep a rise may lead to a narrow hill between the points tried.
+            low, high = peak_at / 4, peak_at * 4
+            high = high if reach is None or high < reach else fmpq(2) ** (top + 1)
+            for _ in range(14):
+                thirds = (2 * low + high) / 3, (low + 2 * high) / 3
+                left, right = (self._size(start, third).lower() for third in thirds)
+                low, high = (thirds[0], high) if left < right else (low, thirds[1])
+                peak = max(peak, left, right)
         self.tolerance = (peak if peak > 0 else arb(1)) * arb(2) ** -ctx.prec
         return peak_at
 
-    def _cut(self, start: Number, offset: fmpq, reach: Number | None) -> tuple[fmpq, arb] | None:
+    def _size(self, start: Number, offset: fmpq) -> arb:
+        try:
+            return ar.ball(abs(self.sample(start + offset))) * offset
+        except (EvaluationError, ar.Indeterminate):
+            return arb(0)
+
+    def cut(self, start: Number, offset: fmpq, reach: Number | None) -> tuple[fmpq, arb] | None:
         """A distance past which the integral is negligible, with a bound for what is left."""
         for _ in range(48):
             offset *= 2
@@ -237,14 +230,14 @@ class _Quadrature:
 
     def _is_still_large(self, point: Number, offset: fmpq) -> bool:
         try:
-            return bool(abs(self._sample(point)) * offset > self.tolerance * 4096)
+            return bool(abs(self.sample(point)) * offset > self.tolerance * 4096)
         except (EvaluationError, ar.Indeterminate):
             return False
 
     def _with_slow_tail(self, lower: sp.Expr, peak_at: fmpq) -> Number:
         if self.switches:
             for order in range(12):  # a table that stops short has its own explanation
-                self._sample(self._at(lower) + 2**order)
+                self.sample(self.at(lower) + 2**order)
         if self.variable == _STRETCHED or self.switches:
             raise PrecisionError("the tail of an integral could not be bounded")
         step = ar.rational(peak_at)
@@ -252,16 +245,20 @@ class _Quadrature:
 
     def _stretched(self, end: sp.Expr, step: sp.Expr, growth: int) -> Number:
         """The integral from end + step to infinity (`growth` 1), or to `end` itself (-1)."""
+        try:
+            return self.stretching(end, step, growth).over(sp.S.Zero, sp.oo)
+        except DivergenceError:
+            raise DivergenceError("the value diverges: its integral is infinite") from None
+
+    def stretching(self, end: sp.Expr, step: sp.Expr, growth: int) -> "Quadrature":
+        """The integrand in s, where the variable is end + step·e^(growth·s)."""
         offset = step * sp.exp(growth * _STRETCHED)
-        body = self._settled(self._at(end + step))
+        body = self._settled(self.at(end + step))
         body = replace_free(body, {self.variable: end + offset}).replace(
             lambda part: part.is_Add and depends(part, _STRETCHED), sp.expand_mul
         )
         body = _without_exact_zeros(body, self.outer).replace(sp.Pow, _distributed_power)
-        try:
-            return _Quadrature(body * offset, _STRETCHED, self.outer).over(sp.S.Zero, sp.oo)
-        except DivergenceError:
-            raise DivergenceError("the value diverges: its integral is infinite") from None
+        return Quadrature(body * offset, _STRETCHED, self.outer)
 
     def _settled(self, point: Number) -> sp.Expr:
         """The body with the end of life decided as it is at this point."""
@@ -278,7 +275,7 @@ class _Quadrature:
 
         return self.body.replace(is_switch, lambda part: decide(*part.args))
 
-    def _breaks(self, start: Number, end: Number) -> list[sp.Expr]:
+    def breaks(self, start: Number, end: Number) -> list[sp.Expr]:
         """Where the integrand changes case, in order, as expressions that can cancel."""
         points: dict[Any, tuple[Number, sp.Expr]] = {}
         for slope, intercept, every in self.switches:
@@ -286,7 +283,7 @@ class _Quadrature:
                 compiled(slope + intercept)(self.outer), fmpq | arb
             ):
                 raise ar.Indeterminate
-            a, b = self._at(slope), self._at(intercept)
+            a, b = self.at(slope), self.at(intercept)
             if ar.is_exact_zero(a):
                 continue
             crossed = range(1)
@@ -307,11 +304,11 @@ class _Quadrature:
         ]
 
     def _piece(self, lower: sp.Expr, upper: sp.Expr) -> Number:
-        start, end = self._at(lower), self._at(upper)
+        start, end = self.at(lower), self.at(upper)
         if not (end - start > 0 or self.is_complex):
             return self._sliver(start, end)
         middle = (start + end) / 2
-        at_middle = self._sample(middle)
+        at_middle = self.sample(middle)
         if self.switches:
             self.frame[GUIDE] = {**child(self.guide), self.key: middle}
         if self.is_complex:
@@ -322,7 +319,7 @@ class _Quadrature:
             value = closed_piece(self.body, self.variable, child(self.guide), start, end)
             if value is not None:
                 return value
-        singular = [self._is_singular(point, end - start) for point in (start, end)]
+        singular = [self.is_singular(point, end - start) for point in (start, end)]
         if not any(singular) or self.variable == _STRETCHED:
             return self._along(start, end).real
         half = (upper - lower) / 2
@@ -338,21 +335,21 @@ class _Quadrature:
         size = arb(0)
         for side in (hull.lower() - hull.rad(), hull.upper() + hull.rad()):
             self.frame[GUIDE] = {**child(self.guide), self.key: side}
-            size += abs(self._integrand(acb(hull)))
+            size += abs(self.integrand(acb(hull)))
         return arb(0, (size * 2 * hull.rad()).upper())
 
     def _is_exactly_zero(self, start: Number, end: Number) -> bool:
-        return bool(self._integrand(acb(ar.ball(start).union(ar.ball(end)))).is_zero())
+        return bool(self.integrand(acb(ar.ball(start).union(ar.ball(end)))).is_zero())
 
-    def _is_singular(self, point: Number, width: Number) -> bool:
+    def is_singular(self, point: Number, width: Number) -> bool:
         if self.body.has(sp.Integral):
             return False
         radius = (
             abs(ar.ball(point)) * arb(2) ** (8 - ctx.prec) + ar.ball(width) * arb(2) ** -ctx.prec
         ).upper()
-        return not self._integrand(acb(arb(0, radius) + point, arb(0, radius))).is_finite()
+        return not self.integrand(acb(arb(0, radius) + point, arb(0, radius))).is_finite()
 
-    def _integrand(self, point: acb, analytic: bool = True) -> acb:
+    def integrand(self, point: acb, analytic: bool = True) -> acb:
         self.frame[self.key] = point
         try:
             value = self.program(self.frame)
@@ -365,7 +362,7 @@ class _Quadrature:
         if self.is_complex and self._is_wide():
             # Only a rough bound is wanted here, by the quadrature that holds this one.
             cuts = [start + (end - start) * fmpq(k, 8) for k in range(9)]
-            hulls = (self._integrand(a.union(b)) for a, b in zip(cuts, cuts[1:], strict=False))
+            hulls = (self.integrand(a.union(b)) for a, b in zip(cuts, cuts[1:], strict=False))
             return sum(hulls) * (end - start) / 8
         failures: list[BaseException] = []
         calls = count(1)
@@ -375,7 +372,7 @@ class _Quadrature:
             if failures:
                 return acb(0)
             try:
-                return self._integrand(point)
+                return self.integrand(point)
             except BaseException as failure:  # it cannot pass through Arb's C code
                 failures.append(failure)
                 return acb(0)

@@ -117,7 +117,7 @@ class _LongSum:
                 return total
             # Bounding the tail costs many terms, so it waits until it may succeed.
             if step >= next_doubt or (is_small and step >= next_look):
-                if (rest := self._rest(step, count)) is not None:
+                if (rest := self._rest(step, count, total)) is not None:
                     return total + rest
                 if not ar.ball(total).is_finite():
                     return total
@@ -128,13 +128,14 @@ class _LongSum:
             is_small = not abs(value) > self.size * negligible
         raise _too_long()
 
-    def _rest(self, step: int, count: int | None) -> Number | None:
+    def _rest(self, step: int, count: int | None, total: Number) -> Number | None:
         """What the terms from this step on add, if that is known well enough."""
         tail = self._tail(step)
         left = tail.bound(self.body, discrete=True)
         if left.is_zero():
             return ar.ZERO
-        if left <= self.size.upper() * arb(2) ** -ctx.prec:
+        is_lost = isinstance(total, arb) and total.contains(0) and left <= total.rad()
+        if is_lost or left <= self.size.upper() * arb(2) ** -ctx.prec:
             return arb(0, left)
         if count is None and not left.is_finite():
             tail.refuse_if_divergent(self.body)

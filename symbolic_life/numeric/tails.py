@@ -63,6 +63,13 @@ def _common_factors_out(body: sp.Expr) -> sp.Expr:
     return sp.factor_terms(body.expand(**only))
 
 
+@lru_cache(maxsize=256)
+def _cancelled(slope: sp.Expr) -> sp.Expr:
+    """Multiplied out, so that the terms of opposite signs in the slope of t·c^t - c^t cancel."""
+    is_small = sp.count_ops(slope) < 200 and not slope.has(sp.Sum, sp.Integral)
+    return slope.expand(multinomial=False, power_base=False, log=False) if is_small else slope
+
+
 @lru_cache(maxsize=2048)
 def _divisors(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Pow, ...]:
     """The powers of a varying base that may be negative ones."""
@@ -117,7 +124,10 @@ class Tail:
         for power in _divisors(expression, self.variable):
             if not (self.of(power.base).has_floor or self.range(power.exp)[0] >= 0):
                 return -INFINITY, INFINITY
-        return self.range(slope)
+        least, most = self.range(slope)
+        if least.is_finite() or most.is_finite():
+            return least, most
+        return self.range(_cancelled(slope))
 
     def range(self, expression: sp.Expr) -> tuple[arb, arb]:
         least, most = self.of(expression).range()

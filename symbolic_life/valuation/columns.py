@@ -142,6 +142,8 @@ def with_columns(
 
     def shared(part: Any) -> Any:
         if type(part) in _COMPOSITE:
+            # A bare age would grow older as a life that is newly selected.
+            part = part.map_statuses(lambda status: with_mortality(status, basis.mortality))
             # The 0 that is added refuses an age beyond life, even if the rest cancels.
             return shared(part.definition(Setting(domain, set()))) + q.death(part.status, 0)
         if isinstance(part, Quantity):

@@ -57,6 +57,7 @@ class Evaluator:
         self.expression, lifted = with_fractions_lifted(expression)
         self.basis, self.names = basis, (*names, *lifted)
         self._lifted = list(map(as_value, lifted.values()))
+        whole |= {name for name, number in lifted.items() if number.is_Integer}
         self._plan = plan_for(self.expression, basis, self.names, whole)
         self._program: Program = self._plan.program
         self._frame: Frame = {SHORTCUTS: True}
@@ -100,11 +101,11 @@ class Evaluator:
 
     def _enclosures(self, values: Values, digits: int) -> Iterator[Number]:
         """Ever narrower ones: at first by the plan, and then as this point alone unfolds."""
-        passes = precisions(digits, 7)
+        passes, earlier = precisions(digits, 7), ar.unknown()
         if (frame := self._planned_frame(values)) is not None:
             try:
                 yield self._first_pass(frame, next(passes))
-                yield run_at(self._program, frame, next(passes))
+                yield (earlier := run_at(self._program, frame, next(passes)))
             except EvaluationError:
                 if not self._varies_basis:
                     raise
@@ -112,9 +113,13 @@ class Evaluator:
         self._require_assumptions(at)
         unfolded, point = self.basis.unfold_at(self.expression, at)
         for bits in passes:
-            yield enclose(unfolded, point, bits, shortcuts=True)
-            if unfolded.has(sp.Integral) and bits > 1000 + 5 * digits:
+            yield (number := enclose(unfolded, point, bits, shortcuts=True))
+            number = ar.ball(number)
+            # Quadrature is too dear to repeat for long, or where precision does not help it.
+            is_stuck = number.is_finite() and number.rad() * 2**32 > ar.ball(earlier).rad()
+            if unfolded.has(sp.Integral) and (is_stuck or bits > 1000 + 5 * digits):
                 return
+            earlier = number
 
     def _first_pass(self, frame: Frame, bits: int) -> Number:
         if not self._plan.is_transcendental:

@@ -17,7 +17,6 @@ from ..model.statuses import Status
 from ..model.symbols import INTEREST_SYMBOLS, i, ordinary
 from ..numeric.compiler import Condition, Program, compiled, compiled_condition, key_of
 
-_FINEST_EXACT = 64
 _TIMES = ("t", "n", "defer")
 
 
@@ -42,19 +41,24 @@ def symbols_named(name: str, expression: sp.Expr, basis: Basis) -> set[sp.Symbol
     return {symbol for symbol in known if symbol.name == name} or {sp.Symbol(name)}
 
 
+def is_unwieldy(number: sp.Expr) -> bool:
+    """Whether SymPy may stall on it as an exponent, as on c^0.123456789 or c^1000000000."""
+    return bool(number.is_Rational and (number.q > 64 or abs(number.p) > 1000 * number.q))
+
+
 @lru_cache(maxsize=128)
 def with_fractions_lifted(expression: sp.Expr) -> tuple[sp.Expr, dict[str, sp.Rational]]:
-    """The expression with a symbol for each finely divided age or time, and their values.
+    """The expression with a symbol for each unwieldy age or time, and their values.
 
-    SymPy would seek the exact 10^9th root in c^0.123456789. A symbol's name is its number, which
-    no user can write as a name, and which reads rightly in a message.
+    A symbol's name is its number, which no user can write as a name, and which reads rightly in
+    a message.
     """
     lifted: dict[str, sp.Rational] = {}
 
     def symbol_for(part: Any) -> Any:
         if isinstance(part, Status):
             return part.func(*map(symbol_for, part.args))
-        if not (isinstance(part, sp.Rational) and part.q > _FINEST_EXACT and part.p > 0):
+        if not (isinstance(part, sp.Rational) and part.p > 0 and is_unwieldy(part)):
             return part
         lifted[plain(part)] = part
         return sp.Symbol(plain(part))

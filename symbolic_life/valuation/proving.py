@@ -11,6 +11,7 @@ from ..model.basis import Basis, mortalities
 from ..model.mortality import Unspecified
 from ..model.quantity import Quantity
 from ..model.statuses import age_of, aged, lives
+from .plan import is_unwieldy
 
 _AGE = sp.Symbol("lowest age")
 
@@ -22,10 +23,13 @@ def is_exactly(
 
     The most general basis is tried first, for letters are simpler than a basis' numbers.
     """
-    others = {symbol: value for symbol, value in at.items() if symbol not in basis.symbols}
+    letters = basis.symbols
+    others = {symbol: value for symbol, value in at.items() if symbol not in letters}
+    # A statement that holds with a letter in its place holds at that number too.
+    others = {symbol: value for symbol, value in others.items() if not is_unwieldy(value)}
     basis, gap = basis.at(at), replace_free(expression, others) - candidate
     mortality = basis.mortality
-    own = {symbol: value for symbol, value in at.items() if symbol not in basis.values}
+    own = {symbol: value for symbol, value in at.items() if symbol in letters - set(basis.values)}
     gap = replace_free(gap, own)
     wider = [mortality.general()] if mortality.parameters else []
     # What holds for any mortality may fail where selection or a jump in l comes in.

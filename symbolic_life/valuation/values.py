@@ -29,6 +29,8 @@ from .results import ValueGrid, ValueRow
 
 DEFAULT_DIGITS = 20
 _SPARE_DIGITS = 2
+_PRINTED_DIGITS = 15
+"""What mpmath shows by default, which must be right even if fewer digits were asked for."""
 _MOST_FIGURES = 100_000_000
 Progress = Callable[[str, int, int], None]
 
@@ -48,7 +50,8 @@ def value(
     in ball arithmetic or the value is refused, so `certify` asks for nothing that is not done.
     """
     require_digits(digits)
-    wanted = int(digits) + _SPARE_DIGITS
+    digits = max(int(digits), _PRINTED_DIGITS)
+    wanted = digits + _SPARE_DIGITS
     evaluator, values = _at_one_point(expression, basis, at)
     number = evaluator.settle(values, digits, lambda n: n if is_accurate(n, wanted) else None)
     return _as_mpf(number, bits_for(wanted) + 16)
