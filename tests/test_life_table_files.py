@@ -75,13 +75,14 @@ ONE_TABLE = {
     "no headings": "0,10000\n1,9000\n2,7200\n3,3600\n",
     "a cohort": "year,age,qx\n2000,0,.1\n2001,1,.2\n2002,2,.5\n2003,3,1\n",
     "years lived": "x,Lx,lx\n0,9500,10000\n1,8100,9000\n2,5400,7200\n3,1800,3600\n",
-    "capitals": "AGE,LX,DX,LX,TX\n0,100,10,95,1\n1,90,18,81,1\n2,72,36,54,1\n3,36,36,18,1\n",
+    "capitals": "AGE,L(X),D(X),L(X),T(X)\n0,100,10,95,1\n1,90,18,81,1\n2,72,36,54,1\n3,36,36,18,1\n",
     "Lx as survivors": "Age,Lx,Qx\n0,100,.1\n1,90,.2\n2,72,.5\n3,36,1\n4,,1\n5,0,1\n",
     "words": "Âge,Survivants\n0 an,10000\n1 an,9000\n2 ans,7200\n3 ans,3600\n4 ans,-\n",
     "wrapped": "Exact,Number of,Life\nage,lives,expectancy\n0,100,3\n1,90,2\n2,72,1\n3,36,1\n",
     "numpy": "# age qx\n0.0e+00 1.0e-01\n1.0e+00 2.0e-01\n2.0e+00 5.0e-01\n3.0e+00 1.0e+00\n",
     "from a web page": "age\xa0\xa0lx\n0\xa0 10\xa0000\n1\xa0 9000\n2  7200\n3  3600\n",
     "folded, age last": "lx,age,lx,age\n10000,0,7200,2\n9000,1,3600,3\n",
+    "another table below": CLEAN + "years,factor\n0,0.01\n1,0.02\n",
     "a stray quote": 'A "title\n"more\n' + CLEAN,
 }
 
@@ -136,6 +137,12 @@ TWO_TABLES = {
     ("m", "f"): ",qx,,ex,\nage,m,f,m,f\n" + lines("{x},{m},{f},3,4"),
     ("Left", "Right"): "         Left       Right\nage   ex   qx    ex   qx\n"
     + lines("{x}     3    {m}   4    {f}"),
+    ("qx1994", "qy1994"): ",GAR Male,,GAR Female\nAge,qx1994,AAx,qy1994,AAy\n"
+    + lines("{x},{m},0.02,{f},0.01"),
+    ("Basic,Male", "Loaded,Female"): "Annuity 2000\nage (ANB),Annuity Basic,Annuity Loaded\n"
+    + ",Male,Female*\n"
+    + lines("{x},{m},{f}"),
+    ("employee", "annuitant"): "Age,Males Employee,Males Annuitant\n" + lines("{x},{m},{f}"),
     ("class=1", "class=2"): "class,age,qx\n" + lines("1,{x},{m}") + lines("2,{x},{f}"),
     ("number=1", "number=2"): "age,qx\n" + lines("{x},{m}") + lines("{x},{f}"),
     ("smoker", "non,smoker"): "age,smoker,non smoker\n" + lines("{x},{m},{f}"),
@@ -278,12 +285,13 @@ class TestClosing:
         ("age,qx\n0,0,1\n1,0,2\n", "line 2 has 3 cells under 2 headings"),
         ("age lx\n0 10 000\n1 9 000\n", "line 2 has 3 cells under 2 headings"),
         ("age\tlx\n0\t10,000\n1\t9,000\n2\t1\n", "decimals or thousands"),
+        (CLEAN + "years,factor\n4,0.01\n", "line 6 looks like the headings of another table"),
         ("age,mx\n0,0.1\n1,0.2\n", "central rate"),
         ("Death rates\nage,male,female\n0,0.1,0.1\n1,0.2,0.2\n", "central rate"),
         ("age,annuity\n0,10\n1,9\n", "lx, qx or px"),
         ("age,Lx,Tx\n0,95,150\n1,55,55\n", "lx, qx or px"),
         ("age,qx\n0,1e-9999\n", "limit of 100 places"),
-        ("age,qx\n9998,0.1\n9999,0.1\n", "limit of 2000"),
+        ("age,qx\n9998,0.1\n9999,0.1\n", "limit of 500"),
         ("<html><table>", "not XTbML"),
         (b"%PDF-1.4", "PDF"),
         (b"PK\x03\x04 cut short", "damaged"),
@@ -305,8 +313,8 @@ def test_files_that_are_not_there(tmp_path):
 
 def test_size_limits(tmp_path):
     with (tmp_path / "large.csv").open("wb") as file:
-        file.truncate(100_000_001)
-    with pytest.raises(InputError, match="limit of 100 MB"):
+        file.truncate(20_000_001)
+    with pytest.raises(InputError, match="limit of 20 MB"):
         read_life_table(tmp_path / "large.csv")
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "age", 1

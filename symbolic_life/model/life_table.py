@@ -19,7 +19,7 @@ CLOSING_RULES = (
     "next (everyone left dies in the year after the last rate), last (the last rate becomes 1) "
     "or hold=AGE (the last rate goes on, and q is 1 at AGE)"
 )
-OLDEST = 2000
+OLDEST = 500
 
 
 def _fraction(value: Any, what: str) -> Fraction:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from .headings import age, is_age_heading
+from .headings import age, is_age_heading, names_a_group
 from .printed import is_number, shown
 from .sheets import Row, Sheet
 
@@ -47,7 +47,8 @@ def blocks(sheet: Sheet, age_heading: str | None = None) -> list[Block]:
             for column, cell in enumerate(row.cells)
             if (cell.casefold() == age_heading if age_heading else _is_age_heading(cell))
         ]
-        if ages and (start := _first_row(rows, k, ages[0])):
+        is_past = k >= next(reversed(anchors), 0)  # else it is more of the same headings
+        if ages and is_past and (start := _first_row(rows, k, ages[0])):
             anchors.setdefault(start, [k, *ages])
     found: list[Block] = []
     starts, used = sorted(anchors), 0
@@ -179,10 +180,12 @@ def _stacked(block: Block, width: int) -> list[Block]:
     sheet, column = block.sheet, block.age_column
     parts = [replace(block, rows=[], notes=[])]
     between: list[str] = []
-    last = -1
+    last, other_headings = -1, None
     for row in block.rows:
         cells = [row[k] for k in block.columns if k != column]
         here = age(row[column])
+        if here and other_headings:
+            return _ended(parts, sheet.place(other_headings.line), here.years == last + 1)
         has_figures = any(map(is_number, cells)) if not here or here.years <= last else True
         if here and (has_figures or not any(map(_WORD.search, cells))) and len(row.filled) > 1:
             if here.years <= last and between:
@@ -199,6 +202,8 @@ def _stacked(block: Block, width: int) -> list[Block]:
             parts[-1].rows.append(row)
             fault, last = None, here.years
         else:
+            if parts[-1].rows and _are_headings(row, parts[-1].rows[-1]):
+                other_headings = row
             fault = _skipped(parts[-1], row, has_figures)
             between += [] if _is_decoration(row) else [" ".join(row.filled)]
         if fault and not parts[-1].fault:
@@ -207,6 +212,22 @@ def _stacked(block: Block, width: int) -> list[Block]:
         *headings, title = block.headings  # the first part's title stands under the headings too
         parts = [replace(part, headings=headings) for part in parts]
         parts[0] = replace(parts[0], titles=[*block.titles, *title.filled])
+    return parts
+
+
+def _are_headings(row: Row, model: Row) -> bool:
+    """A short phrase over every column, as another table would have."""
+    return [*map(bool, row.cells)] == [*map(bool, model.cells)] and all(
+        len(cell) < 20 and cell[0].isalpha() and ":" not in cell and not names_a_group(cell)
+        for cell in row.filled
+    )
+
+
+def _ended(parts: list[Block], place: str, ages_go_on: bool) -> list[Block]:
+    if ages_go_on:
+        fault = f"{place} looks like the headings of another table, but the ages go on after it"
+        return [*parts[:-1], replace(parts[-1], fault=parts[-1].fault or fault)]
+    parts[-1].notes.append(f"What stands under the other headings in {place} is not read.")
     return parts
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.life_table import OLDEST, LifeTable
+from .headings import letters_of
 from .printed import PrintedNumber, readings, shown, with_mark
 
 MISSING = {
@@ -122,7 +123,7 @@ def build(candidate: Candidate, measure: str | None, leave_open: bool) -> LifeTa
 
 def _reading_note(column: Column | None) -> list[str]:
     """Nothing needs saying where the heading is the plain symbol."""
-    if not column or column.heading in ("", column.measure + "x"):
+    if not column or letters_of(column.heading) in ("", column.measure + "x"):
         return []
     per = f" per {column.scale}" if column.scale > 1 else ""
     return [f"The {column} is read as {_MEANING[column.measure]}{per}."]

@@ -33,15 +33,15 @@ _STRAY = re.compile("[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
     try:
-        too_large = path.stat().st_size > LARGEST_FILE
+        too_large = path.stat().st_size > limit
         with path.open("rb") as file:
-            data = b"" if too_large else file.read(LARGEST_FILE + 1)  # a pipe has no size
+            data = b"" if too_large else file.read(limit + 1)  # a pipe has no size
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
-    if too_large or len(data) > LARGEST_FILE:
-        raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE // 10**6} MB")
+    if too_large or len(data) > limit:
+        raise InputError(f"{path}: the file is over the limit of {limit // 10**6} MB")
     return data
 
 

@@ -17,7 +17,9 @@ _AGE = re.compile(
     r"|exact[eao]?|revolue?s?|interval|group|last|next|nearest|birthday|entry|issue|selection|anb|alb))*"
 )
 _AT_SELECTION = re.compile(r"\b(issue|iss|entry|selection)\b")
-_SYMBOL = re.compile(r"\b[n1]?([lqp]) ?([xy])\b|^([lqp])\b(?= ?(?:$|male|female|[mf]$|per\b|\d))")
+_SYMBOL = re.compile(
+    r"\b[n1]?([lqp]) ?([xy])(?:\b|(?=\d{4}\b))|^([lqp])\b(?= ?(?:$|male|female|[mf]$|per\b|\d))"
+)
 _PHRASES = {
     "p": r"surviv\w* prob\w*|prob\w* (of |de )?surviv\w*|probabilite de survie|uberlebenswahr\w*",
     "q": r"(death|mortality) prob\w*|prob\w* (of )?(dying|death)|quotients?( de mortalite)?"
@@ -27,7 +29,8 @@ _PHRASES = {
     r"|overlevenden?|levenden",
     "m": r"\b[n1]?m ?x\b|central|death rates?|\bmu\b|μ|force of|hazard",
     "other": r"\b[n1]?[acdenrst] ?[xy]\b|\bdeaths\b|dying|expect|esperan|erwartung|person years"
-    r"|exposure|annuit|gestorbene|\bdeces\b|stationary",
+    r"|exposure|^annuit(y|ies)$|annuity (value|factor|due)|premium|improvement|trend"
+    r"|gestorbene|\bdeces\b|stationary",
 }
 _DERIVED = re.compile(r"\b(log\w*|ln|error|se|sd|margin|improvement|variance|lower|upper|ci)\b")
 _SCALE = re.compile(
@@ -42,7 +45,8 @@ _SEXES = {
 }
 _SEX = {word: sex for sex, words in _SEXES.items() for word in words.split()}
 _GROUP = re.compile(
-    r"\b(total|both|all|unisex|persons|ensemble|(non)?smokers?|(1[6-9]|2[01])\d\d)\b"
+    r"\b(total|both|all|unisex|persons|ensemble"
+    r"|(non)?smokers?|annuitants?|employees?|(1[6-9]|2[01])\d\d)\b"
     r"|^(mortality( rates?)?|rates?|values?|probability)$"
 )
 _SELECT = re.compile(r"([lq])(?:\[x(?:-(\d+))?\](?:\+(\d+))?|x\+(\d+))")
@@ -69,6 +73,11 @@ def folded(text: str) -> str:
 def _words(text: str) -> str:
     parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=\d)(?=[lqpLQP]_?[({]?[xyXY])(?<=00)", " ", text)
     return " ".join(re.findall(r"[^\W_]+(?:[,.]0+)*|[%‰*]", folded(parted[:200])))
+
+
+def letters_of(text: str) -> str:
+    """`l(x)` and `$l_x$` are both lx."""
+    return "".join(filter(str.isalnum, text))
 
 
 def sex_of(word: str) -> str | None:

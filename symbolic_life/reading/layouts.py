@@ -15,6 +15,7 @@ from .headings import (
     heading,
     is_age_at_selection,
     is_age_heading,
+    letters_of,
     names_a_group,
     sex_of,
 )
@@ -41,7 +42,9 @@ def candidates(block: Block, named: dict[str, str]) -> list[Candidate]:
         return []
     fields = _fields(block, named)
     select = None if named else _select(block, fields)
-    groups = [] if select else _groups(fields) or _unnamed(block, fields)
+    groups = [] if select else _groups(fields)
+    if not select and len(groups) != 1:  # beside one plain table, other columns are not tables
+        groups += _unnamed(block, fields)
     taken = {f.index for group in groups or [select or []] for f in group}
     keys = [f for f in fields if f.index not in taken and not f.says.measure]
     keys += [f for f in fields if f.says.measure and _KEY.fullmatch(folded(f.text))]
@@ -129,13 +132,13 @@ def _spread(block: Block, row: Row, lowest: Row, columns: list[int]) -> dict[int
 def _groups(fields: list[_Field]) -> list[list[_Field]]:
     """The columns of l, q and p that belong to one table."""
     kept = [f for f in fields if f.says.measure in _MEASURES]
-    years_lived = [f for f in kept if re.match(r"n?L[_({ ]*[xy]", f.text)]
-    has_total = any(re.match(r"T[_({ ]*x", f.text) for f in fields)
+    years_lived = [f for f in kept if re.match("n?L[xy]", letters_of(f.text))]
+    has_total = any(letters_of(f.text) == "Tx" for f in fields)
     if has_total or any(f.says.measure == "l" and f not in years_lived for f in kept):
         kept = [f for f in kept if f not in years_lived]
     for before, field, after in zip(fields, fields[1:], fields[2:], strict=False):
-        if folded(before.text) == "dx" and folded(after.text) == "tx" and field in kept:
-            kept.remove(field)  # in one case of letters, only its place tells L from l
+        if (letters_of(before.text.lower()), letters_of(after.text.lower())) == ("dx", "tx"):
+            kept = [f for f in kept if f != field]  # in capitals, only its place tells L from l
     sexes = {sex for f in kept for sex in map(sex_of, f.label.split()) if sex}
     letters = {f.says.letter for f in kept}
     if len({f.says.measure for f in kept}) == len(kept) and len(sexes) < 2 and len(letters) < 2:
@@ -274,8 +277,9 @@ def _plain(block: Block, group: list[_Field]) -> Candidate:
         labels += [field.text for field in group]
         context = ["female" if first.says.letter == "y" else "male"]
     if first.says.rest == "inferred":
-        symbol = first.says.measure + "x"
-        notes.append(f"No heading says what the figures are; they are taken as {symbol}.")
+        notes.append(
+            f"No heading says what the figures are; they are taken as {first.says.measure}x."
+        )
     last = block.rows[-1]
     oldest = age(last[block.age_column])
     if oldest and oldest.is_open and any(last[f.index].casefold() not in MISSING for f in group):

@@ -17,6 +17,8 @@ from .sheets import Sheet, Source
 
 __all__ = ["read_life_table"]
 
+LARGEST_FILE = 20_000_000
+
 
 def read_life_table(
     source: str | Path, pick: str | None = None, close: str | None = None
@@ -31,7 +33,7 @@ def read_life_table(
     >>> table.l(1), table.notes[-1]
     (Fraction(201, 250), 'The table is closed at age 95: nobody reaches 96.')
     """
-    file, asked = Source(Path(source)), read_pick(pick)
+    file, asked = Source(Path(source), LARGEST_FILE), read_pick(pick)
     leave_open = close is not None and close.strip().lower() == "open"
     with file.blamed():
         picked = choose(_find(file, asked), asked.terms)

@@ -162,7 +162,7 @@ def _option(choice: _Choice, choices: list[_Choice], known: set[str]) -> list[st
     terms = [*map(_written, choice.own)]
     if not terms or _matching(choices, terms, known) != [choice]:
         return [f"number={choice.number}"]
-    for term in reversed(terms.copy()) if len(terms) > 3 else ():
+    for term in [term for term in terms if not sex_of(term)]:
         shorter = [other for other in terms if other != term]
         if len(terms) > 3 and _matching(choices, shorter, known) == [choice]:
             terms = shorter

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ..errors import InputError
-from .decoding import decode, read_bytes
+from .decoding import LARGEST_FILE, decode, read_bytes
 from .printed import is_number, shown
 from .workbooks import is_workbook, read_workbook
 
@@ -65,9 +65,9 @@ class Sheet:
 class Source:
     """A file that holds tables: a workbook, or text."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, limit: int = LARGEST_FILE) -> None:
         self.path = path if path.is_file() else BUNDLED.get(path.name.casefold(), path)
-        self.data = read_bytes(self.path)
+        self.data = read_bytes(self.path, limit)
         self.is_workbook = is_workbook(self.data)
         with self.blamed():
             self.text, self.guessed_encoding = ("", None) if self.is_workbook else decode(self.data)
