@@ -75,7 +75,8 @@ ONE_TABLE = {
     "no headings": "0,10000\n1,9000\n2,7200\n3,3600\n",
     "a cohort": "year,age,qx\n2000,0,.1\n2001,1,.2\n2002,2,.5\n2003,3,1\n",
     "years lived": "x,Lx,lx\n0,9500,10000\n1,8100,9000\n2,5400,7200\n3,1800,3600\n",
-    "capitals": "AGE,L(X),D(X),L(X),T(X)\n0,100,10,95,1\n1,90,18,81,1\n2,72,36,54,1\n3,36,36,18,1\n",
+    "capitals": "AGE,L(X),D(X),L(X),T(X)\n0,100,10,95,1\n"
+    "1,90,18,81,1\n2,72,36,54,1\n3,36,36,18,1\n",
     "Lx as survivors": "Age,Lx,Qx\n0,100,.1\n1,90,.2\n2,72,.5\n3,36,1\n4,,1\n5,0,1\n",
     "words": "Âge,Survivants\n0 an,10000\n1 an,9000\n2 ans,7200\n3 ans,3600\n4 ans,-\n",
     "wrapped": "Exact,Number of,Life\nage,lives,expectancy\n0,100,3\n1,90,2\n2,72,1\n3,36,1\n",
@@ -83,6 +84,7 @@ ONE_TABLE = {
     "from a web page": "age\xa0\xa0lx\n0\xa0 10\xa0000\n1\xa0 9000\n2  7200\n3  3600\n",
     "folded, age last": "lx,age,lx,age\n10000,0,7200,2\n9000,1,3600,3\n",
     "another table below": CLEAN + "years,factor\n0,0.01\n1,0.02\n",
+    "uneven gaps": "age  lx dx\n0  1000 100\n1  900 180\n2  720 360\n3  360 360\n",
     "a stray quote": 'A "title\n"more\n' + CLEAN,
 }
 

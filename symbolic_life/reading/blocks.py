@@ -40,7 +40,11 @@ def blocks(sheet: Sheet, age_heading: str | None = None) -> list[Block]:
     rows = sheet.rows
     anchors: dict[int, list[int]] = {}
     for k, row in enumerate(rows):
-        if any(age(cell) for cell in row.cells[:1]) and not age_heading:
+        if (
+            len(row.cells) < 2
+            or all(cell[:1].isdigit() for cell in row.cells[:2])
+            and not age_heading
+        ):
             continue  # the quick way past rows of figures
         ages = [
             column

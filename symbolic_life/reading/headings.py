@@ -65,6 +65,8 @@ _FIRST_YEAR = re.compile(r"(<|under|less than|moins d'|unter) ?(1|one|un)( years
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """The text without case, accents or styles of letter."""
+    if text.isascii():
+        return " ".join(text.lower().replace("\\ell", "l").split())
     letters = unicodedata.normalize("NFKD", text).casefold().replace("\\ell", "l")
     plain = "".join(c for c in letters if not "\u0300" <= c <= "\u036f")
     return " ".join(re.sub("[−–—]", "-", unicodedata.normalize("NFC", plain)).split())
@@ -124,7 +126,8 @@ def heading(text: str) -> Heading:
     measure = (symbol[1] or symbol[3]) if symbol else named
     if measure not in ("l", "q", "p"):
         return Heading(measure, text if words else "", scale)
-    if _DERIVED.search(words) or re.search(r"\b([2-9]|\d\d) ?[qp] ?x\b", words):
+    is_several = len(set(re.findall(r"\b([a-z]) ?([xy])\b", words))) > 1 and named != measure
+    if is_several or _DERIVED.search(words) or re.search(r"\b([2-9]|\d\d) ?[qp] ?x\b", words):
         return Heading("other", text)
     left = re.sub(_PHRASES[measure], " ", _SYMBOL.sub(" ", words)).split()
     rest = " ".join(word for word in left if word not in ("x", "*"))
@@ -165,7 +168,9 @@ class Age:
 
 @lru_cache(maxsize=4096)
 def age(text: str) -> Age | None:
-    words = folded(text[:40])
+    if len(text) < 5 and text.isascii() and text.isdigit():
+        return Age(int(text))
+    words = folded(text) if len(text) < 40 else ""
     if _FIRST_YEAR.fullmatch(words):
         return Age(0)
     if not (match := _WHOLE_AGE.fullmatch(words)):

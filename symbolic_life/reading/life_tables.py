@@ -81,6 +81,7 @@ def _find(file: Source, pick: Pick) -> list[Candidate]:
         return soa.from_xml(file.text)
     tried: list[list[Sheet]] = []
     headed: list[Block] = []
+    faulty: list[Candidate] = []
     for sheets in file.splittings():
         tried.append(sheets)
         found = []
@@ -91,10 +92,14 @@ def _find(file: Source, pick: Pick) -> list[Candidate]:
                 headed += (here := blocks(sheet, pick.age_heading))
                 own = _tables(here, pick)
             found += _on(sheet, own)
-        if found and not (sheets[0].separator == " " and all(c.fault for c in found)):
+        is_aligned = any(sheet.separator == " " for sheet in sheets)
+        if found and not (is_aligned and all(candidate.fault for candidate in found)):
             return found
-    if found := next((f for s in tried[-2:] if (f := _faulty(s, pick))), None):
-        return found
+        faulty = faulty or found  # aligned text gets a second try, parted at single spaces
+        if headed and not is_aligned:
+            break
+    if faulty:
+        return faulty
     for sheets in tried:
         turned = [sheet for sheet in map(transposed, sheets) if sheet]
         if found := [c for sheet in turned for c in _on(sheet, _tables(blocks(sheet), pick))]:
@@ -104,11 +109,6 @@ def _find(file: Source, pick: Pick) -> list[Candidate]:
             note = "The first column has no heading; it is taken as the age."
             return [replace(c, notes=[note, *c.notes]) for c in found]
     raise InputError(_why_none(file, headed, pick))
-
-
-def _faulty(sheets: list[Sheet], pick: Pick) -> list[Candidate]:
-    """Aligned text that neither way of parting can read still has a fault to report."""
-    return [c for sheet in sheets for c in _tables(blocks(sheet, pick.age_heading), pick)]
 
 
 def _on(sheet: Sheet, found: list[Candidate]) -> list[Candidate]:

@@ -138,7 +138,7 @@ def _one_line(line: str, separator: str) -> list[str]:
 
 
 def _aligned(text: str, pattern: re.Pattern[str]) -> list[Row]:
-    text = _LOOSE_SPACE.sub(" ", text)
+    text = text if text.isascii() else _LOOSE_SPACE.sub(" ", text)
     text = re.sub(r"(?m)^( *)#( +)", r"\1\2#", text)  # a comment's mark is no column of its own
     lines = [(k, line.expandtabs()) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
     counts = Counter(

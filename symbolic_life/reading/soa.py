@@ -180,7 +180,7 @@ def _select(tables: list[_Table]) -> Candidate:
     select = [Column("q", "", years[k]) for k in range(len(years))]
     if len({entry.age for entry in years[0]}) < len(years[0]):
         raise InputError("several select tables for the same ages are not supported")
-    ultimate, notes = Column("q", "", *last.values.values()), []
+    ultimate, notes = Column("q", "", next(iter(last.values.values()))), []
     if last.ages == parts[0].ages and _is_listed_by_issue_age(select, ultimate):
         ultimate = ultimate.shifted(len(select))
         notes.append(
