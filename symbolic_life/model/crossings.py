@@ -1,6 +1,6 @@
 """Where a function of the age changes sign: the end of life, or an age that refutes a law."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import sympy as sp
@@ -129,8 +129,8 @@ def age_where_negative(
 ) -> sp.Expr | None:
     """An age before the end at which the function is certainly below 0, if a search finds one."""
     if function.free_symbols - {age}:
-        ages = (sp.Integer(k) for k in (0, 1, 50, 100))
-        living = (k for k in ages if end is sp.oo or domain.positive(end - k))
+        tried = map(sp.Integer, (0, 1, 50, 100))
+        living = (k for k in tried if end is sp.oo or domain.positive(end - k))
         return next((k for k in living if domain.negative(function.xreplace({age: k}))), None)
     is_living = _before(end)
     top = sp.numer(factored(function))
@@ -150,7 +150,7 @@ def age_where_negative(
     return None
 
 
-def _before(end: sp.Expr):  # type: ignore[no-untyped-def]
+def _before(end: sp.Expr) -> Callable[[sp.Expr], bool]:
     """A test that an age is certainly below a numerical end of life."""
     if end is sp.oo:
         return lambda age: True

@@ -23,6 +23,7 @@ from .letters import (
     with_values,
 )
 from .planning import mortalities_of, to_closed_form
+from .reading import bundled_or_read
 from .series import SERIES
 
 METHODS = (*IDENTITIES, *SERIES)
@@ -50,8 +51,6 @@ def derive(
     """
     basis = basis if isinstance(basis, Basis) else Basis(basis)
     if isinstance(expression, str):
-        from .reading import bundled_or_read  # text is the one way in which this looks upward
-
         expression = bundled_or_read(expression, basis, method or terms)
         if isinstance(expression, Derivation):
             return expression

@@ -5,17 +5,19 @@ from typing import Any
 
 import sympy as sp
 
-from ...auditing.bundled import run_derivation
 from ...errors import InputError
 from ...model.basis import Basis
-from ...reading.expressions import read
-from ...reading.scope import Scope
 from ..derivation import Derivation
 
 _BUNDLED_NAME = re.compile(r"[A-Za-z]\w+\.[A-Za-z]\w*")
 
 
 def bundled_or_read(text: str, basis: Basis, method: Any) -> Derivation | sp.Expr:
+    # Text is the one way in which the strategy looks upward, to the readers and the papers.
+    from ...auditing.bundled import run_derivation
+    from ...reading.expressions import read
+    from ...reading.scope import Scope
+
     if _BUNDLED_NAME.fullmatch(text.strip()):
         if basis != Basis() or method is not None:
             raise InputError(f"{text.strip()} has its own basis and method: give it neither")
