@@ -17,12 +17,18 @@ _AGES = (
 )
 _HIGHEST_DEGREE = 40
 _NARROWINGS = 24
+_OLDEST_TRIED_EXACTLY = 200
 
 
 def _value(function: sp.Expr, age: sp.Symbol, at: sp.Expr) -> sp.Expr | None:
     """A value whose sign is right; None where there is none, or it cannot be told from 0."""
     try:
-        value = function.evalf(15, subs={age: at}, strict=True, maxn=60)
+        try:
+            value = function.evalf(15, subs={age: at}, strict=True, maxn=60)
+        except sp.PrecisionExhausted:
+            if at > _OLDEST_TRIED_EXACTLY:
+                return None
+            value = function.xreplace({age: at}).evalf(15, strict=True, maxn=60)  # a part is 0
     except (sp.PrecisionExhausted, ArithmeticError, ValueError, TypeError):
         return None
     return value if value.is_Float or value == 0 else None

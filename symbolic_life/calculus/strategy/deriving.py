@@ -6,12 +6,13 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.domain import Domain
-from ...algebra.functions import linear_in
+from ...algebra.functions import Attained, linear_in
 from ...algebra.normal import normal
-from ...errors import InputError, SymbolicLifeError
+from ...errors import BeyondLifeError, InputError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.law import Law
 from ...model.mortality import Mortality
+from ...model.plain import plain
 from ...model.symbols import INTEREST_SYMBOLS, delta, exact, i, v
 from ..derivation import Derivation
 from .identities import IDENTITIES, general_identity
@@ -22,7 +23,7 @@ from .letters import (
     with_letters_for_times,
     with_values,
 )
-from .planning import mortalities_of, to_closed_form
+from .planning import as_far_as_survival, mortalities_of, to_closed_form
 from .reading import bundled_or_read
 from .series import SERIES
 
@@ -60,7 +61,7 @@ def derive(
     assumed = sp.Tuple(*basis.assumptions.conditions, *basis.assumptions.integers)
     own = OwnSymbols(start, basis.mortality, basis.rate, assumed)
     start, basis = own.plain(start), own.plain_basis(basis)
-    basis.unfold(start)  # what has no meaning is refused here, with the reason
+    _require_meaning(start, basis)
     plan = _plan(start, basis, method, terms)
     derivation = _derived(start, basis, plan)
     if plan is to_closed_form:
@@ -70,6 +71,13 @@ def derive(
     elif own.is_own(i):
         derivation = in_one_interest_letter(derivation, i)
     return own.restored(derivation)
+
+
+def _require_meaning(start: sp.Expr, basis: Basis) -> None:
+    for reached in basis.unfold(start).atoms(Attained):
+        _, remaining, age = reached.args
+        if age.is_number and Domain().nonnegative(-remaining):
+            raise BeyondLifeError(f"nobody reaches age {plain(age)} under this basis")
 
 
 def _plan(start: sp.Expr, basis: Basis, method: str | None, terms: int | None) -> Plan:
@@ -86,7 +94,13 @@ def _plan(start: sp.Expr, basis: Basis, method: str | None, terms: int | None) -
         return IDENTITIES[method]
     mortalities = mortalities_of(start, basis)
     has_law = not mortalities or any(isinstance(mortality, Law) for mortality in mortalities)
-    return to_closed_form if has_law else general_identity
+    if not has_law:
+        return general_identity
+    return to_closed_form if all(map(_has_plain_survival, mortalities)) else as_far_as_survival
+
+
+def _has_plain_survival(mortality: Mortality) -> bool:
+    return not mortality.survival(sp.Dummy(), sp.Dummy()).has(sp.Sum, sp.Integral)
 
 
 def _derived(start: sp.Expr, basis: Basis, plan: Plan) -> Derivation:

@@ -1,5 +1,6 @@
 """The order in which rules are tried, from a quantity to its closed form under a law."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -115,6 +116,20 @@ def with_law(derivation: Derivation) -> Derivation:
     if derivation.last.has(sp.Derivative):
         derivation = attempt(derivation, differentiate)
     return attempt(derivation, discounting)
+
+
+def as_far_as_survival(derivation: Derivation) -> Derivation:
+    """For a law whose survival is itself a sum or an integral, which nesting would not simplify.
+
+    The definitions hold for all mortality, and are checked so: it is much the quicker.
+    """
+    any_law = Basis(None, derivation.basis.rate, assume=derivation.basis.assumptions)
+    general = defined(Derivation(derivation.start, any_law))
+    if not general.last.has(sp.Sum, sp.Integral):
+        return with_law(derivation)
+    specific = copy(derivation)
+    specific.steps = general.steps
+    return specific
 
 
 def to_closed_form(derivation: Derivation) -> Derivation:
