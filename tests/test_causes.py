@@ -165,6 +165,7 @@ def test_random_errors_get_no_cause_even_where_one_looks_like_a_slip(table):
         ),
         ("annuity_immediate(x)", lambda x: annuity(x, Fraction(1, 24)), "a rate of discount"),
         ("sum(v^t*survival(x, t), t, 1, oo)", lambda x: annuity(x) + 1, "due for immediate"),
+        ("$N_x/D_x$", annuity, "immediate for due"),
         ("(1 - v^(x/5))/i", lambda x: (1 - Fraction(20, 21) ** (x // 5)) * 20, "interest at 5%"),
     ],
 )
@@ -191,6 +192,11 @@ def test_a_table_that_is_simply_wrong_gets_no_cause(table):
     figures = {x: text(annuity(x) * Fraction(1013, 1000), 3) for x in AGES}
     whole, cells = table("annuity_immediate(x)", figures)
     assert (whole.cause, causes(cells)) == (None, {None})
+
+
+def test_one_error_in_every_cell_is_no_slip(table):
+    _, cells = table("x/7", {x: text(Fraction(x, 7) + Fraction(1, 100), 4) for x in AGES}, "")
+    assert causes(cells) == {None}
 
 
 def test_a_column_per_mille(table):
@@ -222,6 +228,7 @@ def test_a_copy_is_blamed_and_not_its_original(table):
     [
         ("premium(x)", lambda x: 1 / to(2, 1 + annuity(x)) - Fraction(1, 26), "due(x) to 2"),
         ("1/annuity_due(x) - d", lambda x: 1 / to(2, 1 + annuity(x)) - Fraction(1, 26), "2 places"),
+        ("1 - d*annuity_due(x)", lambda x: 1 - Fraction("0.0385") * (1 + annuity(x)), "d to 4"),
         ("annuity_immediate(x)", lambda x: annuity(x, 1 / Fraction("0.9615") - 1), "v to 4 places"),
         (
             "pure_endowment(20, x)",

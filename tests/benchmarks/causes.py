@@ -171,8 +171,8 @@ def main(seed):
     rng, tally = random.Random(seed), defaultdict(list)
     with tempfile.TemporaryDirectory() as name:
         shutil.copy(CARLISLE / "carlisle.csv", name)
-        isolated_faults(Path(name), rng, tally, 200)
-        whole_tables(Path(name), rng, tally, 4)
+        isolated_faults(Path(name), rng, tally, 500)
+        whole_tables(Path(name), rng, tally, 8)
     clean = [f for f in sl.audit(CARLISLE).findings if f.id == "six" and f.kind == "figure"]
     tally["false|each cell of the clean Carlisle table at 6%"] = [bool(f.cause) for f in clean]
     for kind, heading in ("right", "Given the right cause"), ("false", "Given any cause"):

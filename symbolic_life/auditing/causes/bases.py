@@ -143,6 +143,9 @@ def _timings(start: _Variant) -> Iterator[_Variant]:
         }
         if moved:
             yield start.then(written.xreplace(moved), f"with each payment a year {words}")
+    if sums and not written.has(*_ALTERNATIVES):
+        yield start.then(written - 1, "1 less, the first payment (immediate for due)")
+        yield start.then(written + 1, "1 more, a first payment (due for immediate)")
 
 
 def _shifts(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
@@ -154,7 +157,7 @@ def _shifts(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
     written = start.expression
     ages = {age_of(one) for e in written.atoms(Quantity) for s in e.statuses for one in lives(s)}
     aged = _each_quantity(written, lambda e: e.map_statuses(lambda s: each_life(s, older)))
-    name = plain(next(iter(ages))) if len(ages) == 1 else "age"
+    name = plain(*ages) if len(ages) == 1 and all(age.is_Symbol for age in ages) else ""
     shifted = {aged: (name, "an age shift")} if ages else {}
     for key in probe.at:
         if key in free_symbols(written) - values.basis.symbols and (
@@ -166,7 +169,8 @@ def _shifts(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
         nearest, receding = None, 0
         for size in _SHIFTS:
             text = f"{'+' if side > 0 else '-'} {decimal(size)}"
-            words = f"{kind} of {text.replace(' ', '')} ({name} {text} in place of {name})"
+            words = f"{kind} of {text.replace(' ', '')}"
+            words += f" ({name} {text} in place of {name})" if name else ""
             variant = start.then(
                 expression, words, 4 * len(shifted) * ceil(size), shift=side * size
             )

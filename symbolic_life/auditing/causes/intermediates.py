@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
@@ -58,13 +58,13 @@ def _varied(quantity: sp.Expr, part: Part) -> sp.Expr:
     if part.variable is not None:
         ratio = sp.floor(part.product / _UNIT + sp.S.Half) * _UNIT / part.product
         return scaled(opened(quantity, part.route), part.powers, ratio)
-    if part.expression in _RATE_FROM:
+    if part.route is Route.RATE:
         return replace_free(quantity, in_terms_of_rate(_RATE_FROM[part.expression]))
     return scaled(opened(quantity, part.route), part.powers, _RATIO)
 
 
-def _alone(factor: sp.Expr) -> Part:
-    return Part(((factor, sp.S.One),), sp.S.One, False)
+def _alone(factor: sp.Expr, route: Route) -> Part:
+    return Part(((factor, sp.S.One),), sp.S.One, False, route=route)
 
 
 def _terms(quantity: sp.Expr) -> list[Part]:
@@ -138,14 +138,14 @@ class _Search:
         outside = [part for part in parts if not part.is_inside][:_MOST_PARTS]
         if (converted := opened(quantity, Route.ANNUITIES)) != written:
             annuities = sorted(converted.atoms(annuity_due), key=sp.default_sort_key)
-            outside += [replace(_alone(one), route=Route.ANNUITIES) for one in annuities]
+            outside += [_alone(one, Route.ANNUITIES) for one in annuities]
         if not self.is_thorough:
             return outside
         inside = [part for part in parts if part.is_inside]
         # Those that vary from cell to cell leave the clearest trace.
         inside.sort(key=lambda part: free_symbols(part.product).isdisjoint(probe.at))
         if free_symbols(quantity) & {i, v, delta}:
-            outside += [_alone(letter) for letter in _RATE_FROM]
+            outside += [_alone(letter, Route.RATE) for letter in _RATE_FROM]
         return outside + inside[: 2 * _MOST_INSIDE] + (_terms(quantity) if self.is_wide else [])
 
     def _roundings(self, probe: Case) -> Iterator[_Rounding]:

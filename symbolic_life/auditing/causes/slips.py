@@ -1,5 +1,6 @@
 """Slips of the pen or the press: one wrong digit, two digits swapped, the point misplaced."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -27,9 +28,25 @@ def find_slips(cases: list[Case]) -> None:
     agreeing = [abs(case.error) for case in cases if abs(case.error) <= NEAR]
     noise = max([EXACT, *agreeing]) if len(cases) > 1 else Fraction(1)
     differing = [case for case in cases if case.is_open]
-    found = {case: slip for case in differing if (slip := _slip(case, max(noise, case.spread)))}
-    unexplained = {(c.cell.row, c.cell.column): c for c in differing if c not in found}
-    found = {case: slip for case, slip in found.items() if not _is_in_a_run(case, unexplained)}
+    places = {(case.cell.row, case.cell.column): case for case in cases}
+
+    def neighbours(case: Case) -> list[Case]:
+        beside = (places.get((case.cell.row + step, case.cell.column)) for step in (-1, 1))
+        return [other for other in beside if other is not None]
+
+    found = {
+        case: slip
+        for case in differing
+        if (slip := _slip(case, max(noise, case.spread), _drift(neighbours(case))))
+    }
+    # An error that most of the table has is no slip, nor is one that a neighbour has by no slip.
+    sizes = Counter(round(case.error / 10) for case in found)
+    found = {
+        case: slip
+        for case, slip in found.items()
+        if sizes[round(case.error / 10)] <= max(3, len(cases) / 4)
+        and not any(_is_alike(case, other) for other in neighbours(case) if other not in found)
+    }
     if len(differing) > max(4, len(cases) / 2, 2 * len(found)):
         return
     for alike in grouped(differing, lambda case: max(order_of(case.error), 1)):
@@ -43,14 +60,16 @@ def find_slips(cases: list[Case]) -> None:
             case.explanation = "the figure agrees but for its sign"
 
 
-def _is_in_a_run(case: Case, unexplained: dict[tuple[int, str], Case]) -> bool:
-    """Whether the figure above or below is out in the same proportion, and by no slip."""
-    neighbours = (unexplained.get((case.cell.row + step, case.cell.column)) for step in (-1, 1))
-    return any(
-        other.error * case.error > 0 and 0.8 < other.relative_error / case.relative_error < 1.25
-        for other in neighbours
-        if other is not None
-    )
+def _is_alike(case: Case, other: Case) -> bool:
+    is_same_way = other.is_open and other.error * case.error > 0
+    return is_same_way and 0.8 < other.relative_error / case.relative_error < 1.25
+
+
+def _drift(neighbours: list[Case]) -> Fraction:
+    """A table made by recursion carries its small errors from one row to the next."""
+    errors = [case.error for case in neighbours if abs(case.error) <= NEAR]
+    is_drifting = any(abs(error) > EXACT for error in errors)
+    return sum(errors, Fraction(0)) / len(errors) if is_drifting else Fraction(0)
 
 
 def offer_repair(case: Case) -> None:
@@ -58,7 +77,7 @@ def offer_repair(case: Case) -> None:
     case.is_mendable = abs(case.expected - case.value) <= NEAR * case.printed.unit
 
 
-def _slip(case: Case, noise: Fraction) -> _Slip | None:
+def _slip(case: Case, noise: Fraction, drift: Fraction) -> _Slip | None:
     """`noise` is how far, in units, the figure may have been out before the slip."""
     power = shift_of(case, noise)
     if power is not None:
@@ -66,7 +85,8 @@ def _slip(case: Case, noise: Fraction) -> _Slip | None:
         return _Slip("decimal-shift", f"the decimal point is {point_moved(power)}", chance)
     slips = []
     for cause, change, before, spacing in _undone(case):
-        off = abs(before - case.expected) / case.printed.unit
+        error = (before - case.expected) / case.printed.unit
+        off = min(abs(error), abs(error - drift))
         chance = (1 if off <= EXACT else 2 * noise) / spacing
         if off <= EXACT or (off <= noise and chance <= _CHANCE_IF_INEXACT):
             figure = fixed(as_fmpq(before), case.printed.places)

@@ -31,6 +31,7 @@ class Route(Enum):
     DIRECT = "by its definition: a premium as A/ä"
     ANNUITIES = "from annuities alone: A as 1 - dä"
     TERMS = "term by term"
+    RATE = "at the rate that a rounded v or δ implies"
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,6 @@ def parts_of(
     steady = [factor for factor in factors if free_symbols(factor).isdisjoint(bound)]
     for chosen in _choices(steady):
         powers = tuple(map(_power, chosen))
-        if len(powers) == 1 and powers[0][0].is_Symbol and powers[0][1] == 1 == abs(coefficient):
-            continue
         is_whole = all(power.is_Integer for _, power in powers)
         degree = gcd(*(int(power) for _, power in powers)) if is_whole else 1
         usual = sp.Rational(1, factorial(degree)) if degree <= 12 else sp.S.One
