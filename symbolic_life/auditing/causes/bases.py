@@ -15,6 +15,7 @@ from ...errors import SymbolicLifeError
 from ...model import quantities as q
 from ...model.plain import plain
 from ...model.quantity import Quantity
+from ...model.standard import commutation_N
 from ...model.statuses import age_of, each_life, life, lives
 from ...model.symbols import INTEREST_SYMBOLS, i, in_terms_of_rate
 from .cases import (
@@ -140,6 +141,11 @@ def _timings(start: _Variant) -> Iterator[_Variant]:
             found: sp.Sum(body, (variable, lower + step, plus(upper, sp.Integer(step))))
             for found, (body, variable, lower, upper) in sums.items()
             if lower != (0 if step < 0 else 1)
+        }
+        moved |= {
+            found: found.func(found.status + step, **found.arguments)
+            for found in written.atoms(commutation_N)
+            if isinstance(found.status, sp.Expr)
         }
         if moved:
             yield start.then(written.xreplace(moved), f"with each payment a year {words}")
