@@ -14,6 +14,7 @@ from symbolic_life.calculus.distribution_witnesses import (
     LargestFactor,
     PowerNearExponential,
 )
+from symbolic_life.model.laws import NAMED_LAWS
 
 N, b, n, s, t, x, z = sp.symbols("N b n s t x z")
 GOMPERTZ = sl.Basis(sl.Gompertz(B="0.00005", c="1.1"))
@@ -54,6 +55,13 @@ def test_limiting_age_leaves_one_survivor(law, l, age):
 def test_limiting_age_is_in_closed_form_where_the_law_can_be_inverted():
     for law in (sl.Gompertz(), sl.Lexis()):
         assert "root" not in sl.plain(sl.Basis(law).unfold(sl.limiting_age(0, N)))
+
+
+@pytest.mark.parametrize("name", NAMED_LAWS)
+def test_every_named_law_leaves_one_survivor(name):
+    law = NAMED_LAWS[name]()
+    basis = sl.Basis(law).at({p: (2 * low + high) / 3 for p, (low, high) in law.typical.items()})
+    assert agrees(sl.survival(40, sl.limiting_age(40, 20) - 40), basis, mpmath.mpf(1) / 20)
 
 
 def test_exact_moments_of_the_oldest_age():
@@ -165,7 +173,7 @@ class Spoilt:
     ("start", "assume", "rule", "factor"),
     [
         (GAMMA, [], rules.gamma_derivative, -1),
-        (GAP, [z > 0, N > z, N >= 1], rules.exponential_limit_error(N), sp.Rational(1, 3)),
+        (GAP, [z > 0, z < N, N >= 1], rules.exponential_limit_error(N), sp.Rational(1, 3)),
         (SERIES, [n > 1], rules.bound_falling_factor(n**-t), 1 / n**3),
         (SERIES, [n > 0, n < 1], rules.bound_falling_factor(n**-t), 1),
         (1 + SERIES, [n > 1], rules.drop_sums, 2),
@@ -187,7 +195,7 @@ def test_witnesses_hold_only_with_their_conditions_and_their_own_values():
     assert not replace(gamma, old=sp.Integral(euler.function, (z, 1, sp.oo))).holds(positive)
     assert not replace(gamma, order=s + 1, new=sp.gamma(s + 1) / b ** (s + 1)).holds(positive)
 
-    inside = sl.Domain().given(z > 0, N > z, N >= 1)
+    inside = sl.Domain().given(z > 0, z < N, N >= 1)
     power = PowerNearExponential(GAP, z**2 * sp.exp(-z) / N, z, N)
     assert power.holds(inside) and not power.holds(sl.Domain().given(z > 0, N >= 1))
     assert not replace(power, new=power.new / N).holds(inside)

@@ -46,7 +46,7 @@ def oldest_distribution() -> Derivation:
 def limit_error() -> Derivation:
     """That chance is within z² e^-z/N of e^-z, which is therefore its limit."""
     gap = sp.Abs(sp.exp(-z) - (1 - z / N) ** N)
-    return Derivation(gap, assume=[z > 0, N > z, N >= 1]).by(rules.exponential_limit_error(N))
+    return Derivation(gap, assume=[z > 0, z < N, N >= 1]).by(rules.exponential_limit_error(N))
 
 
 def double_exponential() -> Derivation:

@@ -123,18 +123,18 @@ class _Search:
                 return
             width = self.high - self.low
             share = (self.f_low / (self.f_low - self.f_high)).mid()
-            is_slow = step % 3 == 0 and 4 * width > earlier
-            earlier = width if step % 3 == 0 else earlier
-            if is_slow or not 0 < share < 1:
+            is_slow = step % 4 == 0 and 2 * width > earlier
+            earlier = width if step % 4 == 0 else earlier
+            if is_slow or not 0 <= share <= 1:
                 share = arb(fmpq(1, 2))
-            point = _rational(self.low + width * share)
-            point = point if self.low < point < self.high else self.low + width / 2
+            # Once one end is at the zero, a small step inward brings the other end to it.
+            least = self.high / 2 ** (ctx.prec - 5)
+            point = min(max(_rational(self.low + width * share), self.low + least), self.high - least)
             moved = self._place(point)
             if moved == 0:
-                return self._close_in(point)
-            if self.f_high.is_zero() and moved > 0:
-                self._place(max(point * (1 - fmpq(1, 2**ctx.prec)), self.low))
-            elif moved == last > 0:
+                self._close_in(point)
+                return
+            if moved == last > 0:
                 self.f_low /= 2
             elif moved == last:
                 self.f_high /= 2
