@@ -145,7 +145,7 @@ GAP = sp.Abs(sp.exp(-z) - (1 - z / N) ** N)
 SERIES = sp.Sum(sl.survival(0, t) / n**t, (t, 1, sp.oo))
 
 
-@pytest.mark.parametrize("logarithms", [1, 2])
+@pytest.mark.parametrize("logarithms", [1, 3])
 def test_gamma_derivative(logarithms):
     start = GAMMA.xreplace({sp.log(z): sp.log(z) ** logarithms})
     steps = Derivation(start).by(rules.gamma_derivative)

@@ -43,8 +43,3 @@ class FirstZero(sp.Expr):
         variable, falling = printer._print(self.variable), printer._print(self.falling)
         text = rf"\min\left\{{{variable} \ge 0 : {falling} \le 0\right\}}"
         return text if exp is None else f"{text}^{{{exp}}}"
-
-    def _compile(self) -> Any:
-        from ..numeric.crossings import compile_crossing
-
-        return compile_crossing(self)
