@@ -129,7 +129,9 @@ class _Search:
                 share = arb(fmpq(1, 2))
             # Once one end is at the zero, a small step inward brings the other end to it.
             least = self.high / 2 ** (ctx.prec - 5)
-            point = min(max(_rational(self.low + width * share), self.low + least), self.high - least)
+            point = min(
+                max(_rational(self.low + width * share), self.low + least), self.high - least
+            )
             moved = self._place(point)
             if moved == 0:
                 self._close_in(point)
