@@ -1,5 +1,6 @@
 """An audit as a critical edition: summary, errata, tables, what is confirmed, derivations."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
@@ -163,15 +164,17 @@ def _erratum(audit: Audit, item: Item | None, findings: list[Finding]) -> b.Reco
     first, fields = findings[0], _opening(item, findings)
     if item is not None and item.basis.describe() != audit.paper.basis.describe():
         fields.append(("Basis", [basis_line(item.basis)]))
+    checked = (item.reads or item.printed) if isinstance(item, Formula) else ""
+    is_latex = bool(re.fullmatch(r"\s*\$[^$]*\$\s*", checked))
     for finding in findings:
         if finding.link:
             fields.append((f"Link {finding.link}", [b.Verdict(finding.verdict)]))
-        fields += [] if finding.agrees else _evidence(finding)
+        fields += [] if finding.agrees else _evidence(finding, is_latex)
     notes = filter(None, [_RECONSTRUCTED * first.reconstructed, own_words(audit, first.note)])
     return b.Record(_head(audit, findings), [*fields, *(("Note", [note]) for note in notes)])
 
 
-def _evidence(finding: Finding) -> list[tuple[str, b.Line]]:
+def _evidence(finding: Finding, is_latex: bool) -> list[tuple[str, b.Line]]:
     fields: list[tuple[str, b.Line]] = []
     said = cause_of(finding)
     if finding.kind == "figure" and finding.computed:
@@ -186,9 +189,22 @@ def _evidence(finding: Finding) -> list[tuple[str, b.Line]]:
         )
         if finding.computed and finding.computed.partition(" ")[0] not in said:
             fields.append(("Computed", [finding.computed]))
-        fields += [("Repair" if finding.repairs else "Remark", [remark])] if remark else []
+        fields += (
+            [("Repair" if finding.repairs else "Remark", _remark(remark, is_latex))]
+            if remark
+            else []
+        )
     mended = enumerate(short_repairs(finding))
     return fields + [("Or" if k else "Repaired", line) for k, line in mended]
+
+
+def _remark(remark: str, is_latex: bool) -> b.Line:
+    """An edit is in the author's own spelling, and the reader has accepted it on both sides."""
+    edit = re.fullmatch(r"(It holds with )'(.*)' for '(.*)'", remark)
+    if edit is None:
+        return [remark]
+    new, old = (b.Printed(f"${t}$", True) if is_latex else b.Code(t) for t in edit.groups()[1:])
+    return [edit[1], new, " in place of ", old]
 
 
 def _confirmed(audit: Audit) -> list[b.Block]:

@@ -48,7 +48,8 @@ def _paper(audit: Audit) -> list[Block]:
             blocks.append(Paragraph([more], indent=1, is_aside=True))
     if found := tables(audit):
         blocks.append(Heading(2, "Tables, as transcribed"))
-        room = _CELLS_ON_A_SCREEN // max(1, sum(bool(own_errata(cells)) for _, cells in found))
+        cells_in_all = _CELLS_ON_A_SCREEN // (2 if len(errata) > _ERRATA_IN_FULL else 1)
+        room = cells_in_all // max(1, sum(bool(own_errata(cells)) for _, cells in found))
         blocks += [block for table in found for block in _table(*table, max(room, 2))]
     return blocks
 
