@@ -48,7 +48,9 @@ def theorem_7_for_whole_life() -> Derivation:
     """
     unpaid = sl.pure_endowment(x, t) * sl.annuity_continuous(x + t) / sl.annuity_continuous(x)
     falling = -sp.Derivative(unpaid ** (1 + k), t) * sl.annuity_continuous(x) / (1 + k)
-    return Derivation(falling, assume=[k > 0, t >= 0]).by(rules.differentiate_in_time)
+    return (
+        Derivation(falling, assume=[k > 0, t >= 0]).by(rules.differentiate_in_time).by(rules.cancel)
+    )
 
 
 def counterexample() -> Derivation:

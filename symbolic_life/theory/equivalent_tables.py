@@ -267,9 +267,9 @@ class _Family:
         for p in reversed(self.p[: self.term]):
             benefits.insert(0, half * (1 - p) + self.v * p * benefits[0])
         premium = benefits[0] / self.annuities[0]
-        years = []
+        years: list[_Year] = []
         for p, benefit, annuity in zip(
-            self.p, benefits[1:], [*self.annuities[1:], 0], strict=False
+            self.p, benefits[1:], [*self.annuities[1:], Fraction(0)], strict=False
         ):
             at_risk = half - self.v * (benefit - premium * annuity)
             if p > 0 and at_risk == 0:

@@ -51,7 +51,7 @@ def _slope(quantity: Quantity, variable: sp.Symbol) -> sp.Expr | None:
         return None
     if given.get("moment", 1) != 1 or depends(given.get("i", i), variable):
         return None
-    ageing, term = speeds.pop(), given.get("n", given.get("t"))
+    ageing, term = speeds.pop(), given["n" if "n" in given else "t"]
     if isinstance(quantity, q.death):
         return -_slope(q.survival(status, term), variable)  # type: ignore[operator]
     interest = force_of(given["i"]) if "i" in given else 0
