@@ -30,6 +30,7 @@ _ACCENTS = {
 _TURNED = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "≤": "≥", "≥": "≤"}
 _TURNED |= {rf"\{a}e{q}": rf"\{b}e{q}" for a, b in ("lg", "gl") for q in ("", "q")}
 _LONGEST_FILLER = 28
+SMALL = 2  # the cost below which an edit changes one mark
 
 
 @dataclass(frozen=True, order=True)
@@ -98,7 +99,7 @@ class _Editor:
             if token.text in ("+", "-", "−"):
                 yield self._spaced(1, token.start, token.end, "-" if token.text == "+" else "+")
             elif token.text in _TURNED:
-                yield self.one(1.5, index, _TURNED[token.text])
+                yield self.one(1.95, index, _TURNED[token.text])
                 if token.text in "<>":
                     yield self.one(1, index, token.text + "=")
         for whole in self.outline.sums:
@@ -291,6 +292,7 @@ class _Editor:
                 for cost, filler in fillers[is_latex]:
                     if whole.role == "exponent" and filler not in (*self.symbols, "2"):
                         continue
+                    cost = 1.8 if whole.role == "exponent" and filler in self.times else cost
                     times = ("*", r"\cdot " if text[0].isdigit() else r"\,")[is_latex]
                     new = filler if text == "1" else f"{filler}{times}{text}"
                     yield self.put(cost + extra, term.span, form.format(new))

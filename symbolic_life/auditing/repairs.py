@@ -9,12 +9,12 @@ from ..errors import SymbolicLifeError
 from ..reading.building import Link
 from ..reading.expressions import is_bare_latex
 from ..reading.outline import Outline
-from .edits import Edit, edits
+from .edits import SMALL, Edit, edits
 from .screen import Screen
 
 MOST_REPAIRS = 3
 # Work is counted, not timed, so that every run finds the same repairs. A unit is about 1 ms.
-_BUDGET = 1200
+_BUDGET = 1000
 _MOST_VERDICTS_SOUGHT = 6
 _COSTLY_VERDICT = 400
 
@@ -53,9 +53,14 @@ def find_repairs(
         return verdicts[link] in ("proved", "numerical")
 
     for edit in edits(outline, constants):
-        wanting = [number for number, repairs in found.items() if len(repairs) < MOST_REPAIRS]
+        # Many large edits make an inequality true without undoing any slip.
+        wanting = [
+            number
+            for number, repairs in found.items()
+            if len(repairs) < MOST_REPAIRS and (links[number].relation == "=" or edit.cost < SMALL)
+        ]
         spent = work + sum(screen.work for screen in screens.values())
-        budget = _BUDGET // 2 if all(found.values()) else _BUDGET * min(len(screens), 2)
+        budget = _BUDGET // 2 if all(found.values()) else _BUDGET
         if not wanting or spent > budget or len(verdicts) >= _MOST_VERDICTS_SOUGHT * len(screens):
             break
         if not any(_is_beside(edit, number, outline, len(links)) for number in wanting):

@@ -1,6 +1,7 @@
 """A quick numerical test that turns away nearly every wrong repair before a proof is sought."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 from itertools import islice
 from operator import add, mul
@@ -90,10 +91,11 @@ class Screen:
         self.given = solved(basis, domain)
         link = self.refuted = self._solved(link)
         sides = [side for each in map(self._solved, others) for side in (each.left, each.right)]
-        sampler = Sampler([*sides, i], self.given.basis, self.given.domain)
+        letters = sorted(self.given.basis.mortality.free_symbols, key=str)
+        sampler = Sampler([*sides, i, *letters], self.given.basis, self.given.domain)
         generic = list(islice(sampler.run(("generic",)), 1))
         if link.left.has(Dots) or link.right.has(Dots):
-            self.probes = list(islice(self._where_terms_fall(link, generic), 1))
+            self.probes = list(islice(self._where_terms_fall(link, generic, sampler), 1))
             return
         more = list(islice(sampler.run(), 0 if link.relation == "=" else 6))
         found = [witness] if witness else []
@@ -104,20 +106,24 @@ class Screen:
             return link
         return Link(self.given.apply(link.left), link.relation, self.given.apply(link.right))
 
-    def _where_terms_fall(self, link: Link, samples: list[Sample]) -> Iterator[_Probe]:
-        """Points, perhaps outside the domain, at which each printed term dwarfs the next."""
+    def _where_terms_fall(
+        self, link: Link, samples: list[Sample], sampler: Sampler
+    ) -> Iterator[_Probe]:
+        """Points at which each printed term dwarfs the next; those of the domain come first."""
         series = [dots for dots in (link.left - link.right).atoms(Dots) if len(dots.args) > 1]
-        values = (_SMALL, 1 - _SMALL, 1 + _SMALL, 1 / _SMALL)
-        for sample in samples if series else ():
-            for symbol in sorted(sample.point.keys() - self.given.domain.integers, key=str):
-                for value in (
-                    values[:3] if link.left.has(sp.Sum) or link.right.has(sp.Sum) else values
-                ):
-                    moved = Sample({**sample.point, symbol: value}, sample.mortalities)
-                    probe = _Probe(moved, self.given.basis, 320)
-                    pairs = ([abs(probe.value(t)) for t in dots.args[-2:]] for dots in series)
-                    if all(0 < last < before / 10**5 for before, last in pairs):
-                        yield from [probe] if probe.allows(link) is False else []
+        moved = [
+            replace(sample, point={**sample.point, symbol: value})
+            for sample in (samples if series else ())
+            for symbol in sampler.symbols
+            for value in (_SMALL, 1 - _SMALL, 1 + _SMALL, 1 / _SMALL)
+            if symbol not in sampler.domain.integers
+            if value < 2 or not sampler.is_actuarial(symbol) or symbol in sampler.rates
+        ]
+        for sample in sorted(moved, key=lambda sample: not sampler.contains(sample)):
+            probe = _Probe(sample, self.given.basis, 320)
+            pairs = ([abs(probe.value(term)) for term in dots.args[-2:]] for dots in series)
+            if all(0 < last < before / 10**5 for before, last in pairs):
+                yield from [probe] if probe.allows(link) is False else []
 
     @property
     def work(self) -> float:

@@ -207,12 +207,12 @@ class _Trial:
 
     def _probe(self, seen: list[Sample], is_wide: bool) -> None:
         sampler, is_inequality = self.sampler, self.relation != "="
+        self.visit(probing.every_age(sampler) if is_wide else ())
         self.visit(probing.turning_points(sampler, seen[0], self.difference, is_inequality))
         self.visit(probing.unvisited(sampler, seen))
         if not is_wide:
             return
         self.visit(probing.sign_patterns(sampler, seen[0]))
-        self.visit(probing.every_age(sampler))
         has_cases = self.difference.has(
             sp.Abs, sp.sign, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Rel
         )
@@ -232,7 +232,7 @@ class _Trial:
         apart = [
             found for found in self.agreeing if found.outcome in (Outcome.BELOW, Outcome.ABOVE)
         ]
-        steps_left = min(self._affordable_points() // 8, 300)
+        steps_left = self._affordable_points() // 50 + 10
         for best in sorted(apart, key=margin)[:1] + apart[:2]:
             step = sp.Rational(1, 2)
             while steps_left > 0 and step > sp.Rational(1, 10**4):

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from math import ceil, floor, prod
 
 import sympy as sp
@@ -186,6 +186,9 @@ def every_point(sampler: Sampler, most: int) -> list[Sample] | None:
 def every_age(sampler: Sampler) -> Iterator[Sample]:
     """On a life table, each age and each term at each of its whole values."""
     draw = random.Random(1825)
+    for small in islice(sampler.run(("simple",)), 1 if sampler.unspecified else 0):
+        for symbol in (s for s in sampler.symbols if s in sampler.ages | sampler.times):
+            yield from filter(None, (sampler.moved(small, symbol, sp.Integer(k)) for k in range(5)))
     end = max((table.end_age for table in sampler.tables), default=-1)
     for symbol in sampler.symbols:
         if symbol in (sampler.ages | sampler.times) - sampler.counts:

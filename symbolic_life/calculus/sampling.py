@@ -25,6 +25,7 @@ from . import stand_ins
 
 _ATTEMPTS = 60
 _ALL_ROUND = ("plain", "usual", "edge", "plain", "usual", "far")
+_TYPICAL_AGES = (20, 25, 30, 35, 40, 45, 50, 55, 60, 65, 70, 80)
 Range = tuple[Fraction, Fraction]
 Point = dict[sp.Symbol, sp.Expr]
 
@@ -175,10 +176,9 @@ class Sampler:
             span = min((len(table.column) - 1 for table in tables), default=None)
             functions = {f: stand_ins.function(style, arity, draw) for f, arity in self.functions}
             manner = style if attempt < _ATTEMPTS // 2 else "plain"
-            is_first = index == attempt == 0
             point = dict(pinned or {})
             for symbol in (symbol for symbol in self.symbols if symbol not in point):
-                value = self._value(symbol, manner, span, point, draw, is_first)
+                value = self._value(symbol, manner, span, point, draw, index + attempt)
                 if value is None:
                     break
                 point[symbol] = value
@@ -241,7 +241,7 @@ class Sampler:
         span: int | None,
         point: Point,
         draw: random.Random,
-        is_first: bool,
+        turn: int,
     ) -> sp.Expr | None:
         least, most, only = self.bounds(symbol, point)
         if only is not None:
@@ -259,7 +259,11 @@ class Sampler:
                 value for value in fitting if rational(value) not in point.values()
             ] or fitting
             if fitting:
-                return rational(fitting[0] if is_first else draw.choice(fitting))
+                return rational(fitting[0] if not turn else draw.choice(fitting))
+        if style == "typical" and symbol in self.ages - self.times:
+            age = _TYPICAL_AGES[(turn + len(self.ages & point.keys())) % len(_TYPICAL_AGES)]
+            if (least is None or age >= least) and (most is None or age < most):
+                return sp.Integer(age)
         low, high = self._preferred(symbol, style, span, draw)
         if least is not None and least >= high:
             low, high = least, least + (high - low)

@@ -1,6 +1,6 @@
 """Concrete mortalities and functions that stand in for unspecified ones at a sample point."""
 
-from fractions import Fraction
+from functools import lru_cache
 from random import Random
 
 import sympy as sp
@@ -23,7 +23,7 @@ def mortality(style: str, index: int, rank: int, ages: range, draw: Random) -> M
     if style == "typical":
         return Makeham(A="0.00022", B=sp.Rational(27 + 10 * rank, 10**7), c="1.124")
     if style == "unusual":
-        return _unusual(index + rank, ages)
+        return _unusual((index + rank) % 4, ages)
     if style == "usual" and index % 12 < 6:
         return Makeham(
             A=sp.Rational(draw.randint(1, 9), 1000),
@@ -39,6 +39,7 @@ def mortality(style: str, index: int, rank: int, ages: range, draw: Random) -> M
     return LifeTable([5 * step for step in sorted([*steps, 3 * length], reverse=True)], ages.start)
 
 
+@lru_cache(maxsize=64)
 def _simple(index: int, rank: int, ages: range) -> Mortality:
     """Small tables first; then a constant force, De Moivre's law, and one with a curve."""
     if index < 4 and len(ages) <= _LONGEST_SMALL_TABLE:
@@ -54,6 +55,7 @@ def _simple(index: int, rank: int, ages: range) -> Mortality:
     return laws[index % len(laws)]
 
 
+@lru_cache(maxsize=32)
 def _unusual(index: int, ages: range) -> Mortality:
     """What no real table is like, and a claim about all mortality must still cover."""
     more = [1000] * min(len(ages) - 1, 150)
@@ -61,9 +63,9 @@ def _unusual(index: int, ages: range) -> Mortality:
         LifeTable([*more, 1000, 1000, 1000, 999, 2, 2, 1], ages.start),
         WrittenLaw("mu", sp.Rational(1, 20)),
         LifeTable([*more, 1000, 10, 9, 9, 9, 9, 8, 8, 8, 8, 7], ages.start),
-        LifeTable([Fraction(2000 - age, 2) for age in range(1000)], ages.start),
+        LifeTable(range(2000, 1700, -1), ages.start),
     )
-    return choices[index % len(choices)]
+    return choices[index]
 
 
 def function(style: str, arity: int, draw: Random) -> sp.Lambda:

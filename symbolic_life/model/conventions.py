@@ -69,7 +69,7 @@ def formula_domain(sides: list[sp.Expr], basis: Basis) -> Domain:
         *(t >= 0 for t in sorted(times, key=str)),
         integers=frequencies | (_ages_in_a_table(both, basis) & undeclared),
     )
-    needs = _within_open_table(both, basis)
+    needs = _within_the_table(both, basis)
     for total in sorted(both.atoms(sp.Sum, sp.Product), key=sp.default_sort_key):
         _, _, lower, upper = peel(total)
         is_open = upper is sp.oo or lower is -sp.oo or not total.free_symbols & undeclared
@@ -104,12 +104,15 @@ def _ages_in_a_table(expression: sp.Basic, basis: Basis) -> set[sp.Symbol]:
     return {s for age in ages for s in age.free_symbols if s == age or s.name[0] in "xyz"}
 
 
-def _within_open_table(expression: sp.Basic, basis: Basis) -> list[sp.Basic]:
-    """A table that stops with lives remaining says nothing of later ages."""
+def _within_the_table(expression: sp.Basic, basis: Basis) -> list[sp.Basic]:
+    """An age is one of the table's. If that stops with lives remaining, so is each age reached."""
     table = basis.mortality
-    if not isinstance(table, LifeTable) or table.is_closed:
+    if not isinstance(table, LifeTable):
         return []
-    needs = []
+    ages = sorted(_ages_in_a_table(expression, basis), key=str)
+    needs = [age < table.end_age for age in ages]
+    if table.is_closed:
+        return needs
     for quantity in sorted(expression.atoms(Quantity), key=sp.default_sort_key):
         times = [t for name, t in quantity.arguments.items() if name in ("t", "n", "defer")]
         reach = sp.Add(*times) if times else int(not isinstance(quantity, survivors))

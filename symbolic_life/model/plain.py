@@ -11,7 +11,8 @@ from ..algebra.functions import peel
 
 __all__ = ["plain"]
 
-_MOST_DECIMALS = 40
+_MOST_DECIMALS = 120
+_MOST_LEADING_ZEROS = 12
 _FUNCTION_NAMES = {"Abs": "abs", "Min": "min", "Max": "max", "LambertW": "lambertw"}
 
 
@@ -25,9 +26,13 @@ def decimal_text(number: sp.Rational) -> str | None:
     if number.q == 1 or (number.q <= 16 and abs(number.p) <= 32 and number.q != 10):
         return None
     places = next((k for k in range(_MOST_DECIMALS + 1) if 10**k % number.q == 0), None)
-    if places is None:
+    if places is None or (places > 40 and 10**places // number.q > 10**9):
         return None
-    digits = integer_text(abs(number.p) * 10**places // number.q).rjust(places + 1, "0")
+    digits = integer_text(abs(number.p) * 10**places // number.q)
+    if places - len(digits) > _MOST_LEADING_ZEROS:
+        mantissa = f"{digits[0]}.{digits[1:]}".rstrip(".")
+        return f"{'-' if number < 0 else ''}{mantissa}e{len(digits) - 1 - places}"
+    digits = digits.rjust(places + 1, "0")
     return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:]}"
 
 
