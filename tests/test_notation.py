@@ -1,128 +1,108 @@
-"""LaTeX for expressions: its order, its symbols, and that it means what the expression means."""
+"""International actuarial notation."""
+
+from fractions import Fraction
 
 import pytest
-import sympy as sp
 
 import symbolic_life as sl
-from symbolic_life import i, v
-from symbolic_life.model.lettering import Lettered, percent_text, text_latex
-from symbolic_life.render.blocks import Math, Printed
-from symbolic_life.render.breaking import pieces
 
-x, y, z, t, n, m, k, c, A, B = sp.symbols("x y z t n m k c A B")
-ANGLE = r"\angl{%s}"
+TERM, PURE = "insurance(x, n=n)", "pure_endowment(x, n)"
+SPELLINGS = {
+    "annuity_due(x, n=n)": [
+        r"\ddot a_{x:\overline{n}|}",
+        r"\ddot{a}_{x:\overline{n|}}",
+        r"{\ddot a}_{x{:}\angl{n}}",
+        r"\ddot a_{x:\overline{n}\rceil}",
+        r"\ddot{a_{x\overline{n}}}",
+        r"ä_{x:\enclose{actuarial}{n}}",
+        r"\ax**{x:\angln}",
+        r"{}_{|n}\ddot a_x",
+    ],
+    "survival(x, t)": ["{}_tp_x", "_tp_x", "{_t}p_x", r"\px[t]{x}", r"\prescript{}{t}{p}_x"],
+    TERM: [r"A^1_{x:\overline{n}|}", r"A_{\overset{1}{x}:\angl n}", r"\Ax{\termxn}"],
+    PURE: ["{}_nE_x", r"A_{x:\overline{n}|}^{\quad 1}", r"A_{x:\frac{1}{n|}}", r"\Ex[n]{x}"],
+    "endowment(x, n)": [r"A_{x:\overline{n}|}", r"\Ax{\endow{x}{n}}"],
+    "expectation(x)": [r"\mathring e_x", r"\overset{\circ}{e}_x", r"e^\circ_x", r"\eringx{x}"],
+    "curtate_expectation(x)*exp(x)": ["e_x e^x"],
+    "annuity_due(x, n=n, defer=k, m=m)": [r"{}_{k|n}\ddot a^{(m)}_x", r"\ax**[k|n]{x}[(m)]"],
+    "annuity_immediate(joint(x, y))": ["a_{xy}", "a_{x:y}"],
+    "annuity_immediate(last(x, y))": [r"a_{\overline{xy}}", r"\ax{\joint{xy}}"],
+    "annuity_immediate(joint(last(x, y), z))": [r"a_{\overline{xy}:z}"],
+    "annuity_immediate(x, i=5%)": [r"a_x\,[5\%]"],
+    "insurance_continuous(x, moment=2) - insurance_continuous(x)^2": [r"{}^2\bar A_x - \bar A_x^2"],
+    "reserve(x, t, n=n)": [r"{}_tV_{x:\overline{n}|}"],
+    "dies_first(y, x)": [r"{}_\infty q_{x\overset{1}{y}}"],
+    "commutation_N(x)/commutation_D(x)": ["N_x/D_x"],
+    "increasing_insurance(x, n=n)": [r"(IA)^1_{x:\angln}", r"\IA_{\termxn}"],
+    "(1 - v^n)/i": [r"a_{\overline{n}|}", r"a_{\overline{n}|i}"],
+    "m*((1 + i)^(1/m) - 1)": ["i^{(m)}"],
+}
 
 
 @pytest.mark.parametrize(
-    ("expression", "expected"),
-    [
-        (1 / (i + 1), r"\frac{1}{1 + i}"),
-        (t + 1 + x, "x + t + 1"),
-        (B * c**x + A, "A + B c^{x}"),
-        (c**t - 1, "c^{t} - 1"),
-        (1 - v**n, "1 - v^{n}"),
-        (z**3 + 1 + z + z**2, "1 + z + z^{2} + z^{3}"),
-        (sl.survival(x, t) * v**t, r"v^{t}\, {}_{t}p_{x}"),
-        (v * sl.survival(x, 1) * (sl.annuity_due(x + 1) + 1), r"v p_{x} (1 + \ddot{a}_{x + 1})"),
-        (c ** (-k * t), "c^{-k t}"),
-        (c ** (x / (2 * k)), "c^{x/(2 k)}"),
-        (c ** (sp.log(x) / k), r"c^{(\log x)/k}"),
-        (sp.Mul(2, sp.Pow(3, x), evaluate=False), r"2 \cdot 3^{x}"),
-        (sp.Rational("0.00022") * t, "0.00022 t"),
-        (sp.Sum(v**t, (t, 0, n)) / i, r"\frac{1}{i} \sum_{t=0}^{n} v^{t}"),
-        (sp.Sum(t, (t, 0, n)) ** 2, r"\left(\sum_{t=0}^{n} t\right)^{2}"),
-        (sp.Symbol("e") * sp.exp(x), r"e \exp(x)"),
-        (sp.expint(1, z) * sp.uppergamma(-k, z), r"E_{1}(z) \Gamma(-k, z)"),
-        (sp.hyper([1, k], [m], z), "{}_{2}F_{1}(1, k; m; z)"),
-        (sl.annuity_due(x, n=n, m=12), r"\ddot{a}^{(12)}_{x{:}\overline{n}|}"),
-        (sl.annuity_continuous(x, defer=m), r"{}_{m|}\bar{a}_{x}"),
-        (sl.insurance(x, n=n, moment=2), r"{}^{2}A^{1}_{x{:}\overline{n}|}"),
-        (sl.insurance(sl.joint(x, y), n=n), r"A_{\overset{1}{(xy)}{:}\overline{n}|}"),
-        (sl.pure_endowment(x, n), "{}_{n}E_{x}"),
-        (sl.expectation(sl.last(x, y)), r"\mathring{e}_{\overline{xy}}"),
-        (sl.annuity_immediate(sl.joint(1, 2)), "a_{1{:}2}"),
-        (sl.annuity_immediate(x, i="3.5%"), r"a^{@\,3.5\%}_{x}"),
-        (sl.dies_first(x, y), r"{}_{\infty}q_{\overset{1}{x}{:}y}"),
-        (sp.Symbol("lambda_1") * sp.Symbol("rate"), r"\lambda_{1}\, \mathit{rate}"),
-        (sp.Symbol("xbar"), r"\mathit{xbar}"),
-        (sp.Function("Abs")(x), r"\mathit{Abs}(x)"),
-    ],
+    ("latex", "plain"), [(latex, plain) for plain, group in SPELLINGS.items() for latex in group]
 )
-def test_spelling(expression, expected):
-    assert sl.latex(expression) == expected
-
-
-def test_lives_keep_their_own_mortality():
-    first, second = sl.Unspecified("I"), sl.Unspecified("II")
-    one = sl.survival(sl.joint(sl.life(x, first), sl.life(y, second)), t)
-    other = sl.survival(sl.joint(sl.life(x, second), sl.life(y, first)), t)
-    assert sl.latex(one) == r"{}_{t}p^{\mathrm{I},\mathrm{II}}_{xy}" != sl.latex(other)
-    assert "gompertz" in sl.latex(sl.survival(sl.life(x, sl.Gompertz()), t))
-
-
-def test_sympy_prints_quantities_in_the_same_notation():
-    assert sp.latex(sl.force(t + x)) == r"\mu_{x + t}"
-
-
-def test_a_name_is_never_a_command():
-    assert r"\input" not in sl.latex(sp.Symbol(r"\input{secret}") + sp.Function(r"\input")(x))
-
-
-def test_text():
-    assert text_latex("5% & $x_1$") == r"5\% \& \$x\_1\$"
-    assert text_latex("vědy é λ 中") == r"v\v{e}dy é \ensuremath{\lambda} {[}U+4E2D{]}"
-    assert Lettered("a_j, q^(a_j), life_table").spelled(str, "[%s]", "<%s>") == (
-        "a[j], q<a[j]>, life_table"
-    )
-    assert [percent_text(sp.Rational(r)) for r in ("0.035", "1", "1/3")] == ["3.5", "100", "100/3"]
-
-
-LONG = sp.Add(*(sp.Rational(1000 + j, 7) * x**j * y for j in range(1, 16)))
+def test_spellings(latex, plain):
+    assert sl.read(f"${latex}$") == sl.read(plain)
 
 
 @pytest.mark.parametrize(
-    "expression",
+    ("latex", "value"),
     [
-        LONG,
-        LONG / (1 + y),
-        (1 + y) / LONG,
-        z * LONG / (LONG + 1) - 1,
-        sp.sqrt(LONG) * z,
-        y * LONG**2,
-        sp.Mul(*(j + x + y for j in range(1, 14))),
-        -(c ** (x / (2 * k))) / (y - 3) ** 2 + (x / y) ** sp.Rational(-2, 3),
+        # By hand, from l = 100, 90, 60, 20, 0 with v = 0.8.
+        ("{}_{1|2}q_0", "0.7"),
+        ("{}_2d_1", "70"),
+        ("L_{0+1}", "75"),
+        ("a_{2|1}", "0.8*4/9 + 0.64*2/9"),
+        (r"{}_1P_2", "0.8*2/3 + 0.64/3"),
+        (r"P^1_{0:\overline{2}|}", "272/1720"),
+        (r"{}_1V^1_{0:\overline{2}|}", "4/15 - 272/1720"),
+        (r"\ddot a_{\overline{3:\overline{2}|}}", "1.8"),
+        (r"\ddot s_{\overline{2}|}", "1.25 + 1.5625"),
+        (r"(Da)_{\overline{2}|}", "2.24"),
+        ("q^1_{0:1}", "1/12"),
     ],
 )
-def test_broken_lines_read_back_as_the_same_number(expression):
-    lines = pieces(Math(expression), ANGLE, 25)
-    assert max(line.width for line in lines) <= 25
-    text = " ".join(line.latex.removeprefix("{}") for line in lines)
-    point = {x: sp.Rational(3, 5), y: sp.Rational(7, 5), z: 2, c: 3, k: 5}
-    assert abs((sl.read(f"${text}$") - expression).xreplace(point).n(40)) < 1e-25
+def test_composite_symbols(latex, value):
+    basis = sl.Basis(sl.LifeTable([100, 90, 60, 20]), interest=Fraction(1, 4))
+    assert sl.check(f"${latex}$ = {value}", basis, repairs=False).confirmed
 
 
 @pytest.mark.parametrize(
-    "latex",
+    ("latex", "offered"),
     [
-        r"x = \input{secret}",
-        r"x = \text{\input secret}",
-        "x = 5 % y",
-        "x = ^^5cinput",
-        "x_1_2 = y",
-        r"\left( x = y",
-        r"x = y \right)",
-        "x = {y",
-        r"x = \frac{1}",
-        r"x = y$ and $z",
-        "{" * 500 + "}" * 500,
+        ("P_{ab}", "two lives"),
+        ("a_{xn}", "a life and a term"),
+        ("a_{x:n}", "second life or a term"),
+        ("a_n", "term certain or an age"),
+        (r"A_{x:\overline{n}|}^{\;1}", "pure endowment"),
+        ("A^1_x", "second life or a term"),
+        ("q^2_{xy}", "second death"),
+        (r"\bar P_x", r"\bar P(\bar A_x)"),
+        (r"\mu_x(t)", "argument"),
+        ("q_{[x]+1}", "select"),
+        ("q_x^{(1)}", "no standard meaning"),
+        ("p_x^{aa}", "another table"),
+        ("{}_tl_x", "no standard meaning"),
+        (r"\bar a^{(m)}_x", "no standard meaning"),
+        ("j^{(m)}", "mark in brackets"),
     ],
 )
-def test_printed_latex_that_might_not_compile_is_not_typeset(latex):
-    assert pieces(Printed(f"${latex}$", accepted=True), ANGLE, 30) is None
+def test_what_is_ambiguous_is_refused_with_the_readings(latex, offered):
+    with pytest.raises(sl.ReadError) as refusal:
+        sl.read(f"${latex}$")
+    assert offered in refusal.value.cause
 
 
-def test_printed_latex_is_typeset_only_if_the_reader_accepted_it():
-    text = r"$\begin{aligned} a_{x:\overline{n}|} &= 1 \\ b &= 2 \tag{4} \end{aligned}$"
-    assert pieces(Printed(text, accepted=False), ANGLE, 30) is None
-    lines = [line.latex for line in pieces(Printed(text, accepted=True), ANGLE, 30)]
-    assert lines == [r"a_{x:\angl{n}} = 1", r"b = 2\quad(4)"]
+def test_an_authors_notation_overrides_the_standard_one():
+    formula = "$a_x = 1 + v p_x a_{x+1}$"
+    assert sl.check(formula, repairs=False).verdict == "refuted"
+    assert sl.check(formula, define={"$a_x$": "annuity_due(x)"}).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["p_x + q_x = 1", "A_x = v q_x + v p_x A_{x+1}", r"\[ d_x = l_x q_x \]", "d_x = l_x q_x"],
+)
+def test_latex_needs_no_dollar_signs(text):
+    assert sl.check(text).verdict == "proved"

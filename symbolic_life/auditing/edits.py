@@ -315,9 +315,8 @@ class _Editor:
         for whole in self.outline.sums:
             if whole.role == "side":
                 text = self.outline.of(whole.span)
-                yield from (
-                    self.put(2.4, whole.span, new) for new in (f"1 + {text}", f"{text} - 1")
-                )
+                yield self.put(2.4, whole.span, f"1 + {text}")
+                yield self.put(2.45, whole.span, f"{text} - 1")
                 yield self.put(2.8, whole.span, f"1 - {text}")
             for rank, term in enumerate(whole.terms if len(whole.terms) > 1 else ()):
                 start, end = self.outline.characters(term.span)

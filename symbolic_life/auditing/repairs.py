@@ -85,7 +85,8 @@ def find_repairs(
             if all(checks(candidate[k]) for k in changed if k in mended or k not in screens):
                 for number in set(mended) & set(wanting):
                     found[number].append(Repair(candidate[number], *_in_context(edit, outline)))
-        except SymbolicLifeError:
+        # Most edits make nonsense, on some of which SymPy raises errors of its own.
+        except (SymbolicLifeError, ArithmeticError, TypeError, ValueError):
             continue
     return found
 

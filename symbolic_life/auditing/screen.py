@@ -10,16 +10,18 @@ import sympy as sp
 from flint import arb
 
 from ..algebra.domain import Domain
-from ..algebra.functions import Dots
+from ..algebra.functions import Dots, peel
 from ..calculus.equations_given import solved
 from ..calculus.sampling import Sample, Sampler
-from ..errors import EvaluationError
+from ..errors import EvaluationError, PrecisionError
 from ..model.basis import Basis
 from ..model.symbols import i
 from ..numeric import arithmetic as ar
 from ..numeric.evaluate import enclose, precision
 from ..reading.building import Link
 
+_WORK_OF_GIVING_UP = 100
+_MOST_TERMS = 5000
 _SMALL = sp.Rational(1, 10**8)
 
 
@@ -41,7 +43,8 @@ class _Probe:
             try:
                 with precision(self.bits):
                     self._values[expression] = ar.ball(ar.real(self._computed(expression)))
-            except (EvaluationError, ZeroDivisionError, ar.Indeterminate):
+            except (EvaluationError, ZeroDivisionError, ar.Indeterminate) as error:
+                self.work += _WORK_OF_GIVING_UP * isinstance(error, PrecisionError)
                 self._values[expression] = arb("nan")
         return self._values[expression]
 
@@ -57,6 +60,15 @@ class _Probe:
         concrete = self.sample.concrete(part, self.basis, self.domain)
         if not part.is_Atom:
             self.work += 2 + 3 * concrete.count(sp.Sum) + 8 * concrete.count(sp.Integral) ** 2
+        for total in concrete.atoms(sp.Sum, sp.Product):
+            _, _, lower, upper = peel(total)
+            is_fixed = (upper - lower).free_symbols <= self.sample.point.keys()
+            if (
+                is_fixed
+                and upper is not sp.oo
+                and enclose(upper - lower, self.sample.point, 32) > _MOST_TERMS
+            ):
+                raise EvaluationError("too many terms to screen")
         return enclose(concrete, self.sample.point, self.bits)
 
     def gap(self, link: Link) -> arb:

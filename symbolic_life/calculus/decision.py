@@ -121,7 +121,9 @@ class _Trial:
     def formula(self) -> Decision:
         # A false formula usually fails at once, and proofs cost more than points.
         simple = islice(self.sampler.run(("simple",)), 1 if self.is_constant else _SIMPLE_POINTS)
-        self.visit(islice(simple, 1))
+        first = self.visit(islice(simple, 1))
+        if self.is_constant and self.agreeing and first[0].outcome is not Outcome.CLOSE:
+            return Decision("proved", "holds in exact or ball arithmetic")
         if proves(self.left, self.relation, self.right, self.basis, self.domain):
             return self._confirm_proof()
         self.visit(simple)
