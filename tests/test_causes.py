@@ -199,6 +199,10 @@ def test_one_error_in_every_cell_is_no_slip(table):
     assert causes(cells) == {None}
 
 
+def test_rounding_everything_away_explains_nothing(table):
+    assert causes(table("10^20/(x^2 - x)", dict.fromkeys(range(3, 7), "1"), "")[1]) == {None}
+
+
 def test_a_column_per_mille(table):
     figures = {x: text(1000 * (1 - Fraction(LIVING[x + 1], LIVING[x])), 2) for x in AGES}
     whole, cells = table("death(x, 1)", figures)

@@ -41,6 +41,7 @@ def verdicts(path):
         ('[table]\nid = "I"', "[[table]], in double brackets"),
         ('decimal = ";"', '\'decimal\' must be "." or ","'),
         ("[basis]\ninterest = 5%", "put the value in quotes: '5%'"),
+        ("title\xa0= 'T'", "non-breaking space"),
         ("title = “T”", "straight quotes"),
         ("[define]\nf(x) = 'x'", "put the key in quotes"),
         ('[define]\nk = "1 +"', "[define] k: "),

@@ -122,7 +122,7 @@ def _toml(text: str) -> Entry:
         raise InputError("not valid TOML: it is nested too deeply") from None
     except ValueError as error:
         numbered = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(numbered[1]) - 1].strip() if numbered else ""
+        line = text.split("\n")[int(numbered[1]) - 1].strip(" \t\r") if numbered else ""
         shown = f"\n    {line[:100]}" if line else ""
         raise InputError(
             f"not valid TOML: {error}{_toml_advice(str(error), line)}{shown}"
@@ -131,6 +131,8 @@ def _toml(text: str) -> Entry:
 
 def _toml_advice(error: str, line: str) -> str:
     key, _, value = (part.strip() for part in line.partition("="))
+    if re.match(r"[^'\"]*[\xa0\u2009\u202f]", line):
+        return "; the line has a non-breaking space: type an ordinary one"
     if re.search("[“”‘’]", value[:1] + key):
         return "; use straight quotes, not curly ones"
     if "\\" in value and value[:1] != "'" and '"' in value:

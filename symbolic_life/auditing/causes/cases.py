@@ -51,6 +51,11 @@ class Case:
         return abs(self.printed.value - self.expected) / size
 
     @property
+    def gap(self) -> Fraction:
+        """The error, but no more than the figure's own size: any small value is close to 0."""
+        return max(min(abs(self.error), abs(self.printed.value) / self.printed.unit), EXACT)
+
+    @property
     def is_open(self) -> bool:
         """Whether it differs, and nothing explains that yet."""
         return self.verdict == "differs" and self.cause is None and abs(self.error) > NEAR
@@ -60,7 +65,7 @@ class Case:
 
     def is_reproduced(self, value: Fraction | None, gain: int) -> bool:
         """Whether a value is near the figure, or at least `gain` times nearer than expected."""
-        return value is not None and self.distance(value) <= max(NEAR, abs(self.error) / gain)
+        return value is not None and self.distance(value) <= max(NEAR, self.gap / gain)
 
     def explain(self, cause: str, explanation: str, shared: bool = False) -> None:
         """An exact figure needs no cause, and a figure keeps the first that it is given."""
@@ -96,7 +101,7 @@ class Trial:
         ratios: dict[Hashable, list[Fraction]] = {}
         for case, value in self.mended.items():
             left = case.distance(value)
-            ratio = min(Fraction(1), 2 * max(left, EXACT) / abs(case.error))
+            ratio = min(Fraction(1), 2 * max(left, EXACT) / case.gap)
             ratios.setdefault(case if left <= EXACT else source(case), []).append(ratio)
         strongest = sorted(quantile(each, Fraction(1, 2)) for each in ratios.values())[:20]
         return prod(strongest, start=Fraction(1))
