@@ -205,7 +205,7 @@ def test_sensitivity_of_a_table_and_of_a_law_given_by_its_survivors():
 
 @pytest.mark.parametrize("relation", [sl.ageing_relation, sl.scaling_relation])
 def test_relations_for_a_law_of_quiquet(relation):
-    law = sl.Quiquet(A="0.001", B1="2e-5", c1="1.1", B2="1e-4", c2="1.03")
+    law = sl.Quiquet(A="0.001", B="2e-5", H="3e-7", c="1.1")
     sides = [sl.value(side, sl.Basis(law, "4%")) for side in relation(law, 60).args]
     assert abs(sides[0] / sides[1] - 1) < 1e-18
     with pytest.raises(sl.InputError, match="give each constant"):
