@@ -112,6 +112,10 @@ def _euler(order: sp.Expr, power: sp.Expr, point: sp.Expr) -> sp.Expr:
     return sp.hyper([power, order], [order + 1], point) / order
 
 
+def _is_pole(order: sp.Expr) -> bool:
+    return bool(order.is_Integer and order <= 0)
+
+
 def _incomplete_beta(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     """t^a (p + q t)^b, and e^(rt) (p + q e^(gt))^b, which u = e^(-gt) turns into it."""
     shape = shape_of(term, t, domain)
@@ -119,7 +123,7 @@ def _incomplete_beta(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | N
     if shape.bend != 0 or not base.is_Add or depends(power, t) or is_natural(power):
         return None
     if shape.rate == 0 and (line := linear_in(base, t)):
-        if not all(map(domain.positive, (base, line[1], t))) or shape.degree.is_Integer:
+        if not all(map(domain.positive, (base, line[1], t))) or _is_pole(shape.degree + 1):
             return None
         order, point = shape.degree + 1, simplest(-line[0] / line[1]) * t
         return shape.constant * line[1] ** power * t**order * _euler(order, -power, point)
@@ -128,7 +132,7 @@ def _incomplete_beta(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | N
         return None
     weight, growth, _ = found
     order, u = simplest(-power - shape.rate / growth), sp.exp(-growth * t)
-    if order.is_Integer:
+    if _is_pole(order):
         return None
     scale = shape.constant * (weight * replace_free(base, {t: sp.S.Zero})) ** power / growth
     return -scale * sp.exp(-growth * order * t) * _euler(order, -power, (1 - 1 / weight) * u)

@@ -95,6 +95,8 @@ def _limiting_age(law: Law) -> sp.Expr:
         vanishes = not domain.negative(power) if law.kind == "l" else power.is_negative
         if vanishes and depends(base, AGE) and not domain.nonzero(base):
             ends.append(first_zero(base, AGE, domain))
+    if None in ends and law.kind == "l":
+        ends = [first_zero(formula, AGE, domain)]  # as written, it may show a bound
     if None in ends:
         raise InputError(
             f"cannot tell at what age life ends under {plain(law)}: give its parameters values, "

@@ -121,6 +121,9 @@ class name_remaining_time:
         if len(ages) == 1 and end.is_Symbol and expression.has(sp.Sum, sp.Integral):
             (age,) = ages
             result = replace_free(expression, {end: age + namer(end - age, "r", "h")})
+        elif len(ages) > 1 and end is not sp.oo and all(age.is_Symbol for age in ages):
+            left = {age: end - namer(end - age, "r", "h") for age in sorted(ages, key=str)}
+            result = replace_free(expression, left).xreplace(namer.numbered())
         for total in sorted(result.atoms(sp.Sum), key=sp.default_sort_key):
             count = peel(total)[3].as_coeff_Add()[1]
             if isinstance(count, sp.Min | sp.ceiling):
