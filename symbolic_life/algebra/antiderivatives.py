@@ -125,7 +125,7 @@ def _incomplete_beta(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | N
     if shape.rate == 0 and (line := linear_in(base, t)):
         if not all(map(domain.positive, (base, line[1], t))) or _is_pole(shape.degree + 1):
             return None
-        order, point = shape.degree + 1, simplest(-line[0] / line[1]) * t
+        order, point = shape.degree + 1, sp.expand_mul(-line[0] / line[1]) * t
         return shape.constant * line[1] ** power * t**order * _euler(order, -power, point)
     found = exponential_binomial(shape.rest, t, domain) if shape.degree == 0 else None
     if found is None:

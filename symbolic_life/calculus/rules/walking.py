@@ -45,15 +45,23 @@ def on_sides(expression: Any, change: Callable[[sp.Expr], sp.Expr]) -> Any:
 
 def new_conditions(before: Any, after: Any, domain: Domain) -> tuple[sp.Rel, ...]:
     """What the divisions and logarithms of the new line need, and the old line did not."""
-    known = domain.given(*requirements(before))
+    old = requirements(before)
+    known = domain.given(*old)
     needs: list[sp.Rel] = []
     for need in requirements(after):
-        parts = [need]
-        if need.rel_op == "!=":
-            factors = sp.Mul.make_args(factored(need.lhs - need.rhs))
-            parts = [_nonzero(factor.as_base_exp()[0]) for factor in factors if factor.free_symbols]
-        needs += [part for part in parts if not known.implies(part) and not known.implies(need)]
+        if not known.implies(need):
+            needs += [part for part in _by_factors(need) if not known.implies(part)]
+    if needs:  # the old line may have had the same divisor in another form
+        already = {part for need in old for part in _by_factors(need)}
+        needs = [need for need in needs if need not in already]
     return tuple(dict.fromkeys(need for need in needs if not _is_about_living(need)))
+
+
+def _by_factors(need: sp.Rel) -> list[sp.Rel]:
+    if need.rel_op != "!=":
+        return [need]
+    factors = sp.Mul.make_args(factored(need.lhs - need.rhs))
+    return [_nonzero(factor.as_base_exp()[0]) for factor in factors if factor.free_symbols]
 
 
 def _nonzero(expression: sp.Expr) -> sp.Rel:

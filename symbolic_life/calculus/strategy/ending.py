@@ -118,18 +118,20 @@ class name_remaining_time:
         ages = {age_of(one) for status in statuses for one in lives(status)}
         end, namer = context.basis.mortality.limiting_age, Namer(expression, context)
         result = expression
-        if len(ages) == 1 and end.is_Symbol and expression.has(sp.Sum, sp.Integral):
-            (age,) = ages
-            result = replace_free(expression, {end: age + namer(end - age, "r", "h")})
-        elif len(ages) > 1 and end is not sp.oo and all(age.is_Symbol for age in ages):
-            left = {age: end - namer(end - age, "r", "h") for age in sorted(ages, key=str)}
-            result = replace_free(expression, left).xreplace(namer.numbered())
-        for total in sorted(result.atoms(sp.Sum), key=sp.default_sort_key):
-            count = peel(total)[3].as_coeff_Add()[1]
+        for total in sorted(expression.atoms(sp.Sum), key=sp.default_sort_key):
+            body, index, lower, upper = peel(total)
+            count = upper.as_coeff_Add()[1]
             if isinstance(count, sp.Min | sp.ceiling):
-                body, index, lower, upper = peel(total)
                 named = upper - count + namer(count, "N", "K")
                 result = result.xreplace({total: sp.Sum(body, (index, lower, named))})
+        if end is not sp.oo and expression.has(sp.Sum, sp.Integral):
+            if len(ages) == 1 and end.is_Symbol:
+                (age,) = ages
+                result = replace_free(result, {end: age + namer(end - age, "r", "h")})
+            elif len(ages) > 1 and all(age.is_Symbol for age in ages):
+                left = {age: end - namer(end - age, "r", "h") for age in sorted(ages, key=str)}
+                result = replace_free(result, left)
+        result = result.xreplace(namer.numbered())
         return Rewrite(result, namer.reason(), names=namer.names) if namer.names else None
 
 
