@@ -52,6 +52,7 @@ def _printed_rows(printed: Printed) -> list[str]:
         raise Untypesettable
     source = re.sub(r"\\tag\*?\{([\w. ]*)\}", r"\\quad(\1)", _WRAPPERS.sub(" ", body[2]))
     source = re.sub(r"(?<=\d),(?=\d)", "{,}", " ".join(source.split()))
+    source = re.sub(r"(?<=[\w}]) ?(?=\{\}[_^])", r"\\,", source)  # parts an index from a prescript
     source = _ROW_MARK.sub(lambda m: "\n" if m[2] else " " if m[0] == "&" else m[0], source)
     return [row for row in source.split("\n") if row.strip()]
 

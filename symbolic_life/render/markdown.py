@@ -24,6 +24,8 @@ def markdown_text(document: b.Document, images: Mapping[int, str] | None = None)
     parts = [f"# {_text(document.title)}"] if document.title else []
     parts += [_opening(_text(document.byline))] if document.byline else []
     parts += [text for block in document.blocks for text in _block(block, images or {})]
+    if not any(part.startswith("## ") for part in parts):  # no level may be skipped
+        parts = [part[1:] if part.startswith("###") else part for part in parts]
     return "\n\n".join(parts) + "\n"
 
 

@@ -92,7 +92,7 @@ def _setting(derivation: Derivation) -> list[Block]:
     needs_basis = lines.has(Quantity, OfAge) or derivation.basis.mortality != Unspecified()
     blocks: list[Block] = [*basis_paragraphs(derivation.basis)] if needs_basis else []
     for mortality, mark in _other_mortalities(derivation).items():
-        legend: Line = [f"Mortality {mark}: ", basis_line(Basis(mortality))]
+        legend: Line = [f"Mortality {mark}: ", basis_line(Basis(mortality), derivation.spellings)]
         blocks.append(Paragraph([Spelled("", legend)]))
     has_interest = bool(used & set(INTEREST_SYMBOLS.values()))
     domain = derivation.domain

@@ -145,7 +145,8 @@ def _head(audit: Audit, findings: list[Finding]) -> b.Line:
 def _opening(item: Item | None, findings: list[Finding]) -> list[tuple[str, b.Line]]:
     """What the text has, and what was checked in its place."""
     first = findings[0]
-    fields = [("As transcribed", _as_transcribed(first.printed, item))]
+    is_prose = isinstance(item, Claim) and "$" not in first.printed  # often a paraphrase
+    fields = [("Statement" if is_prose else "As transcribed", _as_transcribed(first.printed, item))]
     if isinstance(item, Formula) and item.reads:
         label = "Reconstructed" if first.reconstructed else "Read as"
         links = [f.read_as for f in findings if f.read_as]

@@ -14,7 +14,7 @@ from ...model.symbols import delta, i
 from ..blocks import Inline, Line, Math, Paragraph, Spelled, joined
 
 
-def basis_line(basis: Basis) -> Spelled:
+def basis_line(basis: Basis, spellings: Mapping[Any, str] | None = None) -> Spelled:
     """The basis, with a law's formula and parameters as mathematics."""
     law, described = basis.mortality, basis.describe()
     if not isinstance(law, Law):
@@ -22,7 +22,9 @@ def basis_line(basis: Basis) -> Spelled:
     name = getattr(law, "name", "").replace("_", " ").title().replace("Force", "force")
     given = [(letter, value) for letter, value in law.parameters.items() if letter != value]
     line: list[Inline] = [f"{name}, "] if name else []
-    line += joined(Math(e) for e in [law.equation(), *(equation(*pair) for pair in given)])
+    line += joined(
+        Math(e, spellings or {}) for e in [law.equation(), *(equation(*pair) for pair in given)]
+    )
     if basis.rate.is_Rational:
         line += [f"; interest {percent_text(basis.rate)}%"]
     elif basis.rate.has(sp.exp):
