@@ -225,7 +225,7 @@ def _call(call: sp.Basic, variable: sp.Symbol | None) -> Program:
         return _per_survivor(call, parts[0], parts[1])
     if call.is_Pow and variable is not None and not depends(call.base, variable):
         return _exponential(parts[0], parts[1])
-    function = ar.power if call.is_Pow else ar.FUNCTIONS[call.func]
+    function: Callable[..., Number] = ar.power if call.is_Pow else ar.FUNCTIONS[call.func]
     if len(parts) == 1:
         only = parts[0]
         return lambda frame: function(only(frame))

@@ -60,7 +60,8 @@ def power_tail(body: sp.Expr, index: sp.Symbol, start: Number, frame: Frame) -> 
         forms = [form for part in parts if (form := _at_infinity(part, index)) is not None]
         if len(forms) == len(parts):
             tails = [_tail(*form, start, child(frame), len(parts) == 1) for form in forms]
-            return None if any(tail is None for tail in tails) else sum(tails, arb(0))
+            found = [tail for tail in tails if tail is not None]
+            return sum(found, arb(0)) if len(found) == len(tails) else None
     return None
 
 

@@ -31,8 +31,13 @@ def compile_sum(accumulation: sp.Expr) -> Program:
     body, index, lower, upper = peel(accumulation)
     first, span = compiled(lower), None if upper is sp.oo else compiled(upper - lower)
     term, key, is_sum = compiled(body, index), key_of(index), isinstance(accumulation, sp.Sum)
-    if free_symbols(body) == {index} and free_symbols(upper) and not body.has(sp.Integral):
-        term = _tabulated(term, key)
+    is_tabulated = (
+        is_sum
+        and free_symbols(body) == {index}
+        and free_symbols(upper)
+        and not body.has(sp.Integral, sp.Sum, sp.Product)
+    )
+    running_total = _running_totals(term, key)
 
     def run(frame: Frame) -> Number:
         start = first(frame)
@@ -42,6 +47,8 @@ def compile_sum(accumulation: sp.Expr) -> Program:
             total = closed(frame, start, None if count is None else start + count)
             if total is not None:
                 return total
+        if is_tabulated and count is not None and not is_long and type(start) is fmpq:
+            return running_total(start, count)
         inner = child(frame)
         if GUIDE in frame:
             inner[GUIDE] = child(frame[GUIDE])
@@ -65,20 +72,20 @@ def compile_sum(accumulation: sp.Expr) -> Program:
     return run
 
 
-def _tabulated(term: Program, key: str) -> Program:
-    """Terms that depend on the index alone are the same wherever the limits move."""
+def _running_totals(term: Program, key: str) -> Callable[[fmpq, int], Number]:
+    """Terms that depend on the index alone are added up once, however the upper limit moves."""
 
-    @lru_cache(maxsize=1024)
-    def at(index: int, bits: int, exact_bits: int) -> Number:
-        return term({key: fmpq(index)})
+    @lru_cache(maxsize=8)
+    def totals(*setting: int) -> list[Number]:
+        return [ar.ZERO]
 
-    def run(frame: Frame) -> Number:
-        index = frame[key]
-        if type(index) is not fmpq or index.q != 1:
-            return term(frame)
-        return at(int(index.p), ctx.prec, ar.most_exact_bits.get())
+    def total(start: fmpq, count: int) -> Number:
+        known = totals(int(start.p), int(start.q), ctx.prec, ar.most_exact_bits.get())
+        while len(known) <= count:
+            known.append(ar.bounded(known[-1] + term({key: start + len(known) - 1})))
+        return known[max(count, 0)]
 
-    return run
+    return total
 
 
 def _too_long() -> PrecisionError:

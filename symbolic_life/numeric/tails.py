@@ -182,12 +182,18 @@ class Tail:
 
     def _line_above(self, expression: sp.Expr) -> tuple[arb, arb]:
         """(a, b) such that the expression stays at or below a + b·s."""
-        if not expression.has(sp.Sum):
+        if not expression.has(sp.Sum, sp.floor):
             return self.range(expression)[1], arb(0)
         if expression.is_Add:
             levels, slopes = zip(*map(self._line_above, expression.args), strict=True)
             return above(sum(levels)), above(sum(slopes))
         factor, total = split_constant(expression, self.variable)
+        if total.is_Add:
+            return self._line_above(sp.Add(*(factor * term for term in total.args)))
+        if isinstance(total, sp.floor) and self._value(factor) > 0:
+            smooth = factor * total.args[0]
+            if (slope := self._slopes(smooth)[1]).is_finite():
+                return above(self._value(smooth)), slope
         if isinstance(total, sp.Sum) and (weight := self._value(factor)) < 0:
             line = self._line_below_sum(total)
             if line is not None:

@@ -62,8 +62,8 @@ class Column:
         self._known: dict[tuple[int, ...], Number] = {}
 
     def at(self, frame: Frame, ages: list[fmpq]) -> Number:
-        others = (ctx.prec, ar.most_exact_bits.get())
-        others += _whole_numbers([frame[key] for key in self.recurrence.others])
+        others = _whole_numbers([frame[key] for key in self.recurrence.others])
+        others += (ctx.prec, ar.most_exact_bits.get())
         key = _whole_numbers(ages) + others
         if (known := self._known.get(key)) is not None:
             return known

@@ -20,7 +20,7 @@ from ..reading.grids import Record, read_records
 from ..reading.printed import decimal_mark, readings
 from .arguments import basis_of, expression_of, name_of, place
 from .evaluator import Evaluator, Values, as_value, require_digits
-from .plan import notes_on, recorded
+from .plan import Unvalued, notes_on, recorded
 from .results import ComparedCell, ComparedColumn, Comparison
 from .values import Progress
 
@@ -123,13 +123,13 @@ class _Rows:
         names = tuple(self.headings)
         try:
             evaluator = Evaluator(expression, basis, names, self.whole)
-        except InputError as error:
-            advice = str(error).partition(": give one")
-            reason = f"{advice[0]}: name its column with --keys" if advice[1] else str(error)
+        except Unvalued as fault:
+            reason = f"{fault.what}: give it in the basis, or name its column with --keys"
             raise InputError(f"column {heading}: {reason}") from None
         longest = max(len(record.cells[heading]) for record in self.records)
         digits = max(_FLOAT_DIGITS, longest, gate or 0) + _SPARE_DIGITS
-        short, kept = 0, []  # type: int, list[Any]
+        short = 0
+        kept: list[Any] = []
         for done, (record, point) in enumerate(zip(self.records, self.points, strict=True)):
             if progress and done % 100 == 0:
                 progress(heading, done, len(self.records))

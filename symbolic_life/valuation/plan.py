@@ -20,6 +20,14 @@ from ..numeric.compiler import Condition, Program, compiled, compiled_condition,
 _TIMES = ("t", "n", "defer")
 
 
+class Unvalued(InputError):
+    """Symbols that are given no value."""
+
+    @property
+    def what(self) -> str:
+        return str(self).partition(":")[0]
+
+
 @dataclass(frozen=True)
 class Plan:
     """`program` is the expression's value wherever all the `conditions` hold.
@@ -112,7 +120,7 @@ def _require_complete(unfolded: sp.Expr, known: set[sp.Symbol], basis: Basis) ->
     if missing:
         names = sorted(symbol.name for symbol in missing)
         place = "in the law, or " if missing <= basis.mortality.free_symbols else ""
-        raise InputError(
+        raise Unvalued(
             f"{', '.join(names)} {'has' if len(names) == 1 else 'have'} no value: "
             f"give one {place}with --for {names[0]}=... (in Python, at={{'{names[0]}': ...}})"
         )

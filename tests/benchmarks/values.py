@@ -35,11 +35,11 @@ def ours(text, digits, certify=False, ages=AGES):
     return [row.value for row in grid.rows]
 
 
-def by_mpmath(method, digits):
+def by_mpmath(method, digits, ages=AGES):
     with mpmath.workdps(digits):
         A, B, c, growth = map(mpmath.mpf, ("0.00022", "2.7e-6", "1.124", "1.05"))
         log_c, rate = mpmath.log(c), A + mpmath.log(growth)
-        return [method(B * c**x / log_c, log_c, rate, x) for x in AGES]
+        return [method(B * c**x / log_c, log_c, rate, x) for x in ages]
 
 
 def payment(z, log_c, rate, t):
@@ -69,7 +69,9 @@ def by_actuarialmath():
 
 def command(*arguments):
     """The CPU seconds and the peak megabytes of a new Python process."""
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    # An installed package has its bytecode.
+    env = {name: text for name, text in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, env=env)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, arguments
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
@@ -87,16 +89,7 @@ def row(work, beside, mine, theirs, digits):
     print(f"| {work} | {beside} | {times} | {theirs[0] / mine[0]:,.1f} times faster |", flush=True)
 
 
-def main():
-    starts = [(value("annuity_due(65)")[0], command("-c", "import sympy")[0]) for _ in range(5)]
-    with tempfile.TemporaryDirectory() as folder:
-        sizes = {
-            text: [
-                value(text, "--for", f"x=20..99.9999 step {step}", "-o", f"{folder}/grid.csv")
-                for step in ("0.008", "0.0008")
-            ]
-            for text in ("annuity_continuous(x)", "annuity_due(x)")
-        }
+def speeds():
     print("| Work | Beside | Ours | Theirs | Ratio |\n|---|---|---|---|---|")
     annuity, quad = "annuity_continuous(x)", seconds(lambda: by_mpmath(quadrature, 50), 1)
     row(
@@ -112,10 +105,10 @@ def main():
         floats = seconds(by_actuarialmath())
         row("the same, certified", "`actuarialmath`, in floats", certified, floats, 3)
     row(
-        "the same, certified, 1,000 digits",
+        "the same, certified, 1,000 digits, every tenth age",
         "the closed form in mpmath",
-        seconds(lambda: ours(annuity, 1000, certify=True), 3),
-        seconds(lambda: by_mpmath(closed_form, 1000), 2),
+        seconds(lambda: ours(annuity, 1000, True, AGES[::10]), 3),
+        seconds(lambda: by_mpmath(closed_form, 1000, AGES[::10]), 2),
         990,
     )
     row(
@@ -125,15 +118,28 @@ def main():
         seconds(lambda: by_mpmath(direct_sum, 50), 3),
         45,
     )
+
+
+def cold_start():
+    starts = [(value("annuity_due(65)")[0], command("-c", "import sympy")[0]) for _ in range(4)]
     cold, bare = map(min, zip(*starts, strict=True))
     times = f"{cold * 1000:,.0f} ms | {bare * 1000:,.0f} ms | {cold / bare:.1f} times slower"
-    print(f"| one `value` from a cold start | `import sympy` | {times} |")
+    print(f"| one `value` from a cold start | `import sympy` | {times} |", flush=True)
+
+
+def growth():
     print("\n| Grid to CSV | 10,000 rows | 100,000 rows | Ratio | Memory |\n|---|---|---|---|---|")
-    for text, ((small, _), (large, memory)) in sizes.items():
-        print(
-            f"| `{text}` | {small:.1f} s | {large:.1f} s | {large / small:.1f} | {memory:.0f} MB |"
-        )
+    with tempfile.TemporaryDirectory() as folder:
+        for text in ("annuity_continuous(x)", "annuity_due(x)"):
+            (small, _), (large, memory) = (
+                value(text, "--for", f"x=20..99.9999 step {step}", "-o", f"{folder}/grid.csv")
+                for step in ("0.008", "0.0008")
+            )
+            times = f"{small:.1f} s | {large:.1f} s | {large / small:.1f}"
+            print(f"| `{text}` | {times} | {memory:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    speeds()
+    cold_start()
+    growth()
