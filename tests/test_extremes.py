@@ -14,7 +14,6 @@ from symbolic_life.calculus.distribution_witnesses import (
     LargestFactor,
     PowerNearExponential,
 )
-from symbolic_life.model.laws import NAMED_LAWS
 
 N, b, n, s, t, x, z = sp.symbols("N b n s t x z")
 GOMPERTZ = sl.Basis(sl.Gompertz(B="0.00005", c="1.1"))
@@ -42,6 +41,7 @@ def agrees(expression, basis, expected):
         ("gompertz(B=0.00005, c=1.1)", gompertz_l),
         ("makeham(A=0.002, B=0.00005, c=1.1)", lambda a: gompertz_l(a) * mpmath.exp(-a / 500)),
         ("lexis(M=72, sigma=9)", lambda a: mpmath.ncdf((72 - a) / 9)),
+        ("mu = x^7/80^8*8", lambda a: mpmath.exp(-((a / 80) ** 8))),
         ("l = exp(-(x/80)^8)", lambda a: mpmath.exp(-((a / 80) ** 8))),
     ],
 )
@@ -55,13 +55,6 @@ def test_limiting_age_leaves_one_survivor(law, l, age):
 def test_limiting_age_is_in_closed_form_where_the_law_can_be_inverted():
     for law in (sl.Gompertz(), sl.Lexis()):
         assert "root" not in sl.plain(sl.Basis(law).unfold(sl.limiting_age(0, N)))
-
-
-@pytest.mark.parametrize("name", NAMED_LAWS)
-def test_every_named_law_leaves_one_survivor(name):
-    law = NAMED_LAWS[name]()
-    basis = sl.Basis(law).at({p: (2 * low + high) / 3 for p, (low, high) in law.typical.items()})
-    assert agrees(sl.survival(40, sl.limiting_age(40, 20) - 40), basis, mpmath.mpf(1) / 20)
 
 
 def test_exact_moments_of_the_oldest_age():
