@@ -65,7 +65,7 @@ def _by_factors(need: sp.Rel) -> list[sp.Rel]:
 
 
 def _nonzero(expression: sp.Expr) -> sp.Rel:
-    constant, rest = expression.as_coeff_Add()
+    constant, rest = expression.primitive()[1].as_coeff_Add()
     if rest.could_extract_minus_sign():
         constant, rest = -constant, -rest
     return sp.Ne(rest, -constant, evaluate=False)

@@ -100,7 +100,12 @@ def _plan(start: sp.Expr, basis: Basis, method: str | None, terms: int | None) -
 
 
 def _has_plain_survival(mortality: Mortality) -> bool:
-    return not mortality.survival(sp.Dummy(), sp.Dummy()).has(sp.Sum, sp.Integral)
+    """Whether survival needs no sum, no integral, and no root of a transcendental equation."""
+    alive = mortality.survival(sp.Dummy(), sp.Dummy())
+    equations = mortality.limiting_age.atoms(sp.Lambda)
+    return not alive.has(sp.Sum, sp.Integral) and all(
+        equation.expr.is_polynomial(*equation.variables) for equation in equations
+    )
 
 
 def _derived(start: sp.Expr, basis: Basis, plan: Plan) -> Derivation:

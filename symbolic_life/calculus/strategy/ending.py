@@ -125,9 +125,9 @@ class name_remaining_time:
                 named = upper - count + namer(count, "N", "K")
                 result = result.xreplace({total: sp.Sum(body, (index, lower, named))})
         if end is not sp.oo and expression.has(sp.Sum, sp.Integral):
-            if len(ages) == 1 and end.is_Symbol:
+            if len(ages) == 1 and (end.is_Symbol or end.has(sp.Lambda)):
                 (age,) = ages
-                result = replace_free(result, {end: age + namer(end - age, "r", "h")})
+                result = result.xreplace({end: age + namer(end - age, "r", "h")})
             elif len(ages) > 1 and all(age.is_Symbol for age in ages):
                 left = {age: end - namer(end - age, "r", "h") for age in sorted(ages, key=str)}
                 result = replace_free(result, left)

@@ -119,7 +119,7 @@ def with_law(derivation: Derivation) -> Derivation:
 
 
 def as_far_as_survival(derivation: Derivation) -> Derivation:
-    """For a law whose survival is itself a sum or an integral, which nesting would not simplify.
+    """For a law whose survival needs a sum, an integral or a root: nesting simplifies nothing.
 
     The definitions hold for all mortality, and are checked so: it is much the quicker.
     """
