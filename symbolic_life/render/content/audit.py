@@ -7,6 +7,7 @@ from ...auditing.findings import Audit
 from ...model.plain import plain
 from .edition import document, without_figures
 from .findings import COLUMNS, finding_data, finding_record
+from .phrases import basis_notes
 from .summary import screen
 
 __all__ = ["data", "document", "records", "screen", "without_figures"]
@@ -20,6 +21,7 @@ def data(audits: list[Audit]) -> dict[str, Any]:
             "author": audit.paper.author,
             "source": audit.paper.source,
             "basis": audit.paper.basis.describe(),
+            "notes": basis_notes(audit.paper.basis),
             "findings": [finding_data(finding) for finding in audit.findings],
             "derivations": [
                 {"name": name, "status": derivation.status, "result": plain(derivation.result)}

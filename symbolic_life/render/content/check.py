@@ -6,13 +6,14 @@ from typing import Any
 from ...auditing.check import Check
 from ..blocks import Block, Code, Document, Line, Math, Record, Verdict
 from .findings import COLUMNS, explanation_line, finding_record, repair_lines
-from .phrases import basis_line, conditions_line
+from .phrases import basis_line, basis_notes, conditions_line
 
 
 def document(check: Check) -> Document:
     fields: list[tuple[str, Line]] = [("Read as", [Math(link)]) for link in check.links]
     fields = fields or [("As typed", [Code(check.text)])]
     fields.append(("Basis", [basis_line(check.basis)]))
+    fields += [("Note", [note]) for note in basis_notes(check.basis)]
     if assumed := conditions_line(check.domain.conditions, check.domain.integers):
         fields.append(("Assumed", assumed))
     is_chain = len(check.findings) > 1

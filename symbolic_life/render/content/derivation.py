@@ -28,7 +28,7 @@ from ..blocks import (
     Verdict,
     joined,
 )
-from .phrases import basis_line, basis_paragraphs, conditions_line, equation
+from .phrases import basis_line, basis_notes, basis_paragraphs, conditions_line, equation
 
 _COLUMNS = (
     *("case", "step", "relation", "expression", "rule", "reason", "status"),
@@ -152,6 +152,7 @@ def data(derivation: Derivation) -> dict[str, Any]:
         "format": 1,
         "title": derivation.title,
         "basis": derivation.basis.describe(),
+        "notes": basis_notes(derivation.basis),
         "start": plain(derivation.start),
         "relation": derivation.relation,
         "result": plain(derivation.result),

@@ -15,7 +15,6 @@ from ...reading.paper import Claim, Formula, Item
 from .. import blocks as b
 from . import derivation
 from .findings import (
-    LONGEST_READING,
     cause_of,
     figure_text,
     in_the_text,
@@ -150,8 +149,8 @@ def _opening(item: Item | None, findings: list[Finding]) -> list[tuple[str, b.Li
     if isinstance(item, Formula) and item.reads:
         label = "Reconstructed" if first.reconstructed else "Read as"
         links = [f.read_as for f in findings if f.read_as]
-        # SymPy may have simplified a link into N = N; the text then says more.
-        is_telling = all(k.left != k.right and len(str(k)) <= LONGEST_READING for k in links)
+        # The text says more than a link that became N = N, or that swelled as names were undone.
+        is_telling = all(k.left != k.right and len(str(k)) <= 1.3 * len(item.reads) for k in links)
         if first.reconstructed and "$" not in item.reads and links and is_telling:
             fields += [(label, [b.Math(link)]) for link in links]
         else:

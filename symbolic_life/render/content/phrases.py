@@ -34,10 +34,15 @@ def basis_line(basis: Basis, spellings: Mapping[Any, str] | None = None) -> Spel
     return Spelled(described, line)
 
 
+def basis_notes(basis: Basis) -> list[str]:
+    """What was decided in reading its life table, such as where the table is closed."""
+    return list(getattr(basis.mortality, "notes", ()))
+
+
 def basis_paragraphs(basis: Basis, notes: Iterable[str] = ()) -> list[Paragraph]:
     return [
         Paragraph(["Basis: ", basis_line(basis)]),
-        *(Paragraph([f"Note: {note}"]) for note in notes),
+        *(Paragraph([f"Note: {note}"]) for note in dict.fromkeys([*basis_notes(basis), *notes])),
     ]
 
 

@@ -1,6 +1,9 @@
 """An audit on one screen: the counts, and then what disagrees."""
 
+from dataclasses import replace
+
 from ...auditing.findings import Audit, Finding
+from ...reading.paper import Formula
 from ..blocks import Block, Code, Document, Heading, Line, Paragraph, Table, Verdict, plural
 from .findings import (
     cell_place,
@@ -15,6 +18,7 @@ from .findings import (
     tally,
     verdicts_by_kind,
 )
+from .phrases import basis_notes
 
 _CELLS_ON_A_SCREEN = 12
 _ERRATA_IN_FULL = 6
@@ -30,19 +34,25 @@ def _paper(audit: Audit) -> list[Block]:
     title = ", ".join(filter(None, [paper.author, paper.title]))
     counts = [(name, tally(verdicts)) for name, verdicts in verdicts_by_kind(audit).items()]
     blocks: list[Block] = [Heading(1, f"{audit.name}: {title}"), Table((), counts, "lp", indent=1)]
+    blocks += [Paragraph([f"Note: {note}"], indent=1) for note in basis_notes(paper.basis)]
     rebuilt = sum(finding.reconstructed for finding in audit.findings)
     if rebuilt:
         said = f"{plural(rebuilt, 'verdict')} on reconstructed formulas, not on the transcription"
         blocks.append(Paragraph([said], indent=1))
     if errata := [finding for finding in in_the_text(audit) if not finding.agrees]:
         blocks.append(Heading(2, "Not confirmed, as transcribed"))
+        readings = {item.id: item.reads for item in paper.items if isinstance(item, Formula)}
         is_crowded = len(errata) > _ERRATA_IN_FULL
         for before, finding in zip([None, *errata], errata, strict=False):
             is_repeat = before is not None and (before.id, before.kind) == (
                 finding.id,
                 finding.kind,
             )
+            if finding.reconstructed:  # the garbled text would not say what was tested
+                finding = replace(finding, printed=readings.get(finding.id) or finding.printed)
             blocks += _erratum(finding, is_crowded, is_repeat)
+            if finding.reconstructed and finding.note and not is_repeat:
+                blocks.append(Paragraph([f"note: {finding.note}"], indent=3, is_aside=True))
         if is_crowded:
             more = "--json or -o FILE gives each counterexample in full"
             blocks.append(Paragraph([more], indent=1, is_aside=True))
@@ -56,7 +66,7 @@ def _paper(audit: Audit) -> list[Block]:
 
 def _erratum(finding: Finding, briefly: bool, is_repeat: bool) -> list[Block]:
     """`briefly`, the evidence is the repair if there is one, and else the two sides' values."""
-    name = name_of(finding) + (", reconstructed" if finding.reconstructed else "")
+    name = name_of(finding) + (", as reconstructed," if finding.reconstructed else "")
     shown = " ".join(finding.printed.split())
     if briefly and len(shown) > _LONGEST_QUOTATION:
         shown = shown[:_LONGEST_QUOTATION].rpartition(" ")[0] + " [...]"
