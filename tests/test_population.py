@@ -80,6 +80,11 @@ def test_median_in_closed_form(cli, law, median):
     )
 
 
+def test_half_survive_the_median_where_a_parameter_is_tiny():
+    basis = sl.Basis(sl.Weibull(k="1e-12", p="11/2"))
+    assert agrees(sl.survival(40, sl.median_life(40)), basis, 0.5)
+
+
 def test_median_takes_the_root_within_life():
     expected = 100 * (1 - mpmath.sqrt(0.5))
     assert agrees(sl.median_life(0), sl.Basis(sl.read_law("l = (x/100 - 1)^2")), expected)

@@ -4,7 +4,7 @@ import sympy as sp
 
 from ..algebra.crossing import FirstZero
 from ..algebra.domain import Domain
-from ..algebra.functions import Attained, Living, depends, replace_free
+from ..algebra.functions import Attained, Living, depends
 from ..algebra.limits import NoLimit, limit
 from ..algebra.solving import isolate
 from ..algebra.tidy import simplest, tidy
@@ -20,7 +20,10 @@ def time_to_level(status: sp.Basic, level: sp.Expr, setting: Setting) -> sp.Expr
         inverse = _inverse(status.mortality.general())
         if inverse is not None:
             values = {**status.mortality.parameters, _AGE: status.age, _LEVEL: level}
-            return replace_free(inverse, values)
+            if level.is_number and not status.mortality.free_symbols:
+                # Inside exp, SymPy would work out 10^9·log 2 as the logarithm of 2^(10^9).
+                values[sp.log(_LEVEL)] = Attained(sp.log(level), sp.pi, 0)
+            return inverse.xreplace(values)
     t = setting.variable()
     return FirstZero.of(survival(status, t) - level, t)
 
