@@ -278,3 +278,8 @@ def test_the_command(cli):
 def test_bad_input_is_refused_with_its_cause(cli, arguments, cause):
     run = cli("derive", *arguments)
     assert run.code == 2 and cause in " ".join(run.err.split())
+
+
+def test_survival_is_closed_where_life_ends_at_a_root():
+    derivation = derived("survival(x, t)", "lambert")
+    assert (derivation.status, derivation.closed_form) == ("proved", True)

@@ -109,7 +109,11 @@ class _ApplyLaw:
             on_sides(result, lambda e: tidy(e, context.domain)), context
         )
         formulas = [law.equation() for law in laws if isinstance(law, Law)]
-        return Rewrite(result, Words("the law " + " and ".join(["{}"] * len(formulas)), *formulas))
+        reason = Words("the law " + " and ".join(["{}"] * len(formulas)), *formulas)
+        # Where the end of life is only bracketed, being short of it does not show that l is not 0.
+        is_bracketed = any(law.limiting_age.has(sp.Lambda) and law.free_symbols for law in laws)
+        needs = new_conditions(expression, result, context.domain) if is_bracketed else ()
+        return Rewrite(result, reason, conditions=tuple(n for n in needs if n.rel_op == "!="))
 
 
 def _with_letters_for_dummies(expression: Any, context: Context) -> Any:
