@@ -120,6 +120,7 @@ def test_each_link_has_its_verdict():
         (r"\ddot a_x = \frac{D_x}{N_x}", r"\ddot a_x = \frac{N_x}{D_x}"),
         ("exp(x) = 1 + x + x^2/3 + x^3/6 + ...", "exp(x) = 1 + x + x^2/2 + x^3/6 + ..."),
         ("exp(x) > 1 + x", "exp(x) >= 1 + x"),
+        ("a*b + a*c = b + c", "a*b + a*c = a*(b + c)"),
     ],
 )
 def test_the_original_is_among_the_repairs_and_each_reads_back_and_checks(false, true):

@@ -70,7 +70,7 @@ def test_any_text_is_read_or_refused_cleanly(soup, form):
 @settings(seeded, max_examples=60)
 @given(soups)
 def test_any_text_can_be_edited(text):
-    for edit in edits(Outline(text, is_bare_latex(text)), [])[:5]:
+    for edit in edits(Outline(text, is_bare_latex(text)), [], [])[:5]:
         assert 0 <= edit.start <= edit.end <= len(text)
         with contextlib.suppress(sl.ReadError):
             read_formula(edit.applied(text))

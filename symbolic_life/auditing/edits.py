@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ..reading.layout import GREEK_LETTERS
 from ..reading.outline import Outline, Span, Token
 
 _LOOKING_ALIKE = ("ivd", "nmu", "xyz", "tk", "pq", "ld", "aA", "DN", "NS", "CM", "MR", "DC", "NM")
@@ -46,9 +47,12 @@ class Edit:
         return text[: self.start] + self.new + text[self.end :]
 
 
-def edits(outline: Outline, constants: list[str]) -> list[Edit]:
-    """Every edit, the likeliest first. `constants` are the letters of the basis' law."""
-    editor = _Editor(outline, constants)
+def edits(outline: Outline, constants: list[str], hidden: list[str]) -> list[Edit]:
+    """Every edit, the likeliest first.
+
+    `constants` are the letters of the basis' law, and `hidden` the symbols of the formula as read.
+    """
+    editor = _Editor(outline, constants, hidden)
     kinds = (
         editor.signs,
         editor.numbers,
@@ -58,6 +62,7 @@ def edits(outline: Outline, constants: list[str]) -> list[Edit]:
         editor.marks,
         editor.fractions,
         editor.factors,
+        editor.sides,
         editor.terms,
         editor.brackets,
     )
@@ -65,8 +70,8 @@ def edits(outline: Outline, constants: list[str]) -> list[Edit]:
 
 
 class _Editor:
-    def __init__(self, outline: Outline, constants: list[str]) -> None:
-        self.constants = constants
+    def __init__(self, outline: Outline, constants: list[str], hidden: list[str]) -> None:
+        self.constants, self.hidden = constants, hidden
         self.outline, self.tokens, self.text = outline, outline.tokens, outline.text
         bare = [f.base for f in outline.factors if f.is_symbol]
         self.symbols = list(dict.fromkeys(outline.of(span) for span in bare))
@@ -310,6 +315,22 @@ class _Editor:
                 end = self.outline.characters(factors[1])[0]
             yield Edit(2.3, start, end, " " * self.is_latex(span))
 
+    def sides(self) -> Iterator[Edit]:
+        """A factor lost from a whole side. It may be a symbol that only a definition holds."""
+        for whole in (whole for whole in self.outline.sums if whole.role == "side"):
+            text, is_latex = self.outline.of(whole.span), self.is_latex(whole.span)
+            for name in self._spelt(self.hidden, is_latex):
+                if len(whole.terms) > 1 or name not in self.symbols:
+                    times = r" \cdot " if is_latex else "*"
+                    side = f"({text})" if len(whole.terms) > 1 or text[0] == "-" else text
+                    yield self.put(SMALL, whole.span, name + times + side)
+
+    def _spelt(self, names: list[str], is_latex: bool) -> list[str]:
+        if not is_latex:
+            return names
+        greek = [f"\\{name}" for name in names if name in GREEK_LETTERS.values()]
+        return greek + [name for name in names if len(name) == 1]
+
     def terms(self) -> Iterator[Edit]:
         """A term lost, or one too many."""
         for whole in self.outline.sums:
@@ -336,9 +357,9 @@ class _Editor:
                 cut = self.outline.characters(part)[1]
                 yield Edit(2, cut, end + 1, "}" + self.text[cut:end])
             for rank, term in enumerate(whole.terms[:-1]):
-                for factor in term.factors[1:]:
+                for opening in term.factors[1:]:
                     for later in spans[rank + 1 :]:
-                        run = range(factor.start, later.stop)
+                        run = range(opening.start, later.stop)
                         yield self.put(2.7, run, f"({self.outline.of(run)})")
                 if not self.is_latex(term.span) and len(whole.terms[rank + 1].factors) > 1:
                     run = range(term.span.start, whole.terms[rank + 1].factors[0].stop)

@@ -52,7 +52,8 @@ def find_repairs(
             work += 40 if is_quick else _COSTLY_VERDICT
         return verdicts[link] in ("proved", "numerical")
 
-    for edit in edits(outline, constants):
+    symbols = {s.name for link in links for s in link.left.free_symbols | link.right.free_symbols}
+    for edit in edits(outline, constants, sorted(symbols)):
         # Many large edits make an inequality true without undoing any slip.
         wanting = [
             number
@@ -102,6 +103,8 @@ def _is_beside(edit: Edit, number: int, outline: Outline, count: int) -> bool:
 def _is_trivial(text: str, mended: list[Link], links: list[Link]) -> bool:
     """Whether two sides are now written alike, or have lost all their symbols."""
     for new, old in zip(mended, links, strict=True):
+        if new.left == new.right and new.left.is_Symbol:
+            return True
         if new.left.is_number and new.right.is_number and (old.left - old.right).free_symbols:
             return True
     sides = re.sub(r"\\[,;!]|[\s{}$&]|[.,;]\$?\s*$", "", text)

@@ -19,7 +19,7 @@ from .comparison import DIGITS, Comparison, Outcome, compare
 from .equations_given import solved
 from .probing import points_around as points_around
 from .proof import proves, remainders
-from .sampling import Sample, Sampler
+from .sampling import BESIDE_A_PROOF, Sample, Sampler
 
 _POINTS_FOR_A_PROOF = 3
 _POINTS_FOR_AGREEMENT = 12
@@ -131,7 +131,9 @@ class _Trial:
 
     def _confirm_proof(self) -> Decision:
         wanted = 1 if self.is_constant else _POINTS_FOR_A_PROOF
-        for sample in islice(self.sampler.run(), 1 if self.is_constant else 4 * wanted):
+        for sample in islice(
+            self.sampler.run(BESIDE_A_PROOF), 1 if self.is_constant else 4 * wanted
+        ):
             if len(self.agreeing) >= wanted:
                 break
             self.at(sample)

@@ -25,6 +25,8 @@ from . import stand_ins
 
 _ATTEMPTS = 60
 _ALL_ROUND = ("plain", "usual", "edge", "plain", "usual", "far")
+# A proof needs no law at the limit of its parameters, where a life may last a million years.
+BESIDE_A_PROOF = ("plain", "usual", "inner edge", "plain", "usual", "far")
 _TYPICAL_AGES = (20, 25, 30, 35, 40, 45, 50, 55, 60, 65, 70, 80)
 Range = tuple[Fraction, Fraction]
 Point = dict[sp.Symbol, sp.Expr]
@@ -272,7 +274,8 @@ class Sampler:
         low = low if least is None else max(low, least)
         high = high if most is None else min(high, most)
         edges = [edge for edge in (least, most) if edge is not None]
-        if style == "edge" and draw.random() < 0.6:
+        is_at_edge = style == "edge" or (style == "inner edge" and symbol not in self.typical)
+        if is_at_edge and draw.random() < 0.6:
             return rational(draw.choice([*edges, *edges, Fraction(0), Fraction(1)]))
         value = _between(low, high, draw, coarse=style in ("plain", "simple", "typical"))
         is_age_or_time = symbol in self.ages | self.times and high - low > 2

@@ -16,13 +16,13 @@ from ..model.catalogue import QUANTITIES
 from ..model.statuses import aged, joint
 from ..model.symbols import discount, i
 from . import certain
+from .cursor import RINGS
 from .nodes import Node, Row, split, unwrapped
 from .scope import Glyph
 from .subscripts import Read, Subscript, names_only_terms, read_subscript
 
 _ZERO, _ONE, oo = sp.S.Zero, sp.S.One, sp.oo
 _ANNUITIES = {"": "immediate", "ddot": "due", "bar": "continuous"}
-_RINGS = (Node("command", "circ"), Node("letter", "o"), Node("digit", "0"))
 
 
 @dataclass
@@ -318,7 +318,7 @@ def read_actuarial(
 
     `benefit` is the insurance in the brackets of P(Ā_x) or tV(Ā_x).
     """
-    if glyph.letter == "e" and not glyph.accent and unwrapped(glyph.above) in zip(_RINGS):
+    if glyph.letter == "e" and not glyph.accent and unwrapped(glyph.above) in RINGS:
         glyph = replace(glyph, accent="mathring", above=())
     if benefit is not None:
         glyph = replace(glyph, below=benefit.below, above=benefit.above + glyph.above)
@@ -333,7 +333,7 @@ def read_actuarial(
     if len(given) > 1:
         raise InputError("this symbol has two rates of interest")
     is_bar = benefit is not None and benefit.accent == "bar"
-    symbol = _Symbol(glyph.letter, glyph.accent, below, scripts, *given, is_bar_of_benefit=is_bar)
+    symbol = _Symbol(glyph.letter, glyph.accent, below, scripts, given[0] if given else i, is_bar)
     value = _MEANINGS[glyph.letter, glyph.accent](symbol)
     if left_over := symbol.left_over():
         raise InputError(

@@ -13,7 +13,7 @@ from .scope import Glyph
 
 END = Node("end")
 _ACCENTS = ("bar", "ddot", "dot", "mathring", "tilde", "hat", "mathfrak", "mathcal")
-_RINGS = ((Node("command", "circ"),), (Node("letter", "o"),), (Node("digit", "0"),))
+RINGS = ((Node("command", "circ"),), (Node("letter", "o"),), (Node("digit", "0"),))
 _EXPONENT = re.compile(r"[eE]([+-]?)([0-9]+)")
 
 
@@ -147,7 +147,7 @@ def _accented(node: Node) -> tuple[str, str] | None:
     (node,) = inner
     if node.kind == "letter":
         return node.text, ""
-    is_ring = node.text == "overset" and node.kind == "macro" and node.rows[0] in _RINGS
+    is_ring = node.text == "overset" and node.kind == "macro" and node.rows[0] in RINGS
     if is_ring or (node.kind == "macro" and node.text in _ACCENTS):
         inner = unwrapped(node.rows[-1])
         if len(inner) == 1 and inner[0].kind == "letter":

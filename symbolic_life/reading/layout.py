@@ -74,7 +74,7 @@ def refusal(error: UnexpectedInput, source: str, offset: int, length: int) -> Re
     """Lark's complaint in the user's terms."""
     if isinstance(error, UnexpectedCharacters):
         return ReadError(
-            f"unexpected character {error.char!r}", source, offset + error.pos_in_stream
+            f"unexpected character {error.char!r}", source, offset + (error.pos_in_stream or 0)
         )
     token = getattr(error, "token", None)
     if token is None or token.type == "$END":

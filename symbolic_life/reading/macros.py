@@ -17,7 +17,8 @@ def expanded(row: Row, source: str) -> Row:
     if over is not None:
         parts = (expanded(row[:over], source), expanded(row[over + 1 :], source))
         return (Node("macro", "frac", parts, row[over].position),)
-    waiting, done = list(reversed(row)), []
+    waiting = list(reversed(row))
+    done: list[Node] = []
     while waiting:
         node = waiting.pop()
         done += _Use(node, waiting, source).expansion()
