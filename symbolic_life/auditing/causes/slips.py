@@ -8,8 +8,9 @@ from fractions import Fraction
 from ...numeric.digits import fixed
 from .cases import EXACT, NEAR, Case, as_fmpq, grouped, order_of, printed_digits, rounded
 
-# Where the figure before the slip was not itself exact, the slip must be this unlikely as luck.
-_CHANCE_IF_INEXACT = Fraction(3, 100)
+# Where the figure before the slip was not itself exact, the slip must be this unlikely as luck,
+# and so large that the doubtful last digit has no part in it.
+_CHANCE_IF_INEXACT, _LEAST_IF_INEXACT = Fraction(3, 100), 95
 _SHARE_OF_FALSE_CLAIMS = Fraction(15, 100)
 _FURTHEST_SHIFT = 12
 
@@ -88,7 +89,8 @@ def _slip(case: Case, noise: Fraction, drift: Fraction) -> _Slip | None:
         error = (before - case.expected) / case.printed.unit
         off = min(abs(error), abs(error - drift))
         chance = (1 if off <= EXACT else 2 * noise) / spacing
-        if off <= EXACT or (off <= noise and chance <= _CHANCE_IF_INEXACT):
+        is_large = abs(case.error) > _LEAST_IF_INEXACT
+        if off <= EXACT or (off <= noise and is_large and chance <= _CHANCE_IF_INEXACT):
             figure = fixed(as_fmpq(before), case.printed.places)
             slips.append((off, _Slip(cause, f"{figure} with {change}", chance)))
     return min(slips, key=lambda pair: pair[0])[1] if slips else None
