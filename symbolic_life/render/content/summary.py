@@ -70,7 +70,8 @@ def _erratum(finding: Finding, briefly: bool, is_repeat: bool) -> list[Block]:
     shown = " ".join(finding.printed.split())
     if briefly and len(shown) > _LONGEST_QUOTATION:
         shown = shown[:_LONGEST_QUOTATION].rpartition(" ")[0] + " [...]"
-    head: Line = [f"{name} ", Verdict(finding.verdict), *([] if is_repeat else [": ", Code(shown)])]
+    quotation: Line = [] if is_repeat else [": ", Code(shown)]
+    head: Line = [f"{name} ", Verdict(finding.verdict), *quotation]
     said, remark = finding.explanation, reason_and_remark(finding)[1]
     mended = [] if briefly and remark else short_repairs(finding, _LONGEST_QUOTATION)[:1]
     repairs = [Paragraph(["repair: ", *line], indent=3) for line in mended]
