@@ -105,10 +105,10 @@ def speeds():
         floats = seconds(by_actuarialmath())
         row("the same, certified", "`actuarialmath`, in floats", certified, floats, 3)
     row(
-        "the same, certified, 1,000 digits, every tenth age",
+        "the same, certified, 1,000 digits, every twentieth age",
         "the closed form in mpmath",
-        seconds(lambda: ours(annuity, 1000, True, AGES[::10]), 3),
-        seconds(lambda: by_mpmath(closed_form, 1000, AGES[::10]), 2),
+        seconds(lambda: ours(annuity, 1000, True, AGES[::20]), 3),
+        seconds(lambda: by_mpmath(closed_form, 1000, AGES[::20]), 2),
         990,
     )
     row(
