@@ -85,6 +85,7 @@ class Check:
             "repairs": list(self.repairs),
             "explanation": self.explanation,
             "basis": self.basis.describe(),
+            "notes": list(getattr(self.basis.mortality, "notes", ())),
             "assumed": self.assumed,
             "error": self.error and self.error.as_data(),
             "links": [

@@ -135,8 +135,8 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
     try:
         links, basis = read_claim(formula)
         series = read(formula.series, formula.scope) if formula.series else None
-    except ReadError as error:
-        return [Judgement(replace(blank, explanation=str(error)))]
+    except ReadError as refusal:
+        return [Judgement(replace(blank, explanation=str(refusal)))]
     decided = [decide_link(link, basis, series) for link in links]
     repairs = _repairs(formula, links, decided, basis, series) if with_repairs else {}
     judgements = []
@@ -199,7 +199,9 @@ def _repairs(
         return {}
     whole = formula_domain([side for link in links for side in (link.left, link.right)], basis)
     screens = {
-        number: Screen(links[number], d.witness and d.witness.sample, basis, whole | domain, links)
+        number: Screen(
+            links[number], d.witness.sample if d.witness else None, basis, whole | domain, links
+        )
         for number, (d, domain) in enumerate(decided)
         if d.verdict == "refuted"
     }

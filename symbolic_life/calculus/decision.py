@@ -8,7 +8,7 @@ import sympy as sp
 
 from ..algebra.domain import Domain
 from ..algebra.functions import replace_free
-from ..errors import EvaluationError
+from ..errors import BeyondLifeError, EvaluationError
 from ..model.basis import Basis
 from ..model.life_table import LifeTable
 from ..model.quantity import Quantity
@@ -205,7 +205,7 @@ class _Trial:
         else:
             reason = f"holds at each of {len(self.agreeing)} points tried"
         reason += "; no exact argument was found"
-        if lopsided := next((found for found in self.results if found.is_lopsided), None):
+        if lopsided := next((found for found in self.results if _is_half_defined(found)), None):
             reason += f"; at {lopsided.place()} only one side has a value"
         return Decision("numerical", reason)
 
@@ -217,6 +217,8 @@ class _Trial:
         if not is_wide:
             return
         self.visit(probing.sign_patterns(sampler, seen[0]))
+        if is_inequality:
+            self._descend()
         has_cases = self.difference.has(
             sp.Abs, sp.sign, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Rel
         )
@@ -224,13 +226,11 @@ class _Trial:
             self.visit(probing.far_points(sampler, seen[0], self.difference))
             if sampler.unspecified or sampler.functions:
                 self.visit(islice(sampler.run(("unusual",)), 8))
-        if is_inequality:
-            self._descend()
 
     def _descend(self) -> None:
         """From where an inequality holds most narrowly, move each symbol to narrow it further."""
 
-        def margin(found: Comparison) -> object:
+        def margin(found: Comparison) -> ar.Number:
             return abs(ar.ball(found.difference)).mid()
 
         apart = [
@@ -248,7 +248,7 @@ class _Trial:
                         if symbol in self.domain.integers:
                             change = sp.sign(change) * sp.ceiling(min(abs(change), 8))
                         steps_left -= 1
-                        if moved := self.sampler.moved(best.sample, symbol, value + change):
+                        if moved := self.sampler.moved(best.sample, symbol, _short(value + change)):
                             found = self.at(moved)
                             is_apart = found.outcome in (Outcome.BELOW, Outcome.ABOVE)
                             best = min(best, found, key=margin) if is_apart else best
@@ -291,6 +291,15 @@ class _Trial:
                     whole = self.at(sample)
                     if whole.outcome is Outcome.CLOSE:
                         raise _Refuted(replace(whole, outcome=found.outcome, difference=found.left))
+
+
+def _is_half_defined(found: Comparison) -> bool:
+    return found.is_lopsided and not isinstance(found.error, BeyondLifeError)
+
+
+def _short(value: sp.Expr) -> sp.Expr:
+    """A near fraction of few digits, since exact sums of long ones are slow."""
+    return value.limit_denominator(10**6) if value.is_Rational and not value.is_Integer else value
 
 
 def _decimal_size(part: sp.Expr, sample: Sample | None) -> int:

@@ -35,8 +35,8 @@ def unvisited(sampler: Sampler, seen: list[Sample]) -> Iterator[Sample]:
         if symbol in sampler.parameters | sampler.rates:
             continue
         least, most, _ = sampler.bounds(symbol, seen[0].point)
-        width = 1 if least is None or most is None else min(most - least, 1)
-        step = Fraction(1) if symbol in sampler.domain.integers else Fraction(width, 50)
+        width = Fraction(1) if least is None or most is None else min(most - least, Fraction(1))
+        step = Fraction(1) if symbol in sampler.domain.integers else width / 50
         for end, inward in ((least, step), (most, -step)):
             if end is None or (abs(end) > _LONGEST_COUNT and sampler.is_actuarial(symbol)):
                 continue
