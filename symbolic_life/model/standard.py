@@ -1,5 +1,7 @@
 """Further standard quantities: deaths, commutation columns, varying benefits and variances."""
 
+from typing import ClassVar
+
 import sympy as sp
 
 from ..errors import EvaluationError
@@ -251,7 +253,7 @@ class insurance_variance(_Variance):
     """The variance of the present value whose mean is `insurance`: ²A - A²."""
 
     signature = {"n": oo, "defer": 0, "i": i}
-    whole: tuple[str, ...] = ("n", "defer")  # type: ignore[misc]
+    whole: ClassVar[tuple[str, ...]] = ("n", "defer")
     mean: type[Quantity] = insurance
 
     def definition(self, setting: Setting) -> sp.Expr:

@@ -14,12 +14,12 @@ from ...model.conventions import natural_domain
 from ...model.symbols import delta, v
 from ..rules.integrals import integrate
 from ..rules.sums import geometric_sum
-from ..steps import Context
+from ..steps import Context, Rule
 from .budget import is_affordable
 from .interest import in_force_of_interest
 from .letters import with_letters
 
-_DEEPEST_NESTING = 3
+_RULES: tuple[Rule, ...] = (geometric_sum, integrate, integrate, integrate)  # integrals may nest
 
 
 @lru_cache(maxsize=256)
@@ -38,7 +38,7 @@ def closed_form(expression: sp.Expr, basis: Basis) -> tuple[sp.Expr, tuple[sp.Re
             return None
         context = Context(general, domain)
         result = tidy(in_force_of_interest(unfolded.xreplace({v: sp.exp(-delta)})), context.domain)
-        for rule in (geometric_sum, *[integrate] * _DEEPEST_NESTING):
+        for rule in _RULES:
             if rewrite := rule.apply(result, context):
                 result = rewrite.expression
                 context = Context(general, context.stated.given(*rewrite.conditions))
