@@ -50,7 +50,7 @@ class Edit:
 def edits(outline: Outline, constants: list[str], hidden: list[str]) -> list[Edit]:
     """Every edit, the likeliest first.
 
-    `constants` are the letters of the basis' law, and `hidden` the symbols of the formula as read.
+    `constants` are the letters of the basis' law, and `hidden` the author's other symbols.
     """
     editor = _Editor(outline, constants, hidden)
     kinds = (
@@ -111,11 +111,16 @@ class _Editor:
             if self.tokens[whole.span.start].text not in "+-−" and whole.role != "index":
                 signed = "-" + self.outline.of(whole.span)
                 yield self.put(1.8, whole.span, signed)
+                if len(whole.terms) == 2 and self.outline.follows(whole.terms[1].span, "-"):
+                    first, second = (self.outline.of(term.span) for term in whole.terms)
+                    yield self.put(1.7, whole.span, f"{second} - {first}")
 
     def numbers(self) -> Iterator[Edit]:
         for index, token in enumerate(self.tokens):
             if not token.text[0].isdigit():
                 continue
+            if token.text == "0" and "O" in self.hidden:
+                yield self.one(1.2, index, "O")
             if token.text.isdigit() and len(token.text) < 6:
                 value = int(token.text)
                 for cost, near in ((1.2, value + 1), (1.2, value - 1), (2.2, value * 2)):
@@ -324,6 +329,9 @@ class _Editor:
                     times = r" \cdot " if is_latex else "*"
                     side = f"({text})" if len(whole.terms) > 1 or text[0] == "-" else text
                     yield self.put(SMALL, whole.span, name + times + side)
+                    for span in (term.span for term in whole.terms if len(whole.terms) > 1):
+                        if re.fullmatch(r"\d+[.,]\d+", number := self.outline.of(span)):
+                            yield self.put(SMALL, span, number + times + name)
 
     def _spelt(self, names: list[str], is_latex: bool) -> list[str]:
         if not is_latex:

@@ -17,6 +17,7 @@ from ..model.symbols import i
 from ..reading.building import Link
 from ..reading.expressions import read, read_chains
 from ..reading.paper import Formula
+from ..reading.scope import Definition
 from .approximations import MeasuredError, measured_error
 from .findings import AGREEING, Finding
 from .open_ends import OMEGA, continued, to_the_end_of_life
@@ -188,6 +189,10 @@ def _error(link: Link, decision: Decision, basis: Basis, domain: Domain) -> Meas
     return error if error and error.is_small and error.worst.contradicts("=") else None
 
 
+def _is_bare_symbol(definition: Definition) -> bool:
+    return not definition.arguments and definition.pattern.name == definition.pattern.letter
+
+
 def _repairs(
     formula: Formula,
     links: list[Link],
@@ -211,6 +216,7 @@ def _repairs(
         links,
         screens,
         sorted(s.name for s in basis.mortality.general().free_symbols if len(s.name) == 1),
+        {d.pattern.letter for d in formula.scope.definitions if _is_bare_symbol(d)},
         lambda text: _read_links(text, formula)[0],
         lambda link: decide_link(link, basis, series)[0].verdict,
     )

@@ -33,6 +33,7 @@ def find_repairs(
     links: list[Link],
     screens: dict[int, Screen],
     constants: list[str],
+    defined: set[str],
     read_links: Callable[[str], list[Link]],
     verdict_on: Callable[[Link], str],
 ) -> dict[int, list[Repair]]:
@@ -53,7 +54,7 @@ def find_repairs(
         return verdicts[link] in ("proved", "numerical")
 
     symbols = {s.name for link in links for s in link.left.free_symbols | link.right.free_symbols}
-    for edit in edits(outline, constants, sorted(symbols)):
+    for edit in edits(outline, constants, sorted(symbols | defined)):
         # Many large edits make an inequality true without undoing any slip.
         wanting = [
             number

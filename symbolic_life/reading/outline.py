@@ -12,7 +12,7 @@ from .layout import GREEK_LETTERS
 Span = range
 _LATEX_TOKEN = re.compile(
     r"\\(?:text|mathrm|operatorname|tag|label|begin|end)\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|\.\.\."
-    r"|(?:(?<=[_^])|(?<=frac))\d|\d+(?:\.\d+)?|[<>]=|\S"
+    r"|(?:(?<=[_^])|(?<=frac))\d|\d+(?:[.,]\d+)?|[<>]=|\S"
 )
 _PLAIN_TOKEN = re.compile(r"\d+\.?\d*(?:[eE][+-]?\d+)?|\w+'*|\.\.\.|[<>!=~]=|\*\*|\S")
 _LAYOUT = re.compile(
