@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import sys
@@ -6,6 +7,7 @@ from dataclasses import dataclass
 import pytest
 
 os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
+gc.set_threshold(200_000, 20, 20)
 
 
 @dataclass

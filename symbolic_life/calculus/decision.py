@@ -17,7 +17,6 @@ from ..numeric.evaluate import as_fraction, enclose
 from . import probing
 from .comparison import DIGITS, Comparison, Outcome, compare
 from .equations_given import solved
-from .probing import points_around as points_around
 from .proof import proves, remainders
 from .sampling import BESIDE_A_PROOF, Sample, Sampler
 

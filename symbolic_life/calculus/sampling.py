@@ -171,7 +171,7 @@ class Sampler:
         """One point of the domain, with the `pinned` values, or None if none is found."""
         for attempt in range(_ATTEMPTS if pinned is None else 6):
             mortalities: dict[Mortality, Mortality] = {
-                m: stand_ins.mortality(style, index + attempt // 8, rank, self.needed_ages, draw)
+                m: stand_ins.mortality(style, index + attempt // 8, rank, self.needed_ages)
                 for rank, m in enumerate(self.unspecified)
             }
             tables = [m for m in mortalities.values() if isinstance(m, LifeTable)]

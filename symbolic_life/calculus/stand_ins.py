@@ -16,8 +16,13 @@ _SMALL_TABLES = ((100, 90, 60, 20), (100, 80, 70, 40, 30, 10), (100, 50, 40, 10)
 _LONGEST_SMALL_TABLE = 12
 
 
-def mortality(style: str, index: int, rank: int, ages: range, draw: Random) -> Mortality:
-    """The stand-in for the `rank`-th unspecified mortality. It has lives at all these `ages`."""
+@lru_cache(maxsize=512)
+def mortality(style: str, index: int, rank: int, ages: range) -> Mortality:
+    """The stand-in for the `rank`-th unspecified mortality. It has lives at all these `ages`.
+
+    It has its own seed, so that every step meets the same ones and shares their unfolding.
+    """
+    draw = Random(f"{style} {index} {rank}")
     if style == "simple":
         return _simple(index, rank, ages)
     if style == "typical":

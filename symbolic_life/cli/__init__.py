@@ -1,5 +1,6 @@
 """The command line: arguments in, a rendered result out. Each command imports what it needs."""
 
+import gc
 import io
 import os
 import sys
@@ -36,6 +37,8 @@ app.command("list")(list_everything)
 def main() -> None:
     # SymPy reads this once, on import; its default of 1000 entries is too few for an audit.
     os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
+    # Expressions hold few cycles, and the collector would walk all of SymPy again and again.
+    gc.set_threshold(200_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
