@@ -1,16 +1,17 @@
 """An audit on one screen: the counts, and then what disagrees."""
 
 from dataclasses import replace
+from itertools import groupby
 
 from ...auditing.findings import Audit, Finding
 from ...reading.paper import Formula
 from ..blocks import Block, Code, Document, Heading, Line, Paragraph, Table, Verdict, plural
+from .brief import erratum_line, table_line
 from .findings import (
     cell_place,
     in_the_text,
     name_of,
     own_errata,
-    reason_and_remark,
     short_repairs,
     size_of_error,
     table_sentences,
@@ -22,7 +23,7 @@ from .phrases import basis_notes
 
 _CELLS_ON_A_SCREEN = 12
 _ERRATA_IN_FULL = 6
-_LONGEST_QUOTATION = 100
+_LONGEST_REPAIR = 100
 
 
 def screen(audits: list[Audit]) -> Document:
@@ -39,52 +40,46 @@ def _paper(audit: Audit) -> list[Block]:
     if rebuilt:
         said = f"{plural(rebuilt, 'verdict')} on reconstructed formulas, not on the transcription"
         blocks.append(Paragraph([said], indent=1))
-    if errata := [finding for finding in in_the_text(audit) if not finding.agrees]:
-        blocks.append(Heading(2, "Not confirmed, as transcribed"))
-        readings = {item.id: item.reads for item in paper.items if isinstance(item, Formula)}
-        is_crowded = len(errata) > _ERRATA_IN_FULL
-        for before, finding in zip([None, *errata], errata, strict=False):
-            is_repeat = before is not None and (before.id, before.kind) == (
-                finding.id,
-                finding.kind,
-            )
-            if finding.reconstructed:  # the garbled text would not say what was tested
-                finding = replace(finding, printed=readings.get(finding.id) or finding.printed)
-            blocks += _erratum(finding, is_crowded, is_repeat)
-            if finding.reconstructed and finding.note and not is_repeat:
-                blocks.append(Paragraph([f"note: {finding.note}"], indent=3, is_aside=True))
+    errata, found = _errata(audit), tables(audit)
+    is_crowded = len(errata) > _ERRATA_IN_FULL
+    more = " (in full with --json or -o FILE)" * is_crowded
+    blocks += [Heading(2, f"Not confirmed, as transcribed{more}")] if errata else []
+    for _, run in groupby(errata, lambda finding: (finding.id, finding.kind, finding.verdict)):
+        links = list(run)
         if is_crowded:
-            more = "--json or -o FILE gives each counterexample in full"
-            blocks.append(Paragraph([more], indent=1, is_aside=True))
-    if found := tables(audit):
-        blocks.append(Heading(2, "Tables, as transcribed"))
-        cells_in_all = _CELLS_ON_A_SCREEN // (2 if len(errata) > _ERRATA_IN_FULL else 1)
-        room = cells_in_all // max(1, sum(bool(own_errata(cells)) for _, cells in found))
-        blocks += [block for table in found for block in _table(*table, max(room, 2))]
-    return blocks
+            blocks.append(Paragraph(erratum_line(links), indent=1))
+            continue
+        blocks += [block for k, link in enumerate(links) for block in _erratum(link, k > 0)]
+        if links[0].note and (links[0].reconstructed or links[0].kind == "formula"):
+            blocks.append(Paragraph([f"note: {links[0].note}"], indent=3, is_aside=True))
+    blocks += [Heading(2, "Tables, as transcribed")] if found else []
+    if is_crowded:
+        return blocks + [Paragraph(table_line(*table), indent=1) for table in found]
+    room = _CELLS_ON_A_SCREEN // max(1, sum(bool(own_errata(cells)) for _, cells in found))
+    return blocks + [block for table in found for block in _table(*table, max(room, 2))]
 
 
-def _erratum(finding: Finding, briefly: bool, is_repeat: bool) -> list[Block]:
-    """`briefly`, the evidence is the repair if there is one, and else the two sides' values."""
+def _errata(audit: Audit) -> list[Finding]:
+    """A reconstructed formula is quoted as read: its garbled text would not say what was tested."""
+    readings = {item.id: item.reads for item in audit.paper.items if isinstance(item, Formula)}
+    return [
+        replace(finding, printed=readings.get(finding.id) or finding.printed)
+        if finding.reconstructed
+        else finding
+        for finding in in_the_text(audit)
+        if not finding.agrees
+    ]
+
+
+def _erratum(finding: Finding, is_repeat: bool) -> list[Block]:
     name = name_of(finding) + (", as reconstructed," if finding.reconstructed else "")
-    shown = " ".join(finding.printed.split())
-    if briefly and len(shown) > _LONGEST_QUOTATION:
-        shown = shown[:_LONGEST_QUOTATION].rpartition(" ")[0] + " [...]"
-    quotation: Line = [] if is_repeat else [": ", Code(shown)]
+    quotation: Line = [] if is_repeat else [": ", Code(" ".join(finding.printed.split()))]
     head: Line = [f"{name} ", Verdict(finding.verdict), *quotation]
-    said, remark = finding.explanation, reason_and_remark(finding)[1]
-    mended = [] if briefly and remark else short_repairs(finding, _LONGEST_QUOTATION)[:1]
+    said, mended = finding.explanation, short_repairs(finding, _LONGEST_REPAIR)[:1]
     repairs = [Paragraph(["repair: ", *line], indent=3) for line in mended]
     if finding.kind == "figure" and finding.computed:
-        cause = f" ({finding.cause})" if finding.cause else ""
-        if briefly:
-            return [Paragraph([*head, f", computed {finding.computed}{cause}"], indent=1)]
         measured = f"computed {finding.computed}, {finding.units} units off"
         said = "; ".join(filter(None, [measured, finding.cause, said]))
-    elif briefly and finding.computed:
-        if not finding.repairs:
-            return [Paragraph([*head, f" (computed {finding.computed})"], indent=1)]
-        said = remark
     elif finding.computed and finding.computed.partition(" ")[0] not in said:
         said += f": {finding.computed}"
     evidence = [Paragraph([said], indent=3, is_aside=True)] if said else []
