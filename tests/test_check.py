@@ -121,6 +121,11 @@ def test_each_link_has_its_verdict():
         ("exp(x) = 1 + x + x^2/3 + x^3/6 + ...", "exp(x) = 1 + x + x^2/2 + x^3/6 + ..."),
         ("exp(x) > 1 + x", "exp(x) >= 1 + x"),
         ("a*b + a*c = b + c", "a*b + a*c = a*(b + c)"),
+        ("1 - a/k - b/k - c/k = 1 - (a - b - c)/k", "1 - a/k - b/k - c/k = 1 - (a + b + c)/k"),
+        (
+            "diff(exp(-exp(-y)), y) = exp(-y) - exp(-y)",
+            "diff(exp(-exp(-y)), y) = exp(-y - exp(-y))",
+        ),
     ],
 )
 def test_the_original_is_among_the_repairs_and_each_reads_back_and_checks(false, true):

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ..reading.layout import GREEK_LETTERS
-from ..reading.outline import Outline, Span, Token
+from ..reading.outline import Outline, Span, Sum, Token
 
 _LOOKING_ALIKE = ("ivd", "nmu", "xyz", "tk", "pq", "ld", "aA", "DN", "NS", "CM", "MR", "DC", "NM")
 _FAMILIES = (
@@ -28,6 +29,7 @@ _ACCENTS = {
     "A": ("", r"\bar"),
     "e": ("", r"\mathring"),
 }
+_OVER_A_LETTER = ("bar", "tilde", "hat")
 _TURNED = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "≤": "≥", "≥": "≤"}
 _TURNED |= {rf"\{a}e{q}": rf"\{b}e{q}" for a, b in ("lg", "gl") for q in ("", "q")}
 _LONGEST_FILLER = 28
@@ -57,6 +59,7 @@ def edits(outline: Outline, constants: list[str], hidden: list[str]) -> list[Edi
         editor.signs,
         editor.numbers,
         editor.names,
+        editor.accents,
         editor.indices,
         editor.exponents,
         editor.marks,
@@ -65,6 +68,7 @@ def edits(outline: Outline, constants: list[str], hidden: list[str]) -> list[Edi
         editor.sides,
         editor.terms,
         editor.brackets,
+        editor.early_closings,
     )
     return sorted({edit for kind in kinds for edit in kind()})
 
@@ -108,12 +112,21 @@ class _Editor:
                 if token.text in "<>":
                     yield self.one(1, index, token.text + "=")
         for whole in self.outline.sums:
+            yield from self._every_sign(whole)
             if self.tokens[whole.span.start].text not in "+-−" and whole.role != "index":
                 signed = "-" + self.outline.of(whole.span)
                 yield self.put(1.8, whole.span, signed)
                 if len(whole.terms) == 2 and self.outline.follows(whole.terms[1].span, "-"):
                     first, second = (self.outline.of(term.span) for term in whole.terms)
                     yield self.put(1.7, whole.span, f"{second} - {first}")
+
+    def _every_sign(self, whole: Sum) -> Iterator[Edit]:
+        """One wrong sign all along a sum, as when terms are put over one denominator."""
+        signs = [self.tokens[term.span.start - 1] for term in whole.terms[1:]]
+        if len(signs) > 1 and len({sign.text for sign in signs}) == 1:
+            other = "-" if signs[0].text == "+" else "+"
+            between = (self.text[a.end : b.start] for a, b in pairwise(signs))
+            yield Edit(1.75, signs[0].start, signs[-1].end, other + other.join(between) + other)
 
     def numbers(self) -> Iterator[Edit]:
         for index, token in enumerate(self.tokens):
@@ -156,6 +169,17 @@ class _Editor:
             if is_latex and not factor.is_symbol and name in _ACCENTS and factor.accent is not None:
                 for accent in _ACCENTS[name]:
                     yield self.put(1.1, factor.accent, f"{accent} {name}".strip())
+
+    def accents(self) -> Iterator[Edit]:
+        """One accent for another, where the author has a symbol with that accent."""
+        for index, token in enumerate(self.tokens):
+            for accent in _OVER_A_LETTER:
+                known = [name for name in self.hidden if name.endswith(f"_{accent}")]
+                if token.text[1:] in (*_OVER_A_LETTER, "overline") and token.is_latex:
+                    yield from [Edit(1.1, token.start, token.end, f"\\{accent}")] * bool(known)
+                letter, _, own = token.text.partition("_")
+                if own in _OVER_A_LETTER and f"{letter}_{accent}" in known:
+                    yield self.one(1.1, index, f"{letter}_{accent}")
 
     def _columns_like(self, name: str) -> list[str]:
         groups = (group for group in _LOOKING_ALIKE if name[1:2] == "_" and name[0] in group)
@@ -378,6 +402,14 @@ class _Editor:
                 power = self.outline.of(factor.exponent)[1:].removeprefix("{").removesuffix("}")
                 start = self.outline.characters(factor.exponent)[0]
                 yield Edit(2, start, after[1].end, f"^{{{power}{after[0].text}{after[1].text}}}")
+
+    def early_closings(self) -> Iterator[Edit]:
+        """A bracket or an exponent that ends a whole term too soon: a level of it was lost."""
+        for whole in self.outline.sums:
+            for term, following in pairwise(whole.terms):
+                last, end = self.tokens[term.span.stop - 1], self.outline.characters(following.span)
+                if last.text in (")", "}") and not self.text[: last.start].endswith("\\right"):
+                    yield Edit(2.3, last.start, end[1], self.text[last.end : end[1]] + last.text)
 
 
 def _is_step(tokens: list[Token]) -> bool:

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
 
 from ..algebra.functions import Dots
 from ..errors import SymbolicLifeError
@@ -10,7 +13,8 @@ from ..reading.building import Link
 from ..reading.expressions import is_bare_latex
 from ..reading.outline import Outline
 from .edits import SMALL, Edit, edits
-from .screen import Screen
+from .estimates import Estimator
+from .screen import Screen, may_hold
 
 MOST_REPAIRS = 3
 # Work is counted, not timed, so that every run finds the same repairs. A unit is about 1 ms.
@@ -26,6 +30,51 @@ class Repair:
     link: Link
     old: str
     new: str
+
+
+class _Sieve:
+    """Turns away, unread, the edits after which one link is still false at the first point."""
+
+    def __init__(
+        self,
+        outline: Outline,
+        number: int,
+        link: Link,
+        screen: Screen,
+        read_piece: Callable[[str], sp.Expr],
+    ) -> None:
+        self.text, self.relation = outline.text, link.relation
+        self.spans = [outline.characters(w.span) for w in outline.sums if w.role == "side"]
+        self.sides: list[tuple[int, int]] = []
+        is_latex = {token.is_latex for token in outline.tokens if token.text != "$"}
+        if len(is_latex) > 1 or number >= len(outline.relations):
+            return
+        if link.left.has(Dots) or link.right.has(Dots):
+            return
+        self.estimator = Estimator(lambda piece: screen.value(read_piece(piece)), any(is_latex))
+        sign = outline.relations[number]
+        sides = [s for s in self.spans if s[1] <= sign.start][-1:]
+        sides += [s for s in self.spans if s[0] >= sign.end][:1]
+        # The cuts are trusted only where they give the formula as it stands its right values.
+        values = [self.estimator.value(self.text[start:end]) for start, end in sides]
+        if len(values) == 2 and all(
+            value.is_finite() and value.overlaps(screen.value(side))
+            for value, side in zip(values, (link.left, link.right), strict=True)
+        ):
+            self.sides = sides
+
+    def rejects(self, edit: Edit) -> bool:
+        if not (self.sides and any(a <= edit.start and edit.end <= b for a, b in self.spans)):
+            return False
+        left, right = (
+            self.estimator.value(
+                self.text[start : edit.start] + edit.new + self.text[edit.end : end]
+                if start <= edit.start <= end
+                else self.text[start:end]
+            )
+            for start, end in self.sides
+        )
+        return not ((left - right).is_finite() and may_hold(left - right, self.relation))
 
 
 def find_repairs(
@@ -53,6 +102,15 @@ def find_repairs(
             work += 40 if is_quick else _COSTLY_VERDICT
         return verdicts[link] in ("proved", "numerical")
 
+    @cache
+    def read_piece(piece: str) -> sp.Expr:
+        is_latex = any(token.is_latex for token in outline.tokens)
+        return read_links(piece + (" = {0}" if is_latex else " = 0"))[0].left
+
+    # A formula that is all but true is more likely an approximation than a slip.
+    is_close = all(screen.is_nearly_true for screen in screens.values())
+    whole_budget = _BUDGET // 3 if is_close else _BUDGET
+    sieves = {k: _Sieve(outline, k, links[k], screens[k], read_piece) for k in screens}
     symbols = {s.name for link in links for s in link.left.free_symbols | link.right.free_symbols}
     for edit in edits(outline, constants, sorted(symbols | defined)):
         # Many large edits make an inequality true without undoing any slip.
@@ -62,12 +120,13 @@ def find_repairs(
             if len(repairs) < MOST_REPAIRS and (links[number].relation == "=" or edit.cost < SMALL)
         ]
         spent = work + sum(screen.work for screen in screens.values())
-        budget = _BUDGET // 2 if all(found.values()) else _BUDGET
+        budget = whole_budget // 2 if all(found.values()) else whole_budget
         if not wanting or spent > budget or len(verdicts) >= _MOST_VERDICTS_SOUGHT * len(screens):
             break
-        if not any(_is_beside(edit, number, outline, len(links)) for number in wanting):
+        beside = [number for number in wanting if _is_beside(edit, number, outline, len(links))]
+        work += work_of_reading * bool(beside)
+        if all(sieves[number].rejects(edit) for number in beside):
             continue
-        work += work_of_reading
         edited = edit.applied(text)
         try:
             candidate = tuple(read_links(edited))

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb
 
 from ..algebra.domain import Domain
-from ..algebra.functions import Dots, peel
+from ..algebra.functions import Dots, peel, replace_free
 from ..calculus.equations_given import solved
 from ..calculus.sampling import Sample, Sampler
 from ..errors import EvaluationError, PrecisionError
@@ -22,6 +22,8 @@ from ..reading.building import Link
 
 _WORK_OF_GIVING_UP = 100
 _MOST_TERMS = 5000
+_CLOSENESS = 1000
+_SPARE = sp.Integer(7)
 _SMALL = sp.Rational(1, 10**8)
 
 
@@ -84,10 +86,15 @@ class _Probe:
             if link.left.has(Dots) or link.right.has(Dots):
                 cut = (self.value(_without_last_terms(side)) for side in (link.left, link.right))
                 return bool(abs(gap) * 100 < abs(gap - next(cut) + next(cut)))
-        if link.relation == "=":
-            return not abs(gap) > 0
-        failing = {"<": gap >= 0, "<=": gap > 0, ">": gap <= 0, ">=": gap < 0}
-        return not failing.get(link.relation, gap.is_zero())
+        return may_hold(gap, link.relation)
+
+
+def may_hold(gap: arb, relation: str) -> bool:
+    """Whether a relation can hold between sides that differ by this much."""
+    if relation == "=":
+        return not abs(gap) > 0
+    failing = {"<": gap >= 0, "<=": gap > 0, ">": gap <= 0, ">=": gap < 0}
+    return not failing.get(relation, gap.is_zero())
 
 
 def _without_last_terms(side: sp.Expr) -> sp.Expr:
@@ -141,6 +148,13 @@ class Screen:
     def work(self) -> float:
         return sum(probe.work for probe in self.probes)
 
+    @property
+    def is_nearly_true(self) -> bool:
+        link = self.refuted
+        return not (link.left - link.right).has(Dots) and all(
+            probe.gap(link) * _CLOSENESS < abs(probe.value(link.left)) for probe in self.probes
+        )
+
     def passes(self, link: Link) -> bool:
         """It must have a value at the first point. A repair may narrow the domain at the others."""
         link = self._solved(link)
@@ -152,7 +166,13 @@ class Screen:
         failing = [p for p in self.probes if link.relation != "=" and not p.allows(self.refuted)]
         return not any(probe.gap(link) > probe.gap(self.refuted) for probe in failing[:1])
 
+    def value(self, expression: sp.Expr) -> arb:
+        """Its value at the first point. A symbol that cancels from the formula may have any."""
+        probe = self.probes[0]
+        expression = self.given.apply(expression) if self.given.values else expression
+        spare = expression.free_symbols - probe.sample.point.keys() - probe.basis.symbols
+        return probe.value(replace_free(expression, dict.fromkeys(spare, _SPARE)))
+
     def is_empty(self, link: Link) -> bool:
         """Whether it says no more than 0 = 0."""
-        link = self._solved(link)
-        return all(self.probes[0].value(side).contains(0) for side in (link.left, link.right))
+        return all(self.value(side).contains(0) for side in (link.left, link.right))
