@@ -19,6 +19,7 @@ from ..reading.expressions import read, read_chains
 from ..reading.paper import Formula
 from ..reading.scope import Definition
 from .approximations import MeasuredError, measured_error
+from .conditions import is_condition, stated_domain
 from .findings import AGREEING, Finding
 from .open_ends import OMEGA, continued, to_the_end_of_life
 from .repairs import Repair, find_repairs
@@ -95,27 +96,15 @@ def _read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
     links, *later = read_chains(text, formula.scope)
     conditions: list[Link] = []
     for chain in later:
-        is_condition = all(_is_condition(link, links, formula) for link in chain)
-        (conditions if is_condition else links).extend(chain)
+        limits = all(is_condition(link, links, formula) for link in chain)
+        (conditions if limits else links).extend(chain)
     return [at_values(link, formula.at) for link in links], conditions
-
-
-def _is_condition(link: Link, earlier: list[Link], formula: Formula) -> bool:
-    """A bound on symbols of the formula before it, or the value of one that nothing explains."""
-    known = sp.Tuple(*(side for each in earlier for side in (each.left, each.right))).free_symbols
-    if link.relation == "=":
-        explained = formula.basis.symbols | formula.basis.domain.symbols
-        is_free = link.left in known - explained and link.left.name not in formula.scope.declared
-        return is_free and not link.right.has(link.left)
-    sides = (link.left, link.right)
-    is_bound = all(side.is_Symbol or side.is_Number for side in sides)
-    return link.relation != "≈" and is_bound and bool(sp.Tuple(*sides).free_symbols & known)
 
 
 def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
     """A formula's links, and its basis with the conditions that the formula itself states."""
     links, conditions = _read_links(formula.reads or formula.printed, formula)
-    stated = Domain().given(*(link.as_condition() for link in conditions))
+    stated = stated_domain(conditions)
     return links, formula.basis.given(stated).at(formula.at)
 
 
