@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import symbolic_life as sl
 from symbolic_life.auditing.audit import audit_papers, find_paper
 
 ROOT = Path(__file__).parent.parent
@@ -145,3 +146,10 @@ def test_sharing_the_work_changes_no_finding(paper):
     alone, shared = (audit_papers([find_paper(paper)], None, way)[0] for way in (False, True))
     assert alone.findings == shared.findings
     assert [finding.id for finding in shared.findings if not finding.agrees] == ["7"]
+
+
+def test_the_public_names_are_those_promised():
+    """A name may be added to the list, and never taken from it."""
+    rules = [f"rules.{name}" for name in dir(sl.rules) if not name.startswith("_")]
+    promised = (ROOT / "tests" / "public_names.txt").read_text().split()
+    assert sorted([*dir(sl), *rules]) == sorted(promised)

@@ -7,10 +7,12 @@ from itertools import islice
 import sympy as sp
 
 from ..algebra.domain import Domain
-from ..algebra.functions import replace_free
+from ..algebra.functions import Survivors, peel, replace_free
 from ..errors import BeyondLifeError, EvaluationError
 from ..model.basis import Basis
 from ..model.life_table import LifeTable
+from ..model.mortality import Unspecified
+from ..model.quantities import survivors
 from ..model.quantity import Quantity
 from ..numeric import arithmetic as ar
 from ..numeric.evaluate import as_fraction, enclose
@@ -274,10 +276,33 @@ class _Trial:
         for part in self.difference.atoms(sp.Pow, sp.Function) if start else ():
             if not part.has(Quantity, sp.Sum, sp.Integral, sp.Product):
                 sizes.append(_decimal_size(part, start))
+        sizes += [self._size_of_last_term(total, start) for total in self._cut_sums() if start]
         base = _DIGITS_WITHOUT_A_PROOF if self.relation == "=" else DIGITS
         if len(written.atoms(sp.Integral)) > 1:
             base = min(base, 55)
         return base + max((size for size in sizes if size > 12), default=0)
+
+    def _cut_sums(self) -> list[sp.Expr]:
+        """The sums and integrals, inside quantities too, that stop at a stated number."""
+        try:
+            unfolded = Basis(None, self.basis.rate).unfold(self.difference, self.domain)
+        except EvaluationError:
+            return []
+        totals = unfolded.atoms(sp.Sum, sp.Integral)
+        return [total for total in totals if peel(total)[3].is_Rational]
+
+    def _size_of_last_term(self, total: sp.Expr, sample: Sample) -> int:
+        """What such a sum leaves out may be as small as its last term."""
+        body, variable, _, upper = peel(total)
+        term = replace_free(body, {variable: upper}).replace(
+            lambda part: isinstance(part, Survivors) and part.mortality == Unspecified(),
+            lambda part: survivors(part.age),
+        )
+        try:
+            value = enclose(sample.concrete(term, self.basis, self.domain), sample.point, 64)
+        except EvaluationError:
+            return 0
+        return _places_from_one(ar.ball(value))
 
     def _by_remainder(self) -> None:
         """What is left after exact cancellation shows an error too small to see beside the rest."""
@@ -307,7 +332,11 @@ def _decimal_size(part: sp.Expr, sample: Sample | None) -> int:
         value = ar.ball(enclose(part, sample.point if sample and not part.is_number else {}, 64))
     except EvaluationError:
         return 0
+    places = _places_from_one(value)
+    return places if part.is_number else min(places, 200) * (places > 40)
+
+
+def _places_from_one(value: ar.Number) -> int:
     if not (value.is_finite() and abs(value) > 0):
         return 0
-    places = int(min(abs(as_fraction(abs(value).log())) * 4343 // 10_000, 10**6))
-    return places if part.is_number else min(places, 200) * (places > 40)
+    return int(min(abs(as_fraction(abs(value).log())) * 4343 // 10_000, 10**6))
