@@ -11,6 +11,8 @@ import sympy as sp
 from ..algebra.domain import Domain
 from ..algebra.functions import linear_in, replace_free
 from ..errors import EvaluationError
+from ..model.law import WrittenLaw
+from ..model.quantities import force
 from ..model.quantity import Quantity
 from ..numeric.evaluate import holds
 from .equations_given import only_solution
@@ -18,6 +20,7 @@ from .sampling import Sample, Sampler, rational
 
 _HIGHEST_DEGREE = 12
 _LONGEST_COUNT = 400
+_GREAT_AGES = (1000, 10_000)
 _ACROSS_THE_LINE = ("-7/3", "-2", "-1", "-2/7", "0", "2/7", "1", "7/3", "2")
 
 
@@ -114,12 +117,31 @@ def far_points(sampler: Sampler, start: Sample, difference: sp.Expr) -> Iterator
     numbers = [max(abs(n), 1 / abs(n)) for n in difference.atoms(sp.Rational) if n]
     largest = min(max([sp.Integer(10), *numbers]), sp.Integer(10) ** 100)
     scales = [sp.Integer(40), sp.Integer(150), 2 * sp.ceiling(largest), sp.ceiling(largest) ** 4]
+    scales.append(sp.ceiling(3 * largest / 2))
     values = [sign * scale**power for scale in scales for power in (1, -1) for sign in (1, -1)]
     is_elementary = not difference.has(Quantity, sp.Sum, sp.Integral, sp.Product)
     for symbol in sampler.symbols:
         if is_elementary or symbol not in sampler.parameters | sampler.rates:
             wanted = values if is_elementary else values[:8]
             yield from _at_values(sampler, start, symbol, wanted, difference)
+    parts = difference.atoms(Quantity, sp.Sum, sp.Integral, sp.Product)
+    if not sampler.unspecified and all(isinstance(part, force) for part in parts):
+        for age, value in product(sorted(sampler.ages, key=str), _GREAT_AGES):
+            yield from filter(None, [sampler.moved(start, age, sp.Integer(value))])
+    # Exact sums over so long a life are far slower with interest.
+    if sampler.unspecified and 10 < largest <= (
+        200 if sampler.rates & start.point.keys() else 1000
+    ):
+        yield from _long_lives(sampler, start, 100 + 3 * sp.ceiling(largest))
+
+
+def _long_lives(sampler: Sampler, start: Sample, years: sp.Expr) -> Iterator[Sample]:
+    """Lives that outlast the formula's numbers, at next to no interest."""
+    slow = WrittenLaw("l", years - sp.Symbol("x"))
+    found = Sample(start.point, dict.fromkeys(sampler.unspecified, slow), start.functions)
+    for rate in sorted(sampler.rates & start.point.keys(), key=str):
+        found = sampler.moved(found, rate, 1 / (10 * years)) or found
+    yield from [found] if sampler.contains(found) else []
 
 
 def points_around(
@@ -150,8 +172,19 @@ def _zeros(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
         if top is not None and top.domain in (sp.ZZ, sp.QQ) and 0 < top.degree() <= _HIGHEST_DEGREE:
             near = (low for (low, _), _ in top.intervals(eps=sp.Rational(1, 10**60)))
             return sorted({*top.ground_roots(), *near})
+    if vertex := _vertex(expression, symbol):
+        return vertex
     zero = only_solution(expression, sp.S.Zero, symbol, Domain().given(symbol > 0), [])
     return [] if zero is None or zero.has(sp.I, sp.zoo, sp.nan) else [zero]
+
+
+def _vertex(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
+    """Where a quadratic with irrational coefficients turns: it vanishes there if only once."""
+    powers = (p for p in expression.atoms(sp.Pow) if p.has(symbol))
+    if not all(p.exp == 2 for p in powers) or not expression.is_polynomial(symbol):
+        return []
+    line = linear_in(expression.diff(symbol), symbol)
+    return [-line[1] / line[0]] if line and line[0] != 0 else []
 
 
 def _inside(point: dict[sp.Symbol, sp.Expr], domain: Domain) -> bool:
