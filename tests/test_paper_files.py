@@ -78,7 +78,7 @@ def verdicts(path):
         (TABLE + 'keys = ["x"]\nacross = "n"\nquantity = "n"', "heading 'y' is no value of n"),
         (TABLE + 'keys = { x = "my age" }\ncolumns.y = "1"', "cannot be the name of a symbol"),
         (GOMPERTZ + TABLE + 'keys.x = "c"\ncolumns.y = "c*force(9)"', "could mean either"),
-        ('symbols.i = "i > 0"\n' + TABLE + 'keys.x = "i"\ncolumns.y = "1"', 'i = "interest"'),
+        ('symbols.i = "real"\n' + TABLE + 'keys.x = "i"\ncolumns.y = "1"', 'i = "interest"'),
         (BASIS + TABLE + 'keys.y = "i"\ncolumns.x = "annuity_due(9)"', "would be 200%"),
         (
             "[define]\nk = 2\nf = '3*k'\n" + TABLE + 'keys.x = "k"\ncolumns.y = "f"',

@@ -1,5 +1,6 @@
 """The check of one formula."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -12,6 +13,7 @@ from ..errors import InputError, ReadError
 from ..model.basis import Basis
 from ..model.conventions import usually_whole
 from ..model.plain import plain
+from ..model.symbols import INTEREST_SYMBOLS
 from ..reading import expressions
 from ..reading.building import Link
 from ..reading.paper import Formula
@@ -21,6 +23,8 @@ from .findings import AGREEING, Finding
 from .formulas import judge, read_claim
 
 __all__ = ["Check", "check"]
+
+_LIKE_NOTATION = re.compile("[ldpqaAePDNCM](x|_[tnk])|[aA]_(ddot|bar)")
 
 
 @dataclass(frozen=True)
@@ -142,18 +146,36 @@ def check(
     scope = Scope().declaring(*(symbol.name for symbol in basis.symbols | basis.domain.symbols))
     for key, meaning in (define or {}).items():
         scope = expressions.define(scope, key, meaning)
+    whole = expressions.declared_as("integer", assume) | {s.name for s in basis.domain.integers}
+    for name in sorted(whole & INTEREST_SYMBOLS.keys()):
+        scope = expressions.declare(scope, name, "integer")
+        own = basis.assumptions.replaced({INTEREST_SYMBOLS[name]: scope.symbol(name)})
+        integers = basis.assumptions.integers - {INTEREST_SYMBOLS[name]} | {scope.symbol(name)}
+        basis = Basis(basis.mortality, basis.rate, assume=Domain(own.conditions, integers))
     basis = basis.given(expressions.read_domain(assume, scope))
-    real = expressions.declared_real(assume)
+    real = expressions.declared_as("real", assume)
     scope = scope.declaring(*real, *(symbol.name for symbol in basis.domain.symbols))
     formula = Formula(id="", printed=text, basis=basis, scope=scope)
     judgements = judge(_with_counts_whole(formula, real), repairs)
     return Check(
         text,
         basis,
-        tuple(judgement.finding for judgement in judgements),
+        tuple(_with_hint(judgement.finding, scope) for judgement in judgements),
         reduce(or_, (judgement.domain for judgement in judgements)),
         next((judgement.error for judgement in judgements if judgement.error), None),
     )
+
+
+def _with_hint(finding: Finding, scope: Scope) -> Finding:
+    """Say so where a counterexample gives a value to a name that may have been meant otherwise."""
+    names = [name for name in finding.at if name not in scope.declared]
+    hints = ["e is an ordinary symbol in plain text: write exp(x) for e^x"] * ("e" in names)
+    if alike := [name for name in names if _LIKE_NOTATION.fullmatch(name)]:
+        hints.append(
+            f"{alike[0]} was read as an ordinary symbol: write actuarial notation "
+            "with its subscript between $ signs"
+        )
+    return replace(finding, explanation=". Note: ".join([finding.explanation, *hints]))
 
 
 def _with_counts_whole(formula: Formula, real: set[str]) -> Formula:

@@ -101,7 +101,8 @@ def _ages_in_a_table(expression: sp.Basic, basis: Basis) -> set[sp.Symbol]:
         return set()
     statuses = (status for q in expression.atoms(Quantity) for status in q.statuses)
     ages = [age_of(one) for status in statuses for one in lives(status)]
-    return {s for age in ages for s in age.free_symbols if s == age or s.name[0] in "xyz"}
+    named = {s for age in ages for s in age.free_symbols if s == age or s.name[0] in "xyz"}
+    return {symbol for symbol in named if symbol.name != "omega"}
 
 
 def _within_the_table(expression: sp.Basic, basis: Basis) -> list[sp.Basic]:

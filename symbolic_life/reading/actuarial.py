@@ -246,6 +246,12 @@ def _commutation(s: _Symbol) -> sp.Expr:
     return QUANTITIES[f"commutation_{s.letter}"](s.lives(), i=s.rate)
 
 
+def _continuous_commutation(s: _Symbol) -> sp.Expr:
+    kind = q.annuity_continuous if s.letter in "DN" else q.insurance_continuous
+    years = _ONE if s.letter in "DC" else oo
+    return QUANTITIES["commutation_D"](s.lives(), i=s.rate) * kind(s.lives(), years, i=s.rate)
+
+
 def _varying_annuity(s: _Symbol) -> sp.Expr:
     term, rises = s.term(), s.letter[0] in "IĪ"
     if term is oo and not rises:
@@ -286,6 +292,7 @@ _MEANINGS: dict[tuple[str, str], Callable[[_Symbol], sp.Expr]] = {
     **{("P", accent): _premium for accent in ("", "bar")},
     **{("V", accent): _reserve for accent in ("", "bar")},
     **{(letter, ""): _commutation for letter in "DNSCMR"},
+    **{(letter, "bar"): _continuous_commutation for letter in "DNCM"},
     **{(f"{way}a", accent): _varying_annuity for way in "ID" for accent in ("", "ddot")},
     **{(f"{w}s", accent): _accumulated(_varying_annuity) for w in "ID" for accent in ("", "ddot")},
     ("Īa", "bar"): _varying_annuity,

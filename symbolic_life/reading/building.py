@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
 import sympy as sp
 
@@ -118,24 +119,27 @@ def series(terms: list[sp.Expr | None]) -> sp.Expr:
     gap = terms.index(None)
     if not gap or len(printed) < len(terms) - 1:
         raise InputError("a series needs terms before its dots, and may have only one run of dots")
-    return _closed_run(printed[:gap], printed[gap:]) if printed[gap:] else Dots(*printed)
+    return closed_run(printed[:gap], printed[gap:]) if printed[gap:] else Dots(*printed)
 
 
-def _closed_run(head: list[sp.Expr], tail: list[sp.Expr]) -> sp.Expr:
+def closed_run(head: list[sp.Expr], tail: list[sp.Expr], kind: Any = sp.Sum) -> sp.Expr:
     """1 + v + ... + v^n: the term after the dots is the general one, if it fits those before."""
     general, index = tail[0], sp.Dummy("j")
     found = set()
-    for count in general.free_symbols - sp.Add(*head).free_symbols:
+    for count in general.free_symbols - sp.Tuple(*head).free_symbols:
         for fitted, first in product(range(len(head), 1, -1), range(-2, 6)):
             expected = (
                 replace_free(general, {count: sp.Integer(first + k)}) for k in range(fitted)
             )
             if all(map(same_term, expected, head[-fitted:])):
-                run = sp.Sum(replace_free(general, {count: index}), (index, first, count))
-                found.add(sp.Add(*head[:-fitted], run, *tail[1:]))
+                run = kind(replace_free(general, {count: index}), (index, first, count))
+                found.add((sp.Add if kind is sp.Sum else sp.Mul)(*head[:-fitted], run, *tail[1:]))
                 break
     if len(found) != 1:
-        raise InputError("the terms around the dots do not settle one general term; write a sum")
+        wanted = "sum" if kind is sp.Sum else "product"
+        raise InputError(
+            f"the terms around the dots do not settle one general term; write a {wanted}"
+        )
     total = found.pop()
     return total.xreplace({index: fresh_symbol(total.atoms(sp.Symbol) - {index}, "jkrsuw")})
 

@@ -20,6 +20,16 @@ def nominal_discount(m: sp.Expr, rate: sp.Expr = i) -> sp.Expr:
     return d if m == 1 and rate == i else m * (1 - discount(rate) ** (1 / m))
 
 
+def alpha(m: sp.Expr) -> sp.Expr:
+    """α(m), in ä^(m) = α(m) ä - β(m), which holds under uniform deaths."""
+    return i * d / (nominal_interest(m) * nominal_discount(m))
+
+
+def beta(m: sp.Expr) -> sp.Expr:
+    """β(m), in the same."""
+    return (i - nominal_interest(m)) / (nominal_interest(m) * nominal_discount(m))
+
+
 def level(accent: str, term: sp.Expr, m: sp.Expr, rate: sp.Expr) -> sp.Expr:
     """a, ä or ā for a term certain."""
     divisor = nominal_discount if accent == "ddot" else nominal_interest

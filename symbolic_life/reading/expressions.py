@@ -13,6 +13,7 @@ from ..algebra.domain import Domain
 from ..errors import InputError, ReadError
 from ..model.law import Law, WrittenLaw
 from ..model.laws import NAMED_LAWS
+from ..model.symbols import INTEREST_SYMBOLS
 from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
 from .latex import RowReader
 from .layout import layout
@@ -25,7 +26,12 @@ __all__ = ["read", "read_domain", "read_law"]
 
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
 _DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
-_AT_AN_AGE = re.compile(r"(?<![A-Za-z0-9_])(mu|[μldpqaAePDNSCMRLTm])_([xyz]+\b|\{[xyz]|[1-9][0-9])")
+_AT_AN_AGE = re.compile(
+    r"(?<![A-Za-z0-9_])((mu|[μldpqaAePDNSCMRLTm])_([xyz]+\b|\{[xyz]|\{?[1-9][0-9])|(l|ell)_\{?[0-9])"
+)
+_NUMBERED = re.compile(r"(?<![A-Za-z0-9_])([A-Za-z])_\{?[0-9]")
+# One numbered letter is more often a run of constants; two of a family are columns of a table.
+_FAMILIES = (set("pqe"), set("DNSCMR"), set("LTme"))
 _KIND_WORD = re.compile(
     r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)"
 )
@@ -70,17 +76,24 @@ def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
 def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
     """Each chain of a formula. LaTeX needs no $ signs where it is plainly LaTeX."""
     with _within_limits(text):
-        if _AT_AN_AGE.search(text.replace("\\", " ")):
-            scope = replace(scope, standard_names=True)
+        scope = with_standard_names(text, scope)
         if is_bare_latex(text):
             return _latex_chains(text, scope)
         try:
             return _plain_chains(text, scope)
         except ReadError:
-            if "$" not in text and "_" in text and not re.search("[A-Za-z]{3}", text):
+            if "$" not in text and re.search("[_|]", text) and not re.search("[A-Za-z]{3}", text):
                 with suppress(ReadError):
                     return _latex_chains(text, scope)
             raise
+
+
+def with_standard_names(text: str, scope: Scope) -> Scope:
+    """The scope in which p_x or N_0 is the actuarial symbol, if the text is in that notation."""
+    text = text.replace("\\", " ")
+    letters = set(_NUMBERED.findall(text))
+    is_actuarial = _AT_AN_AGE.search(text) or any(len(letters & kin) > 1 for kin in _FAMILIES)
+    return replace(scope, standard_names=True) if is_actuarial else scope
 
 
 def is_bare_latex(text: str) -> bool:
@@ -140,10 +153,10 @@ def read_domain(text: str, scope: Scope = Scope(), subject: str | None = None) -
     return domain
 
 
-def declared_real(text: str) -> set[str]:
-    """The names that conditions such as `n real` keep from being taken as integers."""
+def declared_as(kind: str, text: str) -> set[str]:
+    """The names that conditions such as `n real` or `k integer` give this kind."""
     words = (_KIND_WORD.fullmatch(clause) for clause in _clauses(text))
-    return {word[1] for word in words if word and word[2] == "real"}
+    return {word[1] for word in words if word and word[2] == kind}
 
 
 def read_law(text: str, domain: Domain = Domain(), scope: Scope = Scope()) -> Law:
@@ -228,11 +241,26 @@ def define(scope: Scope, key: str, meaning: str | sp.Lambda) -> Scope:
 def declare(scope: Scope, name: str, description: str) -> Scope:
     """The scope with a symbol or a function declared. Its domain is read by `read_domain`.
 
-    A declared i, v, d or delta is the author's own symbol, unless it is described as "interest".
+    A declared i, v, d or delta is the author's own symbol, unless it is described as interest.
     """
     clauses = _clauses(description)
     if "function" in clauses:
         return replace(scope, functions=scope.functions | {name})
-    own = set() if "interest" in clauses else {name}
+    own = scope.own - {name} if _describes_interest(name, clauses) else scope.own | {name}
     kept = tuple(d for d in scope.definitions if d.pattern != glyph_of_name(name))
-    return replace(scope.declaring(name), own=scope.own | own, definitions=kept)
+    return replace(scope.declaring(name), own=own, definitions=kept)
+
+
+def _describes_interest(name: str, clauses: list[str]) -> bool:
+    """By the word, or by bounds alone that suit a rate: i > 0 or 0 < v < 1, but not d > 0."""
+    words = {word[2] for word in map(_KIND_WORD.fullmatch, clauses) if word}
+    if name not in INTEREST_SYMBOLS or words & {"interest", "integer", "real"}:
+        return "interest" in words
+    try:
+        bounds = read_domain(", ".join(clauses), subject=name)
+    except InputError:
+        return False
+    letter = INTEREST_SYMBOLS[name]
+    if bounds.symbols != {letter} or bounds.implies(letter >= 1):
+        return False
+    return name in ("i", "delta") or bounds.implies(letter <= 1)

@@ -13,10 +13,16 @@ from .building import Link
 from .cursor import END, Cursor
 from .nodes import RELATION_MARKS, Node, Row, last_position, split, unwrapped
 from .scope import Glyph, Scope
-from .vocabulary import FUNCTIONS, accumulate, derivative
+from .vocabulary import FUNCTIONS, accumulate, derivative, integrand
 
 _USUALLY_FUNCTIONS = {"f", "g", "h", "F", "S", "phi", "psi", "Phi", "lambda"}
 _OF_AN_AGE = {"mu": force, "l": survivors}
+_UNIFORM_DEATHS = {"alpha": certain.alpha, "beta": certain.beta}
+_FREQUENCIES = (
+    (Node("letter", "m"),),
+    (Node("command", "infty"),),
+    *(tuple(Node("digit", digit) for digit in m) for m in ("2", "4", "12")),
+)
 _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
 _ACCUMULATIONS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
 _STARTING_A_FACTOR = ("letter", "digit", "command", "group", "bracket", "macro", "sub", "sup")
@@ -94,15 +100,24 @@ class RowReader(Cursor):
 
     def product(self) -> sp.Expr:
         value, divided = self.factor(), False
+        factors = [value]
         while True:
             node = self.peek()
-            if node.is_mark("*", "/"):
+            if not divided and self._skips_inner_dots():
+                value = self.guarded(
+                    node, building.closed_run, factors, [self.factor()], sp.Product
+                )
+                factors = [value]
+            elif node.is_mark("*", "/"):
                 self.take()
+                if self.peek(-2).kind == self.peek(1).kind == "digit" and self.peek().text == "0":
+                    raise self.refuse("ambiguous: a product, or a raised decimal point", node)
                 sign = -1 if self.peek().is_mark("-") and self.take() else 1
                 divided, operand = node.text == "/", sign * self.factor()
                 value = self.guarded(
                     node, building.number, value / operand if divided else value * operand
                 )
+                factors.append(1 / operand if divided else operand)
             elif not self._starts_a_factor(node):
                 return value
             elif divided:
@@ -122,7 +137,17 @@ class RowReader(Cursor):
             elif self.peek(-1).kind == "digit" and _is_numeric_fraction(node):
                 raise self.refuse("ambiguous: a mixed number or a product; write + or \\cdot")
             else:
-                value = self.guarded(node, building.number, value * self.factor())
+                factors.append(self.factor())
+                value = self.guarded(node, building.number, value * factors[-1])
+
+    def _skips_inner_dots(self) -> bool:
+        """Pass over the dots of p_x p_{x+1} ... p_{x+n-1}, if they stand here."""
+        dots = int(self.peek().is_mark("*"))
+        after = dots + 1 + self.peek(dots + 1).is_mark("*")
+        if self.peek(dots).kind != "dots" or not self._starts_a_factor(self.peek(after)):
+            return False
+        self.index += after
+        return True
 
     def _may_be_label(self, node: Node) -> bool:
         is_number = node.kind == "bracket" and all(
@@ -244,6 +269,7 @@ class RowReader(Cursor):
                 if body
                 else sp.S.One
             )
+            value = integrand(value, name, self.scope)
             return accumulate(kind, value, inner.symbol(name), self.read(below), self.read(above))
         is_open = len(below) > 2 and below[1].is_mark(">=") and not above
         if (
@@ -335,6 +361,8 @@ class RowReader(Cursor):
             return FUNCTIONS[function](*arguments), above
         if follows and count == 1 and name in _OF_AN_AGE:
             return _OF_AN_AGE[name](*self.arguments()), above
+        if follows and name in _UNIFORM_DEATHS and self.peek().rows[0] in _FREQUENCIES:
+            return _UNIFORM_DEATHS[name](*self.arguments()), above
         if (benefit := self._benefit(glyph)) is not None:
             return read_actuarial(glyph, self.read, benefit=benefit)
         if is_standard(glyph) and (self.scope.standard_names or not is_numbered_constant(glyph)):

@@ -7,16 +7,17 @@ _STARS = ("", "bar", "ddot")
 # \Ax[lower left][upper left]{lower right}[upper right]; each star changes the accent.
 _SYMBOLS = {f"{letter}x": letter for letter in "ldpqLDNSCMRAEasPV"} | {"eringx": "e"}
 _TWO_LETTERS = ("IA", "IbA", "DA", "Ia", "Iba", "Da", "Is", "Ds")
+_INFIX = {"over": "frac", "choose": "binom"}
 _STATUSES = ("term", "pureendow", "endow")
 _NUMERALS = {"itop": "1", "iitop": "2", "iiitop": "3"}
 
 
 def expanded(row: Row, source: str) -> Row:
     """The row with each such spelling replaced."""
-    over = next((k for k, node in enumerate(row) if node == Node("command", "over")), None)
+    over = next((k for k, n in enumerate(row) if n.kind == "command" and n.text in _INFIX), None)
     if over is not None:
         parts = (expanded(row[:over], source), expanded(row[over + 1 :], source))
-        return (Node("macro", "frac", parts, row[over].position),)
+        return (Node("macro", _INFIX[row[over].text], parts, row[over].position),)
     waiting = list(reversed(row))
     done: list[Node] = []
     while waiting:
@@ -68,6 +69,8 @@ class _Use:
         if node.kind == "group" and scripts and all(scripts):  # {_t}p_x
             return (self.made("group", "", ()), *inside)
         is_accent = node.kind == "macro" and node.text in ("bar", "ddot", "mathring")
+        is_angle = node.text == "bar" and self.waiting and self.waiting[-1].is_mark("|")
+        is_accent = is_accent and not (is_angle and len(self.waiting) == 1)
         if is_accent and len(inside) > 1 and all(scripts[1:]) and inside[0].text in tuple("aAse"):
             return (self.made("macro", node.text, inside[:1]), *inside[1:])  # \ddot{a_x}
         return (node,)
@@ -82,6 +85,8 @@ class _Use:
             return self._status(name)
         if name in ("angln", "anglr", "anglk"):
             return (self.made("macro", "angl", (self.made("letter", name[-1]),)),)
+        if name == "boxed":
+            return (self.made("group", "", self.argument()),)
         if name == "joint":
             return (self.made("macro", "bar", self.argument()),)
         if name == "nthtop" or name in _NUMERALS:

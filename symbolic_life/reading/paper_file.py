@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..algebra.functions import replace_free
 from ..errors import InputError
-from .expressions import read, read_domain
+from .expressions import read, read_domain, with_standard_names
 from .grids import read_text
 from .paper import Claim, Figure, Formula, Item, Paper
 from .paper_format import KINDS, Entry, name_of, parse, place
@@ -72,7 +72,7 @@ def _item(kind: str, entry: Entry, setting: Setting) -> Item:
         return read_table(entry, setting, common)
     if kind == "figure":
         with place("quantity"):
-            quantity = read(entry["quantity"], scope)
+            quantity = read(entry["quantity"], with_standard_names(entry["quantity"], scope))
             require_values(quantity, at, basis)
         return Figure(
             **common, printed=entry["printed"], quantity=quantity, decimal=setting.decimal

@@ -13,7 +13,7 @@ from ..errors import InputError, ReadError
 from ..model.lookups import DataColumn, Lookup
 from ..model.quantity import Quantity
 from ..model.symbols import INTEREST_SYMBOLS, delta, exact, i
-from .expressions import define, read
+from .expressions import define, read, with_standard_names
 from .grids import Record, read_records
 from .paper import Cell, Table
 from .paper_format import Entry, place
@@ -183,7 +183,7 @@ def _read_columns(
         for heading, text in texts.items():
             with _column(heading, is_only):
                 if text not in found:
-                    found[text] = read(text, scope)
+                    found[text] = read(text, with_standard_names(text, scope))
         return {heading: found[text] for heading, text in texts.items()}
 
     quantities = read_all(scope)

@@ -20,7 +20,7 @@ from .layout import GREEK_LETTERS, layout, parser, refusal
 from .nodes import Row
 from .scope import Scope, glyph_of_name
 from .statements import trimmed
-from .vocabulary import BINDING, CONSTANTS, FUNCTIONS, TAKING_NAMED_ARGUMENTS
+from .vocabulary import BINDING, CONSTANTS, FUNCTIONS, TAKING_NAMED_ARGUMENTS, integrand
 
 
 def parse(text: str, start: str = "start") -> Tree:
@@ -169,6 +169,8 @@ class TreeReader:
             (name == "life" and self._written_law(argument)) or reader.read(argument)
             for reader, argument in zip(readers, arguments, strict=True)
         ]
+        if name in ("integral", "root") and readers[:1] != [self] and len(values) == 4:
+            values[0] = integrand(building.number(values[0]), values[1].name, self.scope)
         try:
             return FUNCTIONS[name](*values)
         except InputError as error:

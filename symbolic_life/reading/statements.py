@@ -1,6 +1,6 @@
 """A displayed piece of LaTeX, cut into its formulas and freed of labels and punctuation."""
 
-from .nodes import RELATION_MARKS, Node, Row
+from .nodes import RELATION_MARKS, Node, Row, split
 
 _OPERATORS = ("+", "-", "*", "/", *RELATION_MARKS)
 _CONNECTING = ("for", "for all", "forall", "if", "where", "when", "with", "and", "provided")
@@ -60,6 +60,8 @@ def _with_remarks_opened(row: Row) -> Row:
         gap = Node("gap", "", (), node.position)
         if node.kind == "command" and node.text.strip(",; ") in _CONNECTING:
             opened.append(gap)
+        elif node.kind == "group" and _has_relation(node.rows[0][1:-1]):
+            opened += _with_remarks_opened(node.rows[0])
         elif (
             node.kind == "bracket" and _has_relation(node.rows[0]) and _has_relation(tuple(opened))
         ):
@@ -69,9 +71,30 @@ def _with_remarks_opened(row: Row) -> Row:
     return tuple(opened)
 
 
+def _with_lists_as_bounds(row: Row) -> Row:
+    """A closing k = 0, 1, ..., n as ⌊k⌋ = k; k ≥ 0; k ≤ n."""
+    start = max((k for k, node in enumerate(row) if node.is_mark("=")), default=0)
+    items = split(trimmed(row[start + 1 :]), ",")
+    dots = next((k for k, item in enumerate(items) if [n.kind for n in item] == ["dots"]), 0)
+    if start < 2 or row[start - 1].kind != "letter" or dots < 2 or len(items) > dots + 2:
+        return row
+    is_remark = row[start - 2].kind == "gap" or row[start - 2].is_mark(",", ";")
+    if not is_remark or not all(
+        len(item) == 1 and item[0].kind == "digit" for item in items[:dots]
+    ):
+        return row
+    if any(int(item[0].text) != int(items[0][0].text) + k for k, item in enumerate(items[:dots])):
+        return row
+    letter = row[start - 1]
+    part, least, most = (Node("mark", text, (), letter.position) for text in (";", ">=", "<="))
+    whole = (Node("bracket", "lfloor", ((letter,),), letter.position), row[start], letter)
+    upper = (part, letter, most, *items[-1]) if items[dots + 1 :] else ()
+    return (*row[: start - 1], *whole, part, letter, least, *items[0], *upper)
+
+
 def statements(row: Row) -> list[Row]:
     """Each formula of a display. They are parted by a new line, or by a comma or a wide space."""
-    row = _joined(trimmed(_with_remarks_opened(row)))
+    row = _joined(trimmed(_with_lists_as_bounds(_with_remarks_opened(row))))
     found: list[Row] = []
     start = 0
     for index, node in enumerate(row):

@@ -10,9 +10,10 @@ from ..errors import InputError
 from ..model.catalogue import QUANTITIES
 from ..model.laws import NAMED_LAWS
 from ..model.statuses import joint, last, life
-from ..model.symbols import d, delta, i, v
+from ..model.symbols import INTEREST_SYMBOLS, d, delta, i, v
 from ..numeric.roots import root
 from .building import exponential, number, power
+from .scope import Scope
 
 CONSTANTS = {"oo": sp.oo, "pi": sp.pi, "euler_gamma": sp.EulerGamma}
 _LARGEST_ORDER = 20_000
@@ -92,6 +93,25 @@ def derivative(body: sp.Expr, variable: sp.Expr, order: sp.Expr = sp.S.One) -> s
     return body
 
 
+def at(body: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
+    """The body with a value for the variable. One for i, v, d or delta settles all four."""
+    if variable not in (i, v, d, delta):
+        return replace_free(body, {variable: value})
+    rate = {i: value, v: 1 / value - 1, d: value / (1 - value), delta: sp.exp(value) - 1}[variable]
+    in_i = {i: i, v: 1 / (1 + i), d: i / (1 + i), delta: sp.log(1 + i)}
+    if body.has(sp.Derivative):
+        return replace_free(replace_free(body, in_i), {i: rate})
+    values = {letter: meaning.xreplace({i: rate}) for letter, meaning in in_i.items()}
+    return replace_free(body, values | {variable: value})
+
+
+def integrand(body: sp.Expr, name: str, outer: Scope) -> sp.Expr:
+    """In an integral over the rate of interest, whatever depends on that rate varies with it."""
+    if name not in INTEREST_SYMBOLS or name in outer.own | outer.bound:
+        return body
+    return at(body, INTEREST_SYMBOLS[name], outer.binding(name).symbol(name))
+
+
 def _cases(*parts: Any) -> sp.Expr:
     conditions = [*parts[1::2], *([sp.true] if len(parts) % 2 else [])]
     if not parts or any(isinstance(condition, sp.Expr) for condition in conditions):
@@ -150,7 +170,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "hyp2f1": _of_numbers(lambda a, b, c, z: sp.hyper([a, b], [c], z), 4),
     "root": _of_numbers(lambda f, t, a, b: root(f, _symbol(t), a, b), 4),
     "diff": _of_numbers(derivative, 2, 3),
-    "at": _of_numbers(lambda f, t, value: replace_free(f, {_symbol(t): value}), 3),
+    "at": _of_numbers(lambda f, t, value: at(f, _symbol(t), value), 3),
     "cases": _cases,
     "all": _logical(sp.And),
     "any": _logical(sp.Or),
