@@ -18,6 +18,7 @@ def verdict(text, basis=None, **options):
         r"|a-b| = a-b \quad \text{if } a - b \ge 0",
         r"{\displaystyle \,_{t}p_{x}={\frac {l_{x+t}}{l_{x}}}}",
         r"\boxed{{4 \choose 2} = 6}",
+        r"\sum_{k=0}^\infty r^k = \frac{1}{1-r} \quad (|r|<1)",
         "at(v, i, 1) = 1/2",
         "at(diff(v, i), i, 1) = -1/4",
         "at(i, d, 1/2) = 1",
@@ -68,6 +69,23 @@ def test_an_integer_d_is_no_rate_of_discount(cli):
 
 def test_a_raised_decimal_point_is_not_taken_for_a_product():
     assert verdict(r"1 \cdot 05 v = 1", SMALL) == "unreadable"
+
+
+def test_a_value_for_a_parameter_of_the_law_is_not_dropped():
+    assert verdict("at(force(x), c, 2) = B*2^x", sl.Basis(sl.Gompertz())) == "unreadable"
+
+
+def test_a_derivative_at_a_point_is_printed_with_an_ordinary_letter():
+    assert sl.plain(sl.read("at(diff(x^3, x), x, 2*n)")) == "at(diff(t^3, t), t, 2*n)"
+
+
+def test_a_declared_decimal_comma_holds_in_formulas(tmp_path):
+    paper = tmp_path / "paper.toml"
+    paper.write_text(
+        'format = 1\ntitle = "T"\ndecimal = ","\n[basis]\ninterest = "3.5%"\n'
+        '[[formula]]\nid = "1"\nprinted = "$1,035 v = 1$"\n'
+    )
+    assert [finding.verdict for finding in sl.audit(paper).findings] == ["proved"]
 
 
 def test_a_counterexample_in_e_says_that_e_was_a_symbol():

@@ -157,7 +157,7 @@ class _Run:
         try:
             return increment(primitive, variable, self.lower, self.end, self.outer.domain)
         except NoLimit:
-            return None
+            return self._tabled_series(monomial) if self.discrete and self.upper is sp.oo else None
 
     def _tabled_series(self, term: sp.Expr) -> sp.Expr | None:
         """The exponential and binomial series, known by the ratio of their terms."""

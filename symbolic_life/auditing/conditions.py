@@ -26,7 +26,7 @@ def is_condition(link: Link, earlier: list[Link], formula: Formula) -> bool:
 
 def stated_domain(conditions: list[Link]) -> Domain:
     return Domain().given(
-        *(link.as_condition() for link in conditions if not _says_whole(link)),
+        *(c for link in conditions if not _says_whole(link) for c in link.conditions()),
         integers=[link.right for link in conditions if _says_whole(link)],
     )
 

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
-from ..algebra.functions import peel
+from ..algebra.functions import fresh_symbol, peel
 
 __all__ = ["plain"]
 
@@ -125,8 +125,12 @@ class _PlainPrinter(StrPrinter):
         return str(text)
 
     def _print_Subs(self, substitution: sp.Subs) -> str:
-        text = self._print(substitution.expr)
-        for variable, point in zip(substitution.variables, substitution.point, strict=True):
+        names: dict[sp.Symbol, sp.Symbol] = {}
+        for variable in substitution.variables:
+            taken = substitution.atoms(sp.Symbol) | set(names.values())
+            names[variable] = fresh_symbol(taken) if variable.is_Dummy else variable
+        text = self._print(substitution.expr.xreplace(names))
+        for variable, point in zip(names.values(), substitution.point, strict=True):
             text = f"at({text}, {self._print(variable)}, {self._print(point)})"
         return str(text)
 

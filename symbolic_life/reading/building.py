@@ -1,6 +1,6 @@
 """Arithmetic for the readers: SymPy's, but with limits, since SymPy computes numbers at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 from typing import Any
@@ -36,6 +36,14 @@ class Link:
         return sp.Rel(
             held(self.left), held(self.right), "==" if self.relation == "=" else self.relation
         )
+
+    def conditions(self) -> list[sp.Basic]:
+        """|r| < 1 as its two bounds, from which signs follow."""
+        if isinstance(self.left, sp.Abs) and self.relation in ("<", "<="):
+            inside = self.left.args[0]
+            bounds = Link(-self.right, self.relation, inside), replace(self, left=inside)
+            return [bound.as_condition() for bound in bounds]
+        return [self.as_condition()]
 
 
 def links(sides: list[sp.Expr], relations: list[str]) -> list[Link]:

@@ -67,7 +67,7 @@ class Cursor:
             runs[-1] += self.take().text
         return runs
 
-    def number(self) -> sp.Expr:
+    def number(self, has_decimal_comma: bool) -> sp.Expr:
         start, runs, decimals = self.peek(), self._digits(), ""
         if any(len(run) != 3 for run in runs[1:]):
             raise self.refuse(
@@ -77,7 +77,8 @@ class Cursor:
         if len(mark) == 1 and mark[0].is_mark(".", ",") and self.peek(1).kind == "digit":
             self.take()
             decimals = "".join(self._digits())
-            if mark[0].text == "," and len(decimals) == 3 and len(whole) <= 3 and int(whole or 0):
+            may_group = len(decimals) == 3 and len(whole) <= 3 and int(whole or 0)
+            if mark[0].text == "," and may_group and not has_decimal_comma:
                 raise self.refuse(f"ambiguous: {whole}.{decimals} or {whole}{decimals}", start)
             if self.peek().is_mark(".") and self.peek(1).kind == "digit":
                 raise self.unexpected(self.peek())

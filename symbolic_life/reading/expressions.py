@@ -139,7 +139,8 @@ def read_domain(text: str, scope: Scope = Scope(), subject: str | None = None) -
     for clause in _clauses(text):
         word = _KIND_WORD.fullmatch(clause)
         if word is None:
-            domain = domain.given(*(link.as_condition() for link in read_formula(clause, scope)))
+            links = read_formula(clause, scope)
+            domain = domain.given(*(c for link in links for c in link.conditions()))
             continue
         name = word[1] or subject
         symbol = read(name, scope) if name and word[2] != "function" else None

@@ -176,7 +176,7 @@ class RowReader(Cursor):
     def primary(self) -> sp.Expr:
         node = self.peek()
         if node.kind == "digit" or (node.is_mark(".") and self.peek(1).kind == "digit"):
-            return self.number()
+            return self.number(self.scope.has_decimal_comma)
         if self.starts_a_glyph():
             return self.named()
         self.take()

@@ -1,6 +1,6 @@
 """What a paper file, or one of its entries, says of the basis, the symbols and the notation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import sympy as sp
@@ -48,6 +48,7 @@ class Setting:
         """This setting with an entry's own additions."""
         scope, domain = self.scope, self.basis.assumptions
         decimal = entry.get("decimal", self.decimal)
+        scope = replace(scope, has_decimal_comma=decimal == ",")
         symbols = entry.get("symbols", {})
         for name, description in symbols.items():
             with place(f"[symbols] {name}"):

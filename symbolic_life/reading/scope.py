@@ -137,6 +137,7 @@ class Scope:
     definitions: tuple[Definition, ...] = ()
     bound: frozenset[str] = frozenset()
     standard_names: bool = False
+    has_decimal_comma: bool = False
 
     def declaring(self, *names: str) -> "Scope":
         return replace(self, declared=self.declared | set(names))

@@ -9,6 +9,7 @@ from ..algebra.functions import held, replace_free
 from ..errors import InputError
 from ..model.catalogue import QUANTITIES
 from ..model.laws import NAMED_LAWS
+from ..model.quantity import Quantity
 from ..model.statuses import joint, last, life
 from ..model.symbols import INTEREST_SYMBOLS, d, delta, i, v
 from ..numeric.roots import root
@@ -96,6 +97,11 @@ def derivative(body: sp.Expr, variable: sp.Expr, order: sp.Expr = sp.S.One) -> s
 def at(body: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
     """The body with a value for the variable. One for i, v, d or delta settles all four."""
     if variable not in (i, v, d, delta):
+        if variable not in body.free_symbols and body.has(Quantity):
+            raise InputError(
+                f"{variable} does not stand in it; a law's parameter is set as in "
+                "life(x, gompertz(c=1.1))"
+            )
         return replace_free(body, {variable: value})
     rate = {i: value, v: 1 / value - 1, d: value / (1 - value), delta: sp.exp(value) - 1}[variable]
     in_i = {i: i, v: 1 / (1 + i), d: i / (1 + i), delta: sp.log(1 + i)}
