@@ -124,6 +124,8 @@ def _first_numerical_zero(function: sp.Expr, age: sp.Symbol) -> sp.Expr:
         return _root(function, age, low, high)
     for before, after in pairwise(sorted(_AGES)):
         value = _value(function, age, after)
+        if value == 0:
+            return after
         if value is not None and value < 0:
             exactly = function.xreplace({age: before}) == 0
             return before if exactly else _root(function, age, before, after)

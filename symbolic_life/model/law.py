@@ -25,6 +25,7 @@ __all__ = ["Form", "Law", "NamedLaw", "WrittenLaw"]
 
 AGE = sp.Dummy("x")
 _TIME = sp.Dummy("t")
+_IN_PIECES = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Min, sp.Max, sp.Abs)
 
 
 class Law(Mortality):
@@ -41,6 +42,10 @@ class Law(Mortality):
     @property
     def limiting_age(self) -> sp.Expr:
         return self._specialise(_limiting_age(self.general()))
+
+    @property
+    def has_density(self) -> bool:  # type: ignore[override]
+        return _has_density(self.general())
 
     def survivors(self, age: sp.Expr) -> sp.Expr:
         if self.kind == "l":
@@ -85,11 +90,11 @@ def _domain(law: Law) -> Domain:
 
 @lru_cache(maxsize=256)
 def _limiting_age(law: Law) -> sp.Expr:
-    """Where l, or the force's denominator, first vanishes."""
+    """Where l, the force's denominator, or a denominator in an exponent first vanishes."""
     domain, formula = _domain(law), law.formula(AGE)
-    if law.kind == "l" and domain.positive(formula):
+    ends = [first_zero(divisor, AGE, domain) for divisor in _divisors_in_exponents(formula, domain)]
+    if law.kind == "l" and not ends and domain.positive(formula):
         return sp.oo
-    ends = []
     for factor in sp.Mul.make_args(formula if formula.has(sp.floor) else factored(formula)):
         base, power = factor.as_base_exp()
         vanishes = not domain.negative(power) if law.kind == "l" else power.is_negative
@@ -106,6 +111,34 @@ def _limiting_age(law: Law) -> sp.Expr:
     return tidy(sp.Min(*ends), domain) if ends else sp.oo
 
 
+def _is_in_pieces(formula: sp.Expr) -> bool:
+    return any(depends(part, AGE) for part in formula.atoms(*_IN_PIECES))
+
+
+def _divisors_in_exponents(formula: sp.Expr, domain: Domain) -> list[sp.Expr]:
+    """Those that may vanish, as in exp(-x/(w - x))."""
+    powers = () if _is_in_pieces(formula) else formula.atoms(sp.Pow, sp.exp)
+    inner = (part for power in powers for part in power.as_base_exp()[1].atoms(sp.Pow))
+    divisors = {part.base for part in inner if part.exp.is_negative and depends(part.base, AGE)}
+    return sorted((d for d in divisors if not domain.nonzero(d)), key=sp.default_sort_key)
+
+
+@lru_cache(maxsize=256)
+def _has_density(law: Law) -> bool:
+    """Whether l is smooth, and does not drop at the limiting age as under mu = 1/sqrt(w - x)."""
+    formula = law.formula(AGE)
+    if law.kind == "l":
+        return not _is_in_pieces(formula)
+    if _limiting_age(law) is sp.oo:
+        return True
+    domain = _domain(law)
+    return all(
+        domain.nonnegative(-1 - power) or first_zero(base, AGE, domain) is sp.oo
+        for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(factored(formula)))
+        if power.is_negative and depends(base, AGE) and not domain.nonzero(base)
+    )
+
+
 @lru_cache(maxsize=256)
 def _fault(law: Law) -> str | None:
     """What shows that this is no law of mortality, if anything is found."""
@@ -116,6 +149,8 @@ def _fault(law: Law) -> str | None:
     if law.kind == "l" and not at_birth.has(sp.nan, sp.zoo) and domain.nonnegative(-at_birth):
         return f"at age 0, l is {plain(at_birth)}"
     falling = formula if law.kind == "mu" else -formula.diff(AGE)
+    if law.kind == "l" and _is_in_pieces(formula):  # a derivative does not see a jump
+        falling = law.formula(sp.Max(AGE - 1, 0)) - formula
     if domain.nonnegative(falling):
         return None
     try:

@@ -220,6 +220,8 @@ class insurance_continuous(Quantity):
         x, n, start = self.status, self["n"], self["defer"]
         if not has_density(x):
             rate = (1 + self["i"]) ** self["moment"] - 1
+            if rate == 0:
+                return survival(x, start) - survival(x, plus(start, n))
             annuity = annuity_continuous(x, n, start, rate)
             ends = pure_endowment(x, start, rate) - pure_endowment(x, plus(start, n), rate)
             return ends - sp.log(1 + rate) * annuity
@@ -292,7 +294,12 @@ class reserve(Quantity):
 
 
 def _require_no_ties(statuses: tuple[sp.Basic, ...]) -> None:
-    if not all(map(has_density, statuses)):
+    singles = (one for status in statuses for one in lives(status) if isinstance(one, life))
+    for mortality in (one.mortality for one in singles if not one.mortality.has_density):
+        if isinstance(mortality, WrittenLaw):
+            raise EvaluationError(
+                "the order of deaths needs a law whose l is one smooth formula that falls to 0"
+            )
         raise EvaluationError(
             "the order of deaths needs the fractional assumption udd on this table: under the "
             "others, all who reach its last age die at one instant"

@@ -18,6 +18,7 @@ from ..errors import UndefinedError
 from . import incomplete_gamma
 
 Number = Any
+_MOST_SERIES_TERMS = 2_000_000
 ZERO, ONE = fmpq(0), fmpq(1)
 most_exact_bits = ContextVar("most_exact_bits", default=60_000)
 
@@ -263,10 +264,21 @@ def hypergeometric(
         raise UndefinedError("the hypergeometric function has no real value beyond 1")
     if (len(upper), len(lower)) == (2, 1):
         result = z.hypgeom_2f1(*parameters, **flags)
+        if not result.is_finite() and not isinstance(point, acb) and point < 0:
+            result = _by_pfaffs_series(*parameters, z)
     else:
         result = z.hypgeom(parameters[: len(upper)], parameters[len(upper) :])
     is_complex = any(isinstance(number, acb) for number in (*upper, *lower, point))
     return result if is_complex else result.real
+
+
+def _by_pfaffs_series(a: acb, b: acb, c: acb, z: acb) -> acb:
+    """2F1 below 0. Arb's series in 1/z fails where a - b is an integer known only as a ball."""
+    terms = (ctx.prec * (1 - z.real) + 4 * abs(a * (c - b) / c)).upper()
+    if not terms < _MOST_SERIES_TERMS:
+        return unknown(z)
+    count = int(terms.ceil().unique_fmpz())
+    return (1 - z) ** -a * (z / (z - 1)).hypgeom([a, c - b], [c], n=count)
 
 
 def _method(name: str) -> Callable[[Number], Number]:

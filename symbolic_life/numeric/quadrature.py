@@ -13,7 +13,6 @@ from flint import acb, arb, ctx, fmpq
 
 from ..algebra.functions import (
     Attained,
-    Hazard,
     Living,
     OfAge,
     depends,
@@ -26,6 +25,7 @@ from ..errors import DivergenceError, EvaluationError, PrecisionError, Undefined
 from . import arithmetic as ar
 from .arithmetic import Number
 from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, key_of
+from .densities import with_forces_paired
 from .iterated import iterated, levels
 from .shortcuts import closed_integral, closed_piece
 from .tails import Tail
@@ -80,7 +80,7 @@ def compile_integral(integral: sp.Integral) -> Program:
         return compiled(
             mirrored + (sp.Integral(body, (variable, 0, upper)) if upper is sp.oo else 0)
         )
-    body = _with_forces_paired(body)
+    body = with_forces_paired(body, variable)
     first, final = compiled(lower), None if upper is sp.oo else compiled(upper)
 
     def run(frame: Frame) -> Number:
@@ -91,25 +91,6 @@ def compile_integral(integral: sp.Integral) -> Program:
         return Quadrature(body, variable, frame).over(lower, upper)
 
     return run
-
-
-def _with_forces_paired(body: sp.Expr) -> sp.Expr:
-    """Each μ in one product with its l: at the end of a table only their product is finite."""
-    if not body.has(Hazard):
-        return body
-
-    def spread(product: sp.Expr) -> sp.Expr:
-        for factor in sp.Mul.make_args(product):
-            if product.is_Mul and factor.is_Add and factor.has(Hazard):
-                others = [other for other in product.args if other is not factor]
-                return sp.Add(*(spread(sp.Mul(term, *others)) for term in factor.args))
-        return product
-
-    body = body.replace(
-        lambda part: isinstance(part, Attained) and part.args[0].has(OfAge),
-        lambda part: part.args[0] * Attained(1, *part.args[1:]),
-    )
-    return body.replace(lambda part: part.is_Mul, spread)
 
 
 class Quadrature:

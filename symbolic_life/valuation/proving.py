@@ -8,12 +8,14 @@ import sympy as sp
 from ..algebra.functions import replace_free
 from ..errors import SymbolicLifeError
 from ..model.basis import Basis, mortalities
-from ..model.mortality import Unspecified
+from ..model.law import Law
+from ..model.mortality import Mortality, Unspecified
 from ..model.quantity import Quantity
-from ..model.statuses import age_of, aged, lives
+from ..model.statuses import age_of, aged, each_life, lives
 from .plan import is_unwieldy
 
-_AGE = sp.Symbol("lowest age")
+_AGE, *_ = _AGES = [sp.Symbol(f"age of group {k}") for k in range(4)]
+_NEAR = sp.Integer(12)
 
 
 def is_exactly(
@@ -33,22 +35,40 @@ def is_exactly(
     gap = replace_free(gap, own)
     wider = [mortality.general()] if mortality.parameters else []
     # What holds for any mortality may fail where selection or a jump in l comes in.
-    if mortality.has_density and not mortality.is_select and not mortalities(gap):
+    is_ordinary = mortality.has_density and not mortality.is_select and not mortalities(gap)
+    if is_ordinary and not _is_ageless(mortality):
         wider.insert(0, Unspecified())
     bases = [Basis(general, rate) for general in wider for rate in (None, basis.rate)]
-    forms = [gap] if mortalities(gap) else [_at_any_age(gap), gap]
+    forms = [gap] if mortalities(gap) else [_at_any_ages(gap, _NEAR), _at_any_ages(gap), gap]
     statements = [(form, under) for form in forms for under in bases]
     return any(_vanishes(*statement) for statement in dict.fromkeys([*statements, (gap, basis)]))
 
 
-def _at_any_age(expression: sp.Expr) -> sp.Expr:
-    """The expression with a letter for its lowest age, so that one proof serves a column."""
+def _is_ageless(mortality: Mortality) -> bool:
+    """A constant force is simpler than no law, and has many identities of its own."""
+    return isinstance(mortality, Law) and not mortality.force(_AGE).has(_AGE)
+
+
+def _at_any_ages(expression: sp.Expr, near: sp.Expr = sp.oo) -> sp.Expr:
+    """The expression with a letter for its lowest age, so that one proof serves a column.
+
+    An age that is not `near` the one below gets its own letter, or the prover would write out
+    every year between them.
+    """
     statuses = (status for quantity in expression.atoms(Quantity) for status in quantity.statuses)
-    ages = [age_of(one) for status in statuses for one in lives(status)]
-    shift = _AGE - min((age for age in ages if age.is_Rational), default=_AGE)
+    ages = {age_of(one) for status in statuses for one in lives(status)}
+    numbers = sorted(age for age in ages if age.is_Rational)
+    letters, shifts = iter(_AGES), {}
+    for below, age in zip([None, *numbers], numbers, strict=False):
+        letter = next(letters, None) if below is None or age - below > near else None
+        shifts[age] = shifts[below] if letter is None else letter - age
+    lowest = shifts[numbers[0]] if numbers else sp.S.Zero
+
+    def moved(status: sp.Basic) -> sp.Basic:
+        return each_life(status, lambda one: aged(one, shifts.get(age_of(one), lowest)))
+
     return expression.replace(
-        lambda part: isinstance(part, Quantity),
-        lambda quantity: quantity.map_statuses(lambda status: aged(status, shift)),
+        lambda part: isinstance(part, Quantity), lambda quantity: quantity.map_statuses(moved)
     )
 
 
@@ -56,7 +76,7 @@ def _at_any_age(expression: sp.Expr) -> sp.Expr:
 def _vanishes(difference: sp.Expr, basis: Basis) -> bool:
     from ..algebra.normal import is_zero
 
-    domain = basis.domain.given(basis.rate > -1, _AGE >= 0)
+    domain = basis.domain.given(basis.rate > -1, *(age >= 0 for age in _AGES))
     try:
         return is_zero(basis.unfold(difference, domain), domain)
     except SymbolicLifeError:

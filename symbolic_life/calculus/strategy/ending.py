@@ -33,9 +33,14 @@ class Truncation(Witness):
         if limits[:2] != [index, lower] or not domain.integer(end - lower):
             return False
         stop = end + 1
-        lasts = [first - 1 for first in (stop.args if isinstance(stop, sp.Min) else [stop])]
+        count = stop - lower
+        if isinstance(count, sp.Max):  # below max(0, c) is below c, for a count from 0 on
+            count = sp.Max(*(set(count.args) - {0}))
+        lasts = _ends_of(end) if count == stop - lower else _ends_of(count - 1, lower)
         if not domain.at_most(lower, stop) or not (
-            upper is sp.oo or domain.at_most(stop, upper + 1)
+            upper is sp.oo
+            or domain.at_most(lower, upper + 1)
+            and any(domain.at_most(last, upper) for last in lasts)
         ):
             return False
         inside = domain.between(index, lower, sp.oo, discrete=True)
@@ -44,21 +49,29 @@ class Truncation(Witness):
         )
 
 
-def _cut(total: sp.Sum, domain: Domain) -> tuple[sp.Sum, list[sp.Rel]] | None:
+def _ends_of(end: sp.Expr, shift: sp.Expr = sp.S.Zero) -> list[sp.Expr]:
+    """a - 1 and b - 1, for min(a, b) - 1."""
+    stop = end + 1
+    return [first - 1 + shift for first in (stop.args if isinstance(stop, sp.Min) else [stop])]
+
+
+def _cut(total: sp.Sum, domain: Domain) -> sp.Sum | None:
     body, index, lower, upper = peel(total)
-    ends, conditions = [], []
+    stops = []
     for factor in sp.Mul.make_args(body):
         alive = factor.as_base_exp()[0]
         line = linear_in(alive.args[1], index) if isinstance(alive, Living) else None
         if line is not None and domain.negative(line[0]):
-            ends.append(tidy(sp.ceiling(sp.expand_mul(-line[1] / line[0])), domain) - 1)
-            if not domain.at_most(lower - 1, ends[-1]):
-                conditions.append(replace_free(alive.args[1], {index: lower - 1}) > 0)
-    if not ends:
+            stops.append(tidy(sp.ceiling(sp.expand_mul(-line[1] / line[0])), domain))
+    if not stops:
         return None
     kept = body.replace(lambda e: isinstance(e, Living) and depends(e, index), lambda e: e.args[0])
-    end = tidy(sp.Min(*(plus(last, sp.S.One) for last in (upper, *ends))), domain) - 1
-    return sp.Sum(tidy(kept, domain), (index, lower, end)), conditions
+    if all(domain.at_most(lower, one) for one in stops):
+        stop = tidy(sp.Min(plus(upper, sp.S.One), *stops), domain)
+    else:  # a deferment may run past the end of life
+        counts = (plus(one, -lower) for one in (plus(upper, sp.S.One), *stops))
+        stop = lower + sp.Max(0, tidy(sp.Min(*counts), domain))
+    return sp.Sum(tidy(kept, domain), (index, lower, stop - 1))
 
 
 @dataclass(frozen=True)
@@ -69,7 +82,6 @@ class _UntilTheEnd:
 
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
         lemmas: list[Witness] = []
-        conditions: list[sp.Rel] = []
 
         def cut(part: Any, domain: Domain) -> sp.Expr | None:
             if isinstance(part, Living) and (bounded := _with_maximum(part, domain)) is not None:
@@ -77,13 +89,12 @@ class _UntilTheEnd:
                 return bounded
             found = _cut(part, domain) if isinstance(part, sp.Sum) else None
             if found is not None:
-                lemmas.append(Truncation(part, found[0]))
-                conditions.extend(found[1])
-            return found and found[0]
+                lemmas.append(Truncation(part, found))
+            return found
 
         result = rewrite_parts(expression, context.domain, cut)
         reason = Words("nobody reaches the limiting age")
-        return Rewrite(result, reason, conditions=tuple(conditions), lemmas=tuple(lemmas))
+        return Rewrite(result, reason, lemmas=tuple(lemmas))
 
 
 @dataclass(frozen=True)
@@ -121,7 +132,7 @@ class name_remaining_time:
         for total in sorted(expression.atoms(sp.Sum), key=sp.default_sort_key):
             body, index, lower, upper = peel(total)
             count = upper.as_coeff_Add()[1]
-            if isinstance(count, sp.Min | sp.ceiling):
+            if isinstance(count, sp.Min | sp.Max | sp.ceiling):
                 named = upper - count + namer(count, "N", "K")
                 result = result.xreplace({total: sp.Sum(body, (index, lower, named))})
         if end is not sp.oo and expression.has(sp.Sum, sp.Integral):

@@ -81,14 +81,17 @@ def defined(derivation: Derivation) -> Derivation:
 
 
 def _is_elementary(law: Law) -> bool:
-    """Whether l is a sum of polynomials times exponentials, so that deaths are no harder."""
+    """Whether l is one polynomial times an exponential, so that deaths are no harder."""
     x, t = sp.Dummy("x"), sp.Dummy("t")
     domain = Domain().given(*law.conditions, x > 0, t > 0)
     alive = law.survival(x, t).replace(
         lambda e: isinstance(e, Attained | Living), lambda e: e.args[0]
     )
-    shapes = (shape_of(term, t, domain) for term in summands(alive, t))
-    return all(s.bend == 0 and s.rest == 1 and is_natural(s.degree) for s in shapes)
+    shapes = [shape_of(term, t, domain) for term in summands(alive, t)]
+    is_mixture = len({shape.rate for shape in shapes}) > 1
+    return not is_mixture and all(
+        s.bend == 0 and s.rest == 1 and is_natural(s.degree) for s in shapes
+    )
 
 
 def _if_shorter(expression: sp.Expr, domain: Domain) -> sp.Expr:
