@@ -89,3 +89,21 @@ def test_a_deferred_closed_form_holds_past_the_end_of_life():
 def test_a_divergent_value_is_not_derived():
     with pytest.raises(DivergenceError):
         sl.derive("expectation(40)", sl.read_law("mu = 0"))
+
+
+@pytest.mark.parametrize(
+    ("law", "expression", "survival"),
+    [
+        ("de_moivre(alpha=1/2)", "insurance_continuous(x, n=n)", lambda t: (1 - t / 10) ** 0.5),
+        (
+            "de_moivre",
+            "insurance_continuous(joint(x, x - 10))",
+            lambda t: (10 - t) * (20 - t) / 200,
+        ),
+    ],
+)
+def test_insurances_close_up_to_a_limiting_age(law, expression, survival):
+    steps = sl.derive(expression, sl.Basis(sl.read_law(law), "5%"))
+    assert (steps.status, steps.closed_form) == ("proved", True)
+    found = value(sl.plain(steps.result), omega=100, x=90, n=12)
+    assert found == pytest.approx(insurance_by_quadrature(survival, [0, 10]), rel=1e-12)

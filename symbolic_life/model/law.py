@@ -97,7 +97,7 @@ def _limiting_age(law: Law) -> sp.Expr:
         return sp.oo
     for factor in sp.Mul.make_args(formula if formula.has(sp.floor) else factored(formula)):
         base, power = factor.as_base_exp()
-        vanishes = not domain.negative(power) if law.kind == "l" else power.is_negative
+        vanishes = not domain.negative(power) if law.kind == "l" else domain.negative(power)
         if vanishes and depends(base, AGE) and not domain.nonzero(base):
             ends.append(first_zero(base, AGE, domain))
     if None in ends and law.kind == "l":
@@ -135,7 +135,7 @@ def _has_density(law: Law) -> bool:
     return all(
         domain.nonnegative(-1 - power) or first_zero(base, AGE, domain) is sp.oo
         for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(factored(formula)))
-        if power.is_negative and depends(base, AGE) and not domain.nonzero(base)
+        if domain.negative(power) and depends(base, AGE) and not domain.nonzero(base)
     )
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from ..algebra.functions import free_symbols, peel
+from ..algebra.functions import Living, OfAge, free_symbols, peel
 from ..errors import EvaluationError, PrecisionError
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -18,6 +18,8 @@ from .tails import Tail
 TermAt = Callable[[int], Number]
 MOST_TERMS = 2_000_000
 _ALWAYS_SUMMED = 1500
+_EXACT_TERMS = 300
+_ENDING = (Living, sp.Piecewise, sp.Min, sp.Max, sp.binomial)
 _FIRST_DOUBT = 160
 _SLOW_AFTER = 300
 _UNBOUNDED_FOR = 6000
@@ -129,6 +131,8 @@ class _LongSum:
                 if not ar.ball(total).is_finite():
                     return total
                 next_look, next_doubt = step + max(2, step // 8), max(next_doubt, 2 * step)
+            if step == _EXACT_TERMS and count is None and not self.body.has(OfAge, *_ENDING):
+                total = ar.ball(total)  # an endless sum is not exact, and long fractions are slow
             value = self.term_at(step)
             total = ar.bounded(total + value)
             self.size += abs(value)

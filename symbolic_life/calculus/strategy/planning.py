@@ -7,7 +7,8 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.domain import Domain
-from ...algebra.functions import Attained, Living
+from ...algebra.functions import Attained, Living, peel
+from ...algebra.rational import factored
 from ...algebra.shapes import is_natural, shape_of, summands
 from ...model.basis import Basis
 from ...model.law import Law
@@ -107,6 +108,22 @@ def _if_shorter(expression: sp.Expr, domain: Domain) -> sp.Expr:
 collect_if_shorter = transform(_if_shorter, "collecting terms", "cancel")
 
 
+def _without_poles(expression: sp.Expr, domain: Domain) -> sp.Expr:
+    """A sum of forces times the joint survival is a polynomial, where each l is one."""
+
+    def polynomial(integral: sp.Integral) -> sp.Expr:
+        body, t, *ends = peel(integral)
+        ratio = sp.Mul(*(f for f in sp.Mul.make_args(body) if f.is_rational_function(t)))
+        if ratio.is_polynomial(t) or not (whole := factored(ratio)).is_polynomial(t):
+            return integral
+        return sp.Integral(body / ratio * whole, (t, *ends))
+
+    return expression.replace(lambda part: isinstance(part, sp.Integral), polynomial)
+
+
+cancel_poles = transform(_without_poles, "multiplying the forces by survival", "cancel")
+
+
 def with_law(derivation: Derivation) -> Derivation:
     """The sums and integrals with the law's own survival in them."""
     derivation = defined(derivation)
@@ -136,7 +153,7 @@ def as_far_as_survival(derivation: Derivation) -> Derivation:
 
 
 def to_closed_form(derivation: Derivation) -> Derivation:
-    derivation = attempt(with_law(derivation), until_the_end)
+    derivation = attempt(with_law(derivation), until_the_end, cancel_poles)
     derivation = attempt(derivation, name_remaining_time(derivation.start), geometric_sum)
     for _ in range(_DEEPEST_NESTING):
         before = derivation

@@ -120,7 +120,10 @@ class _Substitute:
             if domain.inside(part).negative(form.mapping.diff(t)):
                 ends.reverse()
             limits = (u, *(simplest(end, domain) for end in ends))
-            new = constant_outside(sp.Integral(form.transformed, limits), domain)
+            moved = sp.Integral(form.transformed, limits)
+            if part.has(sp.Min) and not domain.inside(moved).positive(u):
+                return None  # the new limits hide that the range stops at the end of life
+            new = constant_outside(moved, domain)
             lemmas.append(ChangeOfVariable(part, new, form.mapping))
             return new
 
