@@ -265,15 +265,16 @@ def hypergeometric(
     if (len(upper), len(lower)) == (2, 1):
         result = z.hypgeom_2f1(*parameters, **flags)
         if not result.is_finite() and not isinstance(point, acb) and point < 0:
-            result = _by_pfaffs_series(*parameters, z)
+            result = _by_pfaffs_series(parameters, z)
     else:
         result = z.hypgeom(parameters[: len(upper)], parameters[len(upper) :])
     is_complex = any(isinstance(number, acb) for number in (*upper, *lower, point))
     return result if is_complex else result.real
 
 
-def _by_pfaffs_series(a: acb, b: acb, c: acb, z: acb) -> acb:
+def _by_pfaffs_series(parameters: list[acb], z: acb) -> acb:
     """2F1 below 0. Arb's series in 1/z fails where a - b is an integer known only as a ball."""
+    a, b, c = parameters
     terms = (ctx.prec * (1 - z.real) + 4 * abs(a * (c - b) / c)).upper()
     if not terms < _MOST_SERIES_TERMS:
         return unknown(z)
