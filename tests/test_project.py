@@ -83,7 +83,7 @@ def test_the_library_leaves_its_neighbours_as_it_found_them():
         "import flint, mpmath, sympy; x = sympy.Symbol('i')\n"
         + state
         + "import symbolic_life as sl\n"
-        "sl.value(sl.annuity_continuous(65), sl.Basis(sl.Gompertz(B=1e-5, c=1.1), '5%'), digits=60)\n"
+        "sl.value(sl.expectation(65), sl.Basis(sl.Gompertz(B=1e-5, c=1.1)), digits=60)\n"
         "sl.derive(sl.survival(x, 1), sl.Basis(sl.Gompertz())).latex()\n" + state
     ).stdout.splitlines()
     assert before == after
