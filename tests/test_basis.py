@@ -96,3 +96,8 @@ def test_a_float_means_its_shortest_decimal():
 def test_a_bad_basis_is_refused(arguments, message):
     with pytest.raises(sl.InputError, match=message):
         sl.Basis(**arguments)
+
+
+def test_a_formula_is_tried_at_negative_interest_where_that_is_allowed():
+    assert sl.check("sum(v^k, k, 0, oo) = 1/d", assume="i > -1", repairs=False).verdict == "refuted"
+    assert sl.check("sum(v^k, k, 0, oo) = 1/d").verdict == "proved"

@@ -153,3 +153,7 @@ def test_the_public_names_are_those_promised():
     rules = [f"rules.{name}" for name in dir(sl.rules) if not name.startswith("_")]
     promised = (ROOT / "tests" / "public_names.txt").read_text().split()
     assert sorted([*dir(sl), *rules]) == sorted(promised)
+
+
+def test_an_expression_may_begin_with_a_minus_sign(cli):
+    assert cli("value", "-floor(2.5)", "--exact").out.strip() == "-2"

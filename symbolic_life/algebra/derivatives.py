@@ -14,7 +14,7 @@ from .normal import is_zero
 def derivative(expression: sp.Expr, variable: sp.Symbol, order: int, domain: Domain) -> sp.Expr:
     """Leibniz's rule, with the integrand at a limit taken from inside the range."""
     for _ in range(order):
-        expression = _slope(_prepared(expression, variable, domain), variable)
+        expression = slope(_prepared(expression, variable, domain), variable)
     return expression
 
 
@@ -57,27 +57,29 @@ def _ends_at_zero(living: Living, inner: sp.Symbol) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+def slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """SymPy's `diff` asks of every part whether it is 0, which takes long for an integral."""
     if not depends(expression, variable):
         return sp.S.Zero
     parts = expression.args
     if expression.is_Add:
-        return sp.Add(*(_slope(part, variable) for part in parts))
+        return sp.Add(*(slope(part, variable) for part in parts))
     if expression.is_Mul:
-        slopes = enumerate(_slope(part, variable) for part in parts)
+        slopes = enumerate(slope(part, variable) for part in parts)
         return sp.Add(*(sp.Mul(*parts[:k], s, *parts[k + 1 :]) for k, s in slopes if s != 0))
     if expression.is_Pow and not depends(expression.exp, variable):
         base, power = parts
-        return power * base ** (power - 1) * _slope(base, variable)
+        return power * base ** (power - 1) * slope(base, variable)
+    if isinstance(expression, sp.exp):
+        return expression * slope(parts[0], variable)
     if isinstance(expression, Attained | Living):
-        return expression.func(_slope(parts[0], variable), *parts[1:])
+        return expression.func(slope(parts[0], variable), *parts[1:])
     if not isinstance(expression, sp.Integral):
         return expression.diff(variable)
     body, inner, lower, upper = peel(expression)
-    inside = sp.S.Zero if inner == variable else _slope(body, variable)
+    inside = sp.S.Zero if inner == variable else slope(body, variable)
     total = sp.Integral(inside, (inner, lower, upper)) if inside != 0 else inside
     for side, end in ((1, upper), (-1, lower)):
         if depends(end, variable):
-            total += side * replace_free(body, {inner: end}) * _slope(end, variable)
+            total += side * replace_free(body, {inner: end}) * slope(end, variable)
     return total

@@ -153,11 +153,7 @@ def held(value: Any) -> Any:
     To decide a sign inside `abs`, `log` or a comparison, SymPy would evaluate it numerically,
     with no limit on the time and no guarantee of the result.
     """
-    if (
-        isinstance(value, sp.Expr)
-        and _binds(value)
-        and value.is_number
-    ):
+    if isinstance(value, sp.Expr) and _binds(value) and value.is_number:
         return Attained(value, sp.pi, 0)
     return value
 

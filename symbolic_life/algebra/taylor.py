@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from .derivatives import slope
 from .domain import Domain
 from .functions import depends, linear_in, peel, replace_free
 from .normal import is_zero, normal
@@ -40,7 +41,7 @@ def taylor_coefficients(
         coefficients.append(replace_free(derivative, {variable: sp.S.Zero}) / sp.factorial(k))
         if coefficients[-1].has(sp.nan, sp.zoo, sp.Subs) or _holds_infinity(coefficients[-1]):
             raise NoSeries
-        derivative = derivative.diff(variable)
+        derivative = slope(derivative, variable) if k < order else derivative
     return coefficients
 
 

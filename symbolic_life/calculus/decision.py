@@ -23,6 +23,7 @@ from .proof import proves, remainders
 from .sampling import BESIDE_A_PROOF, Sample, Sampler
 
 _POINTS_FOR_A_PROOF = 3
+_POINTS_FOR_A_PROVED_STEP = 2
 _POINTS_FOR_AGREEMENT = 12
 _SIMPLE_POINTS = 7
 _DIGITS_WITHOUT_A_PROOF = 70
@@ -117,7 +118,9 @@ class _Trial:
         return [self.at(sample, digits) for sample in samples]
 
     def step(self, exact: bool) -> Decision:
-        return self._confirm_proof() if exact else self._without_proof(is_wide=False)
+        if exact:
+            return self._confirm_proof(_POINTS_FOR_A_PROVED_STEP)
+        return self._without_proof(is_wide=False)
 
     def formula(self) -> Decision:
         # A false formula usually fails at once, and proofs cost more than points.
@@ -126,12 +129,12 @@ class _Trial:
         if self.is_constant and self.agreeing and first[0].outcome is not Outcome.CLOSE:
             return Decision("proved", "holds in exact or ball arithmetic")
         if proves(self.left, self.relation, self.right, self.basis, self.domain):
-            return self._confirm_proof()
+            return self._confirm_proof(_POINTS_FOR_A_PROOF)
         self.visit(simple)
         return self._without_proof(is_wide=True)
 
-    def _confirm_proof(self) -> Decision:
-        wanted = 1 if self.is_constant else _POINTS_FOR_A_PROOF
+    def _confirm_proof(self, points: int) -> Decision:
+        wanted = 1 if self.is_constant else points
         for sample in islice(
             self.sampler.run(BESIDE_A_PROOF), 1 if self.is_constant else 4 * wanted
         ):

@@ -21,6 +21,7 @@ from .sampling import Sample, Sampler, rational
 _HIGHEST_DEGREE = 12
 _LONGEST_COUNT = 400
 _GREAT_AGES = (1000, 10_000)
+_NEGATIVE_RATE = sp.Rational(-1, 20)
 _ACROSS_THE_LINE = ("-7/3", "-2", "-1", "-2/7", "0", "2/7", "1", "7/3", "2")
 
 
@@ -35,6 +36,8 @@ def unvisited(sampler: Sampler, seen: list[Sample]) -> Iterator[Sample]:
             if found := _first_moved(sampler, seen, symbol, value):
                 visited.add(_region(value))
                 yield found
+        if symbol in sampler.rates and _region(_NEGATIVE_RATE) not in visited:
+            yield from filter(None, [_first_moved(sampler, seen, symbol, _NEGATIVE_RATE)])
         if symbol in sampler.parameters | sampler.rates:
             continue
         least, most, _ = sampler.bounds(symbol, seen[0].point)

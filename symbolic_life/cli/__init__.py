@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import sys
 
 import typer
@@ -34,6 +35,12 @@ app.command()(new)
 app.command("list")(list_everything)
 
 
+def _shielded(argument: str) -> str:
+    """The option parser would find the option -o inside an expression such as -log(c)."""
+    is_option = re.fullmatch(r"--.*|-o|-o.*\.[A-Za-z]+", argument, re.DOTALL)
+    return f" {argument}" if argument[:1] == "-" and "o" in argument and not is_option else argument
+
+
 def main() -> None:
     # SymPy reads this once, on import; its default of 1000 entries is too few for an audit.
     os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
@@ -43,7 +50,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="symbolic-life")
+        app([*map(_shielded, sys.argv[1:])], prog_name="symbolic-life")
     except SymbolicLifeError as error:
         message = "".join(c if c.isprintable() or c == "\n" else "?" for c in str(error))
         print(f"symbolic-life: {message}", file=sys.stderr)
