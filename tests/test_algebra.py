@@ -9,7 +9,7 @@ import sympy as sp
 from symbolic_life.algebra.domain import Domain
 from symbolic_life.algebra.functions import replace_free
 from symbolic_life.algebra.normal import is_zero, normal
-from symbolic_life.algebra.taylor import taylor_coefficients
+from symbolic_life.algebra.taylor import NoSeries, taylor_coefficients
 
 a, b, c, g, j, n, t, x, y = sp.symbols("a b c g j n t x y")
 oo, half = sp.oo, sp.S.Half
@@ -160,3 +160,8 @@ def test_taylor_coefficients_of_a_sum_whose_index_is_the_power():
     series = 1 / sp.Sum(f(t) * y**t, (t, 0, oo))
     first, second = taylor_coefficients(series, y, 1, Domain())
     assert (first, second) == (1 / f(0), -f(1) / f(0) ** 2)
+
+
+def test_a_symbolic_power_has_no_power_series():
+    with pytest.raises(NoSeries):
+        taylor_coefficients(sp.exp(y**a), y, 2, DOMAIN)

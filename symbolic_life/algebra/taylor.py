@@ -41,6 +41,8 @@ def taylor_coefficients(
         coefficients.append(replace_free(derivative, {variable: sp.S.Zero}) / sp.factorial(k))
         if coefficients[-1].has(sp.nan, sp.zoo, sp.Subs) or _holds_infinity(coefficients[-1]):
             raise NoSeries
+        if any(power.base == 0 for power in coefficients[-1].atoms(sp.Pow)):
+            raise NoSeries  # the variable to a symbolic power has no power series
         derivative = slope(derivative, variable) if k < order else derivative
     return coefficients
 
