@@ -25,6 +25,7 @@ def __dir__() -> list[str]:
 
 
 _LAYERS = {
+    "files",
     "algebra",
     "model",
     "numeric",

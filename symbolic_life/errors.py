@@ -46,13 +46,23 @@ class PrecisionError(EvaluationError):
     """The value may exist, but its digits could not be established."""
 
 
+class CornerError(PrecisionError):
+    """A derivative at a point where it is not known to exist."""
+
+
 class RuleError(SymbolicLifeError):
     """A rule finds nothing to act on."""
 
 
 class StepError(SymbolicLifeError):
-    """A step of a derivation is false. `point` is where it fails."""
+    """A step of a derivation is false, or is not confirmed. `point` is where it fails."""
 
-    def __init__(self, message: str, point: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, message: str, point: Mapping[str, str] | None = None, is_refuted: bool = False
+    ) -> None:
         super().__init__(message)
-        self.point = dict(point or {})
+        self.point, self.is_refuted = dict(point or {}), is_refuted
+
+
+class FaultyRule(RuntimeWarning):
+    """A built-in rule computed a step that the checker refuted."""

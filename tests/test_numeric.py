@@ -7,8 +7,9 @@ from flint import arb, fmpq
 from mpmath import mpf
 
 import symbolic_life as sl
+from symbolic_life.algebra.precision import precision
 from symbolic_life.numeric.digits import significant
-from symbolic_life.numeric.evaluate import enclose, precision
+from symbolic_life.numeric.evaluate import enclose
 from symbolic_life.numeric.tails import Tail
 
 KNOWN = {

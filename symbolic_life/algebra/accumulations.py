@@ -3,6 +3,9 @@
 The body is split into monomials. One with a verified closed form is replaced by it. Any other is
 written F(b) - F(a) with a formal primitive F, after a shift that makes l's argument the variable.
 So ä_x and ä_{x+1} meet in the same column N, and the classical identities become algebra.
+
+The sum or integral as a whole is taken to converge. Each monomial that is split from an infinite
+one is shown to have a tail of its own.
 """
 
 from typing import TYPE_CHECKING
@@ -10,7 +13,8 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .antiderivatives import antiderivative, antidifference, increment, is_smooth
+from .antiderivatives import antiderivative, antidifference, increment
+from .convergence import has_tail
 from .functions import (
     Hazard,
     OfAge,
@@ -23,9 +27,10 @@ from .functions import (
     replace_free,
     split_constant,
 )
-from .limits import NoLimit, limit
+from .limits import NoLimit
 from .normal import as_ordinary
 from .rational import Field
+from .regularity import is_smooth
 
 if TYPE_CHECKING:
     from .normal import Normaliser
@@ -136,7 +141,9 @@ class _Run:
             return self.outer.normal(closed)
         if self.lower in (sp.oo, -sp.oo) or self.upper is -sp.oo:
             return None
-        if self.upper is sp.oo and not self._has_tail(monomial):
+        if self.upper is sp.oo and not has_tail(
+            monomial, self.variable, self.lower, self.outer.domain, self.discrete
+        ):
             return None
         shift = self._shift(monomial)
         if shift == 0:
@@ -152,7 +159,7 @@ class _Run:
             return None
         find = antidifference if self.discrete else antiderivative
         primitive = find(monomial, variable, inside)
-        if primitive is None or not is_smooth(primitive, variable, inside):
+        if primitive is None or not (self.discrete or is_smooth(primitive, variable, inside)):
             return self._tabled_series(monomial) if self.discrete else None
         try:
             return increment(primitive, variable, self.lower, self.end, self.outer.domain)
@@ -182,15 +189,6 @@ class _Run:
         if depends(ratio, j):
             return None
         return first * (sp.exp(ratio) if self.upper is sp.oo else (1 + ratio) ** self.upper)
-
-    def _has_tail(self, monomial: sp.Expr) -> bool:
-        """Whether the monomial falls faster than 1/t^2."""
-        try:
-            return bool(
-                limit(monomial * self.variable**2, self.variable, sp.oo, self.outer.domain) == 0
-            )
-        except NoLimit:
-            return False
 
     def _anchors(self, monomial: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
         """The unspecified functions of the variable, each with the shift that centres it."""
@@ -228,14 +226,19 @@ class _Run:
         return self._primitive(monomial, self.end) - self._primitive(monomial, self.lower)
 
     def _by_parts(self, monomial: sp.Expr) -> sp.Expr | None:
-        """Remove the anchor's force of mortality, since μ l^p is the derivative of -l^p / p."""
+        """Remove the anchor's force of mortality, since μ l^p is the derivative of -l^p / p.
+
+        Neither l nor the rest may jump, and their product must have a limit at each end.
+        """
         t, anchor = self.variable, self._anchor(monomial)
         if anchor is None or not isinstance(anchor[0], Survivors):
             return None
         survivors = anchor[0]
         power = monomial.as_powers_dict()[survivors]
         rest = monomial / (Hazard(*survivors.args) * survivors**power)
-        if rest.has(Hazard) or has_formal_parts(rest) or not is_smooth(rest, t, self.inner.domain):
+        if rest.has(Hazard) or has_formal_parts(rest) or power == 0:
+            return None
+        if not all(is_smooth(part, t, self.inner.domain) for part in (rest, survivors)):
             return None
         primitive = -(survivors**power) / (power * survivors.age.diff(t))
         try:

@@ -6,7 +6,8 @@ from itertools import takewhile
 
 import sympy as sp
 
-from .domain import Domain, requirements
+from .convergence import dies_away
+from .domain import Domain
 from .functions import Hazard, Survivors, depends, linear_in, plus, replace_free, split_constant
 from .limits import NoLimit, limit
 from .normal import is_zero, normal
@@ -125,6 +126,8 @@ def _incomplete_beta(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | N
     if shape.rate == 0 and (line := linear_in(base, t)):
         if not all(map(domain.positive, (base, line[1], t))) or _is_pole(shape.degree + 1):
             return None
+        if is_natural(shape.degree):
+            return None  # it is elementary in the variable p + q t
         order, point = shape.degree + 1, sp.expand_mul(-line[0] / line[1]) * t
         return shape.constant * line[1] ** power * t**order * _euler(order, -power, point)
     found = exponential_binomial(shape.rest, t, domain) if shape.degree == 0 else None
@@ -191,7 +194,9 @@ def _shifted(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
 def _force_of_mortality(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     constant, force = split_constant(term, t)
     line = linear_in(force.age, t) if isinstance(force, Hazard) else None
-    return -constant * sp.log(Survivors(*force.args)) / line[0] if line else None
+    if line is None or not force.mortality.has_density:
+        return None
+    return -constant * sp.log(Survivors(*force.args)) / line[0]
 
 
 _Method = Callable[[sp.Expr, sp.Symbol, Domain], sp.Expr | None]
@@ -223,7 +228,7 @@ def _is_found(primitive: sp.Expr | None) -> bool:
 
 @lru_cache(maxsize=2048)
 def antiderivative(integrand: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr | None:
-    """A function that differentiates back to the integrand, or None."""
+    """A function that differentiates back to the integrand wherever both have a value, or None."""
     if not depends(integrand, variable):
         return integrand * variable
     try:
@@ -235,23 +240,17 @@ def antiderivative(integrand: sp.Expr, variable: sp.Symbol, domain: Domain) -> s
     return None
 
 
-def is_smooth(function: sp.Expr, variable: sp.Symbol, inside: Domain) -> bool:
-    """Whether the function is shown to have no pole or jump while the variable runs."""
-    if any(
-        depends(j, variable) for j in function.atoms(sp.floor, sp.ceiling, sp.sign, sp.Piecewise)
-    ):
-        return False
-    needs = [need for need in requirements(function) if depends(need, variable)]
-    return all(inside.implies(need) or isinstance(need.lhs, Survivors) for need in needs)
-
-
 def increment(
     function: sp.Expr, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, domain: Domain
 ) -> sp.Expr:
-    """The function's rise between two limits. Raises NoLimit unless both ends are finite."""
+    """The function's rise between two limits. Raises NoLimit unless both ends are finite.
+
+    It is the integral of the derivative only if the function `is_smooth` between them.
+    """
     side = -1 if domain.negative(plus(upper, -lower)) else 1
+    falls = upper is sp.oo and dies_away(function, variable, lower, domain)
     ends = [
-        limit(function, variable, upper, domain, -side),
+        sp.S.Zero if falls else limit(function, variable, upper, domain, -side),
         limit(function, variable, lower, domain, side),
     ]
     if any(end.has(sp.oo, -sp.oo, sp.nan, sp.zoo) for end in ends):
@@ -269,11 +268,21 @@ def antidifference(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Exp
             return None
         geometric = part / variable**degree
         ratio = normal(replace_free(geometric, {variable: variable + 1}) / geometric, domain)
-        if depends(ratio, variable):
+        if depends(ratio, variable) or not _may_divide_by(ratio - 1, domain):
             return None
         total += geometric * _summed_power(variable, int(degree), simplest(ratio, domain))
     step = replace_free(total, {variable: variable + 1}) - total
     return total if is_zero(step - term, domain) else None
+
+
+def _may_divide_by(divisor: sp.Expr, domain: Domain) -> bool:
+    """Whether a formula with this divisor extends by continuity to where the divisor is 0.
+
+    (-1)^m - 1 is 0 at every other m, and at none of them is it the limit of anything else.
+    """
+    powers = (power for power in divisor.atoms(sp.Pow) if not power.exp.is_Integer)
+    is_continuous = all(domain.nonnegative(power.base) for power in powers)
+    return divisor == 0 or domain.nonzero(divisor) or is_continuous and domain.signs(divisor) != {0}
 
 
 def _summed_power(t: sp.Symbol, degree: int, ratio: sp.Expr) -> sp.Expr:

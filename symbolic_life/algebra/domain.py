@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from .functions import peel, plus, replace_free
+from .precision import LOCK
 from .signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Signs, SignSolver
 
 SIGNS_OF_RELATION = {
@@ -25,23 +26,27 @@ class Domain:
     """Real symbols, the relations that they satisfy, and those among them that are integers.
 
     Every question is answered soundly: False means "not shown", never "shown false".
+    `reals` are the symbols declared real, which no convention may take for integers.
     """
 
     conditions: tuple[sp.Rel, ...] = ()
     integers: frozenset[sp.Symbol] = field(default_factory=frozenset)
+    reals: frozenset[sp.Symbol] = field(default_factory=frozenset)
 
-    def given(self, *conditions: Any, integers: Iterable[sp.Symbol] = ()) -> "Domain":
+    def given(
+        self, *conditions: Any, integers: Iterable[sp.Symbol] = (), reals: Iterable[sp.Symbol] = ()
+    ) -> "Domain":
         new = [c for c in conditions if c is not sp.true and c is not True]
         merged = tuple(dict.fromkeys([*self.conditions, *new]))
-        result = Domain(merged, self.integers | frozenset(integers))
+        result = Domain(merged, self.integers | frozenset(integers), self.reals | frozenset(reals))
         return self if result == self else result
 
     def __or__(self, other: "Domain") -> "Domain":
-        return self.given(*other.conditions, integers=other.integers)
+        return self.given(*other.conditions, integers=other.integers, reals=other.reals)
 
     def without(self, symbol: sp.Symbol) -> "Domain":
         kept = tuple(c for c in self.conditions if symbol not in c.free_symbols)
-        return Domain(kept, self.integers - {symbol})
+        return Domain(kept, self.integers - {symbol}, self.reals - {symbol})
 
     def replaced(self, values: dict[sp.Symbol, sp.Expr]) -> "Domain":
         return _replaced(self, tuple(values.items()))
@@ -54,11 +59,15 @@ class Domain:
     def between(
         self, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, discrete: bool = False
     ) -> "Domain":
+        """The domain with the variable in a range: closed for a sum, and open for an integral."""
         outer = self.without(variable)
         if variable in lower.free_symbols | upper.free_symbols:
             return outer
         if not discrete and lower is not -sp.oo and not self.at_most(lower, upper):
             if not self.at_most(upper, lower):
+                signs = self.signs(lower) | self.signs(upper)
+                if signs <= NONNEGATIVE or signs <= NONPOSITIVE:
+                    return outer.given(variable > 0 if 1 in signs else variable < 0)
                 return outer
             lower, upper = upper, lower
         above = sp.Ge if discrete else sp.Gt
@@ -83,7 +92,8 @@ class Domain:
 
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that the expression may take, wherever it has a value."""
-        return self._solver.signs(sp.S(expression))
+        with LOCK:
+            return self._solver.signs(sp.S(expression))
 
     def positive(self, expression: sp.Expr) -> bool:
         return self.signs(expression) <= POSITIVE
@@ -132,7 +142,9 @@ def _replaced(domain: Domain, pairs: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> D
     values = dict(pairs)
     conditions = (replace_free(condition, values) for condition in domain.conditions)
     changed = {symbol for symbol, value in pairs if symbol != value}
-    return Domain().given(*conditions, integers=domain.integers - changed)
+    return Domain().given(
+        *conditions, integers=domain.integers - changed, reals=domain.reals - changed
+    )
 
 
 @lru_cache(maxsize=512)
@@ -144,8 +156,11 @@ def _solver_for(domain: Domain) -> SignSolver:
     )
 
 
-def requirements(expression: sp.Basic) -> list[sp.Rel]:
-    """What must hold, outside any sum or integral, for each operation to have a real value."""
+def requirements(expression: sp.Basic, inside: bool = True) -> list[sp.Rel]:
+    """What must hold, outside any sum or integral, for each operation to have a real value.
+
+    Without `inside`, only what the outermost operation itself needs.
+    """
     if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
         body, variable, lower, upper = peel(expression)
         inner = [need for need in requirements(body) if variable not in need.free_symbols]
@@ -154,7 +169,7 @@ def requirements(expression: sp.Basic) -> list[sp.Rel]:
         expression, sp.Expr | sp.Rel | sp.Tuple
     ):
         return []
-    needs = [need for argument in expression.args for need in requirements(argument)]
+    needs = [need for argument in expression.args if inside for need in requirements(argument)]
     if isinstance(expression, sp.Pow) and expression.base.free_symbols:
         if expression.exp.is_negative:
             needs += [sp.Ne(f.as_base_exp()[0], 0) for f in sp.Mul.make_args(expression.base)]

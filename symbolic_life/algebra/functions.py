@@ -1,9 +1,13 @@
 """The functions that the engine adds to SymPy's."""
 
+from collections.abc import Mapping
 from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
+
+from .balls import sign_at, whole_at
 
 
 class OfAge(sp.Function):
@@ -28,7 +32,8 @@ class Survivors(OfAge):
     """l at an age, for a mortality that has no formula."""
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
-        if any(entry.has(symbol) for entry in self.args[2:]):
+        # -μ l is the derivative by age alone, and says nothing of a parameter of the mortality.
+        if any(entry.has(symbol) for entry in (self.mortality, *self.args[2:])):
             return None
         return -Hazard(*self.args) * self * self.age.diff(symbol)
 
@@ -67,6 +72,64 @@ class Attained(sp.Function):
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return Attained(self.args[0].diff(symbol), *self.args[1:])
+
+
+class Provided(sp.Function):
+    """`Provided(f, *parts)` is f, and has no value unless each of the parts has one.
+
+    It keeps the domain that SymPy loses when it turns sqrt(x)^2 into x. With no parts it only
+    hides f from SymPy's numerical evaluation.
+    """
+
+    is_number = False
+
+    @classmethod
+    def eval(cls, value: sp.Expr, *parts: sp.Expr) -> sp.Expr | None:
+        kept = [part for part in parts if not part.is_Rational]
+        if value.is_Rational and not kept:
+            return value
+        return None if len(kept) == len(parts) else cls(value, *kept) if kept else value
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return Provided(self.args[0].diff(symbol), *self.args[1:])
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+
+class Corner(sp.Function):
+    """`Corner(slope, speed, *gaps)`: a derivative at the point where a function changes its case.
+
+    `speed` is the slope of the switch, and the gaps are those between the values, and between the
+    slopes, of the cases that meet. Where the speed is not 0, the derivative is `slope` if every
+    gap is 0, and there is none otherwise. Where the speed is 0, nothing is known.
+    """
+
+    is_number = False
+
+    @classmethod
+    def eval(cls, slope: sp.Expr, speed: sp.Expr, *gaps: sp.Expr) -> sp.Expr | None:
+        is_smooth = speed.is_Rational and speed != 0 and all(gap == 0 for gap in gaps)
+        return slope if is_smooth and not slope.has(sp.nan, sp.zoo) else None
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+
+class Nearby(sp.Function):
+    """`Nearby(p)` is p, but is evaluated as a small ball around it.
+
+    A sum or integral that is finite on such a ball converges uniformly near p, which is what
+    differentiating it term by term needs.
+    """
+
+    is_number = False
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.One
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
 
 
 class Dots(sp.Function):
@@ -118,10 +181,40 @@ def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
     return slope, expression.xreplace({variable: sp.S.Zero})
 
 
+ACCUMULATIONS = (sp.Sum, sp.Integral, sp.Product)
+BINDERS = (*ACCUMULATIONS, sp.Derivative, sp.Subs, sp.Lambda)
+
+
+def free_parts(expression: sp.Basic, *kinds: type) -> list[Any]:
+    """The parts of these kinds, outermost first, that stand under no sum or other binder."""
+    found = [expression] if isinstance(expression, kinds) else []
+    if not isinstance(expression, BINDERS):
+        found += [part for argument in expression.args for part in free_parts(argument, *kinds)]
+    return list(dict.fromkeys(found))
+
+
+def replace_parts(expression: sp.Basic, parts: Mapping[Any, Any]) -> Any:
+    """Replace parts where they stand under no binder: there the same letters mean the same."""
+    if expression in parts:
+        return parts[expression]
+    if isinstance(expression, BINDERS) or not expression.args:
+        return expression
+    arguments = [replace_parts(argument, parts) for argument in expression.args]
+    return expression if arguments == list(expression.args) else rebuilt(expression, arguments)
+
+
 @lru_cache(maxsize=50_000)
 def _binds(expression: sp.Basic) -> bool:
-    binders = (sp.Sum, sp.Integral, sp.Product, sp.Derivative, sp.Subs, sp.Lambda)
-    return isinstance(expression, binders) or any(map(_binds, expression.args))
+    return isinstance(expression, BINDERS) or any(map(_binds, expression.args))
+
+
+_DECIDING = (sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.Min, sp.Max, sp.Rel)
+
+
+@lru_cache(maxsize=50_000)
+def _needs_care(expression: sp.Basic) -> bool:
+    is_delicate = isinstance(expression, (*BINDERS, *_DECIDING))
+    return is_delicate or any(map(_needs_care, expression.args))
 
 
 def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
@@ -130,7 +223,7 @@ def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
     values = {old: new for old, new in values.items() if old in present and old != new}
     if not values:
         return expression
-    if not _binds(expression):
+    if not _needs_care(expression):
         return expression.xreplace(values)
     if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
         body, variable, lower, upper = peel(expression)
@@ -154,13 +247,55 @@ def held(value: Any) -> Any:
     with no limit on the time and no guarantee of the result.
     """
     if isinstance(value, sp.Expr) and _binds(value) and value.is_number:
-        return Attained(value, sp.pi, 0)
+        return Provided(value)
     return value
 
 
+def decided(kind: Any, *arguments: Any) -> Any:
+    """`abs`, `sign`, `floor`, `ceiling`, `min`, `max` or a comparison, decided only with certainty.
+
+    SymPy would decide a constant by `evalf`, and takes a symbol as complex.
+    """
+    if kind in (sp.Abs, sp.sign, sp.floor, sp.ceiling):
+        (argument,) = arguments
+        sign = sign_at(argument) if kind in (sp.Abs, sp.sign) and argument.is_number else None
+        if sign is not None:
+            return sign * (argument if kind is sp.Abs else sp.S.One)
+        if argument.is_number and (whole := whole_at(kind(argument, evaluate=False))) is not None:
+            return whole
+        is_safe = argument.is_Number or (kind is not sp.Abs and _is_polynomial(argument))
+        return kind(held(argument), evaluate=bool(is_safe))
+    pairs = combinations((a for a in arguments if a.is_finite is not False), 2)
+    gaps = [a - b for a, b in pairs]
+    if not any(gap.is_number and not gap.is_Number for gap in gaps):
+        return kind(*map(held, arguments))
+    if issubclass(kind, sp.Rel):
+        sign = sign_at(gaps[0])
+        return kind(Provided(arguments[0]), arguments[1]) if sign is None else kind(sign, 0)
+    side, kept = 1 if kind is sp.Max else -1, []
+    for argument in arguments:
+        if not any(sign_at(other - argument) == side for other in arguments):
+            kept.append(argument)
+    return kind(*(Provided(a) if len(kept) > 1 and _is_irrational(a) else a for a in kept))
+
+
+def _is_polynomial(expression: sp.Expr) -> bool:
+    """In symbols and fractions alone, so that SymPy has no constant to estimate."""
+    if expression.is_Add or expression.is_Mul:
+        return all(map(_is_polynomial, expression.args))
+    return bool(expression.is_Symbol or expression.is_Rational)
+
+
+def _is_irrational(expression: sp.Expr) -> bool:
+    constant = expression.as_independent(*expression.free_symbols, as_Add=True)[0]
+    return bool(constant.is_number and not constant.is_Number)
+
+
 def rebuilt(expression: sp.Basic, arguments: list[Any]) -> Any:
-    if expression.is_Add or expression.is_Mul or isinstance(expression, Attained):
+    if expression.is_Add or expression.is_Mul or isinstance(expression, Attained | Provided):
         return expression.func(*arguments)
+    if isinstance(expression, _DECIDING) and all(isinstance(a, sp.Expr) for a in arguments):
+        return decided(expression.func, *arguments)
     return expression.func(*map(held, arguments))
 
 

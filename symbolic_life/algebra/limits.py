@@ -1,11 +1,24 @@
-"""Limits by comparing leading terms. Where leading terms cancel, there is no answer."""
+"""Limits by comparing leading terms. Where leading terms cancel, there is no answer.
+
+Only the functions listed here have a limit; l and μ of an unspecified mortality have none.
+"""
 
 from functools import reduce
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from .domain import Domain
-from .functions import Survivors, depends, fresh_symbol, linear_in, replace_free, split_constant
+from .functions import (
+    Attained,
+    Nearby,
+    Provided,
+    Survivors,
+    depends,
+    fresh_symbol,
+    replace_free,
+    split_constant,
+)
 from .normal import is_zero, normal
 from .rational import factored
 
@@ -24,15 +37,47 @@ def limit(
     """The limit at a point, from above (`side` 1) or below (-1). It may be infinite."""
     if not depends(expression, variable):
         return expression
+    if point not in (sp.oo, -sp.oo) and _is_continuous(expression, variable, point, domain):
+        return replace_free(expression, {variable: point})
+    moved, near = _approaching(expression, variable, point, domain, side)
+    return near.limit(moved).replace(_Erfc, sp.erfc)
+
+
+def _approaching(
+    expression: sp.Expr, variable: sp.Symbol, point: sp.Expr, domain: Domain, side: int
+) -> tuple[sp.Expr, "_Asymptotics"]:
+    """The expression in a new variable, which grows as the old one nears the point."""
     large = fresh_symbol(expression.atoms(sp.Symbol) | point.free_symbols | domain.symbols, "¤")
     if point in (sp.oo, -sp.oo):
         approach = large if point is sp.oo else -large
-    elif _plainly_continuous(expression, variable, point, domain):
-        return replace_free(expression, {variable: point})
     else:
         approach = point + side / large
-    moved = _gather(replace_free(expression.replace(sp.erfc, _Erfc), {variable: approach}), large)
-    return _Asymptotics(large, domain.given(large > 1)).limit(moved).replace(_Erfc, sp.erfc)
+    moved = replace_free(expression.replace(sp.erfc, _Erfc), {variable: approach})
+    return _gather(moved, large), _Asymptotics(large, domain.given(large > 1))
+
+
+def is_integrable_near(
+    term: sp.Expr, variable: sp.Symbol, point: sp.Expr, domain: Domain, side: int = 1
+) -> bool:
+    """Whether ∫|term| converges at this end: True and False are both shown. Raises NoLimit."""
+    moved, near = _approaching(term, variable, point, domain, side)
+    coefficient, growth = near.leading(moved)
+    # With the variable's own change, the integrand in s is of the order e^growth / s.
+    growth += sp.log(near.variable) * (1 if point in (sp.oo, -sp.oo) else -1)
+    if near.trend(growth) >= 0:
+        near.sign(coefficient)
+        return False
+    small = sp.log(sp.log(near.variable))
+    if near.trend(growth + 2 * small) >= 0:
+        raise NoLimit  # between 1/s and 1/(s log² s)
+    return True
+
+
+def growth_rate(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr:
+    """r, perhaps infinite, such that the term is O(e^((r + ε)t)) for each ε > 0."""
+    moved, near = _approaching(term, variable, sp.oo, domain, 1)
+    growth = near.leading(moved)[1]
+    return near.limit(sp.expand_mul(growth / near.variable)).replace(_Erfc, sp.erfc)
 
 
 class _Erfc(sp.erfc):
@@ -50,26 +95,29 @@ def _gather(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     )
 
 
-def _plainly_continuous(
-    expression: sp.Expr, variable: sp.Symbol, point: sp.Expr, domain: Domain
-) -> bool:
-    jumps = (sp.floor, sp.ceiling, sp.sign, sp.Piecewise)
-    for part in sp.preorder_traversal(expression):
-        if not isinstance(part, sp.Expr) or not depends(part, variable):
-            continue
-        if isinstance(part, jumps):
-            raise NoLimit
-        if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
-            inner = part.base
-        elif isinstance(part, sp.log | sp.uppergamma | sp.expint | sp.Ei | sp.gamma):
-            inner = part.args[-1]
-        else:
-            continue
-        if depends(inner, variable):
-            value = replace_free(inner, {variable: point})
-            if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or is_zero(value, domain):
-                return False
-    return True
+_CONTINUOUS = (sp.exp, sp.erf, sp.erfc, sp.erfi, sp.atan, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh)
+_SINGULAR_AT_ZERO = (sp.log, sp.uppergamma, sp.lowergamma, sp.expint, sp.Ei, sp.gamma)
+
+
+def _is_continuous(part: sp.Expr, variable: sp.Symbol, point: sp.Expr, domain: Domain) -> bool:
+    """Whether the limit is the value at the point, wherever that value exists."""
+    if not depends(part, variable) or part == variable:
+        return True
+    if not all(_is_continuous(argument, variable, point, domain) for argument in part.args):
+        return False
+    if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
+        inner = part.base
+    elif isinstance(part, _SINGULAR_AT_ZERO):
+        inner = part.args[-1]
+    elif isinstance(part, Survivors):
+        return bool(part.mortality.has_density)
+    else:
+        kinds = (*_CONTINUOUS, sp.Add, sp.Mul, sp.Pow, sp.hyper, sp.Abs, sp.Min, sp.Max)
+        return isinstance(part, (*kinds, AppliedUndef, Attained, Provided))
+    if not depends(inner, variable):
+        return True
+    value = replace_free(inner, {variable: point})
+    return not (value.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or is_zero(value, domain))
 
 
 class _Asymptotics:
@@ -91,40 +139,25 @@ class _Asymptotics:
             constant, rest = split_constant(expression, self.variable)
             if constant != 1:
                 end = self.limit(rest)
-                return self._sign(constant) * end if end in (sp.oo, -sp.oo) else constant * end
-            spread = next((f for f in rest.args if f.is_Add and f.has(Survivors)), None)
-            if spread is not None:
-                return self.limit(sp.Add(*(term * (rest / spread) for term in spread.args)))
-            if any(self._dies_out(factor) for factor in rest.args):
-                return sp.S.Zero
-        if self._dies_out(expression):
-            return sp.S.Zero
-        coefficient, growth = self._leading(expression)
-        trend = self._trend(growth)
+                return self.sign(constant) * end if end in (sp.oo, -sp.oo) else constant * end
+        coefficient, growth = self.leading(expression)
+        trend = self.trend(growth)
         return (
             coefficient
             if trend == 0
             else sp.S.Zero
             if trend < 0
-            else self._sign(coefficient) * sp.oo
+            else self.sign(coefficient) * sp.oo
         )
 
-    def _dies_out(self, factor: sp.Expr) -> bool:
-        """Unspecified mortality is taken to end life faster than any other factor grows."""
-        base, exponent = factor.as_base_exp()
-        if not isinstance(base, Survivors) or not exponent.is_positive:
-            return False
-        line = linear_in(base.age, self.variable)
-        return line is not None and self.domain.positive(line[0])
-
-    def _sign(self, constant: sp.Expr) -> int:
+    def sign(self, constant: sp.Expr) -> int:
         for form in (constant, normal(constant, self.domain)):
             signs = self.domain.signs(form)
             if signs in ({1}, {-1}):
                 return next(iter(signs))
         raise NoLimit(constant)
 
-    def _trend(self, growth: sp.Expr) -> int:
+    def trend(self, growth: sp.Expr) -> int:
         """Whether a sum of unbounded terms tends to +oo, to -oo, or is absent."""
         collected: dict[sp.Expr, sp.Expr] = {}
         for term in sp.Add.make_args(sp.expand_mul(growth)):
@@ -136,12 +169,12 @@ class _Asymptotics:
         if len(terms) > 1 and self._all_powers(terms):
             terms.pop(sp.log(self.variable), None)
         if all(map(self._log_depth, terms)):
-            return self._sign(terms[min(terms, key=self._log_depth)])
+            return self.sign(terms[min(terms, key=self._log_depth)])
         try:
-            coefficient, _ = self._leading(sp.Add(*(c * shape for shape, c in terms.items())))
-            return self._sign(coefficient)
+            coefficient, _ = self.leading(sp.Add(*(c * shape for shape, c in terms.items())))
+            return self.sign(coefficient)
         except NoLimit as unknown:
-            signs = {self._sign(c) * self._sign(self._leading(s)[0]) for s, c in terms.items()}
+            signs = {self.sign(c) * self.sign(self.leading(s)[0]) for s, c in terms.items()}
             if len(signs) > 1:
                 raise unknown
             return signs.pop()
@@ -154,31 +187,32 @@ class _Asymptotics:
         return depth if shape == self.variable else 0
 
     def _all_powers(self, terms: dict[sp.Expr, sp.Expr]) -> bool:
-        """Whether every term but log t is free of logarithms, and so outgrows it."""
+        """Whether every term but log t is made of powers and exponentials, and so outgrows it."""
         others = [shape for shape in terms if shape != sp.log(self.variable)]
-        return not any(depends(log, self.variable) for s in others for log in s.atoms(sp.log))
+        calls = (call for shape in others for call in shape.atoms(sp.Function))
+        return all(isinstance(call, sp.exp) or not depends(call, self.variable) for call in calls)
 
-    def _leading(self, expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    def leading(self, expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         variable = self.variable
         if not depends(expression, variable):
             return expression, sp.S.Zero
         if expression == variable:
             return sp.S.One, sp.log(variable)
         if expression.is_Mul:
-            parts = [self._leading(factor) for factor in expression.args]
+            parts = [self.leading(factor) for factor in expression.args]
             return sp.Mul(*(part[0] for part in parts)), sp.Add(*(part[1] for part in parts))
         if expression.is_Add:
             constant, varying = expression.as_independent(variable, as_Add=True)
             terms = [term for term in (*sp.Add.make_args(varying), constant) if term != 0]
-            leading = [self._leading(term) for term in terms]
+            leading = [self.leading(term) for term in terms]
             coefficient, growth = reduce(self._dominant, leading)
             if is_zero(coefficient, self.domain):
                 raise NoLimit
-            if any(self._trend(growth - other) for _, other in leading):
-                self._sign(coefficient)  # a coefficient that may vanish does not dominate
+            if any(self.trend(growth - other) for _, other in leading):
+                self.sign(coefficient)  # a coefficient that may vanish does not dominate
             return coefficient, growth
         if expression.is_Pow and not depends(expression.exp, variable):
-            coefficient, growth = self._leading(expression.base)
+            coefficient, growth = self.leading(expression.base)
             if not self.domain.nonzero(coefficient):
                 raise NoLimit(coefficient)
             return coefficient**expression.exp, growth * expression.exp
@@ -192,7 +226,7 @@ class _Asymptotics:
     def _dominant(
         self, first: tuple[sp.Expr, sp.Expr], second: tuple[sp.Expr, sp.Expr]
     ) -> tuple[sp.Expr, sp.Expr]:
-        trend = self._trend(first[1] - second[1])
+        trend = self.trend(first[1] - second[1])
         if trend == 0:
             return first[0] + second[0], first[1]
         return first if trend > 0 else second
@@ -209,31 +243,34 @@ class _Asymptotics:
         return sp.exp(bounded), growth
 
     def _function(self, call: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        if isinstance(call, Attained | Provided | Nearby):
+            return self.leading(call.args[0])
         *orders, argument = call.args
         if any(depends(order, self.variable) for order in orders):
             raise NoLimit
         if isinstance(call, sp.log):
-            coefficient, growth = self._leading(argument)
-            if self._trend(growth) == 0:
+            coefficient, growth = self.leading(argument)
+            if self.trend(growth) == 0:
                 return self._nonzero(sp.log(coefficient))
-            return (sp.S.One, sp.log(call)) if self._log_depth(call) else self._leading(growth)
+            self.sign(coefficient)
+            return (sp.S.One, sp.log(call)) if self._log_depth(call) else self.leading(growth)
         if isinstance(call, sp.expint):
             upper = sp.uppergamma(1 - orders[0], argument, evaluate=False)
-            (a, b), (c, d) = self._leading(argument ** (orders[0] - 1)), self._function(upper)
+            (a, b), (c, d) = self.leading(argument ** (orders[0] - 1)), self._function(upper)
             return a * c, b + d
         if not isinstance(call, sp.uppergamma | sp.erfc | sp.erf | sp.hyper | sp.atan):
             raise NoLimit
         end = self.limit(argument)
         if isinstance(call, sp.uppergamma) and end is sp.oo:
-            return self._leading(argument ** (orders[0] - 1) * sp.exp(-argument))
+            return self.leading(argument ** (orders[0] - 1) * sp.exp(-argument))
         if isinstance(call, sp.uppergamma) and end == 0:
             if orders[0] == 0:
-                return self._leading(-sp.log(argument))
-            if self._sign(orders[0]) > 0:
+                return self.leading(-sp.log(argument))
+            if self.sign(orders[0]) > 0:
                 return sp.gamma(orders[0]), sp.S.Zero
-            return self._leading(-(argument ** orders[0]) / orders[0])
+            return self.leading(-(argument ** orders[0]) / orders[0])
         if isinstance(call, sp.erfc) and end is sp.oo:
-            return self._leading(sp.exp(-(argument**2)) / argument / sp.sqrt(sp.pi))
+            return self.leading(sp.exp(-(argument**2)) / argument / sp.sqrt(sp.pi))
         if isinstance(call, sp.hyper):
             if end != 0:
                 raise NoLimit

@@ -1,7 +1,12 @@
 """A normal form: a rational function of exponentials, logarithms and other atoms.
 
 Equal normal forms prove two expressions equal wherever both have a value. Different ones prove
-nothing. Each rewriting is made only where the domain shows it to be valid.
+nothing. Each rewriting is made only where the domain shows it to be valid, and a node that is not
+listed here is an atom.
+
+Two hypotheses are the caller's to discharge. Every sum and integral must converge
+(`convergence.py`). And a normal form may lack a value where the expression has one, as
+(e^a - 1)/a does at 0: an identity extends to such points by continuity, but a sign does not.
 """
 
 from functools import lru_cache
@@ -10,8 +15,18 @@ from typing import Any
 import sympy as sp
 
 from .domain import Domain
-from .functions import Attained, Living, OfAge, peel
+from .functions import (
+    Attained,
+    Corner,
+    Living,
+    Nearby,
+    OfAge,
+    Provided,
+    peel,
+    rebuilt,
+)
 from .rational import Exp, TooLarge, additive_terms, cancelled, factor_list
+from .regularity import while_alive
 from .signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from .special import reduce_special
 
@@ -117,7 +132,8 @@ class Normaliser:
             return reduce_accumulation(expression, self)
         if isinstance(expression, sp.Product):
             body, *run = peel(expression)
-            if run[2] is not sp.oo and self.domain.inside(expression).nonnegative(body):
+            inside = while_alive(body, self.domain.inside(expression))
+            if run[2] is not sp.oo and inside.positive(body):
                 return self._exponential(self._atomise(sp.Sum(sp.log(body), tuple(run))))
         if isinstance(expression, sp.Derivative | sp.Subs | sp.Product):
             return expression
@@ -144,13 +160,21 @@ class Normaliser:
             return self._atomise(reduced)
         if isinstance(call, sp.uppergamma):
             return sp.uppergamma(*arguments, evaluate=False)
-        rebuilt = call.func(*arguments)
-        return rebuilt if rebuilt.func == call.func else self._atomise(rebuilt)
+        result = rebuilt(call, arguments)
+        return result if result.func == call.func else self._atomise(result)
 
     def _choose_branch(self, call: sp.Expr) -> sp.Expr | None:
         domain = self.domain
-        if isinstance(call, Attained):
+        if isinstance(call, Attained | Provided | Nearby | sp.re | sp.conjugate):
             return call.args[0]
+        if isinstance(call, sp.im):
+            return sp.S.Zero
+        if isinstance(call, sp.sign) and len(signs := domain.signs(call.args[0])) == 1:
+            return sp.Integer(*signs)
+        if isinstance(call, Corner):
+            slope, speed, *gaps = call.args
+            is_smooth = domain.nonzero(speed) and all(is_zero(gap, domain) for gap in gaps)
+            return slope if is_smooth else None
         if isinstance(call, Living):
             signs = domain.signs(call.args[1])
             return (
@@ -179,7 +203,7 @@ class Normaliser:
         signs = self.domain.signs(restore(base))
         if signs == ZERO:
             return sp.S.Zero if self.domain.positive(exponent) else base**exponent
-        # A base that may vanish is safe when the exponent cannot vanish with it.
+        # At a base of 0, each power that has a value is the limit of those at positive bases.
         if signs == POSITIVE or (signs <= NONNEGATIVE and self._safe_at_zero(base, exponent)):
             return self._exponential(self._atomise(exponent) * self._logarithm(base))
         exponent = restore(self.normal(exponent))
@@ -204,8 +228,7 @@ class Normaliser:
         powers = []
         for term in additive_terms(_reduce_roots(cancelled(exponent))):
             coefficient, monomial = term.as_coeff_Mul()
-            if coefficient.q > 12 or abs(coefficient) > 200:
-                # Powers of a common root would be astronomically high.
+            if abs(coefficient) > 200:  # exp(n log b) would be worked out as b^n
                 powers.append(Exp(abs(coefficient) * monomial) ** sp.sign(coefficient))
             else:
                 powers.append(Exp(monomial) ** coefficient)

@@ -5,7 +5,9 @@ from functools import reduce
 
 import sympy as sp
 
-from .functions import Attained, Hazard, Living, Survivors
+from .balls import sign_at
+from .functions import Attained, Hazard, Living, Provided, Survivors, free_parts, replace_parts
+from .rational import factored
 
 Signs = frozenset[int]
 POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
@@ -34,20 +36,16 @@ def _sign_of_constant(constant: sp.Expr) -> Signs:
         if constant is sp.nan:
             return ANY
         return POSITIVE if constant > 0 else NEGATIVE if constant < 0 else ZERO
-    if constant.atoms(sp.Function) - constant.atoms(sp.log, sp.exp):
-        return ANY
-    if constant.has(sp.Sum, sp.Integral) or not constant.is_number:
-        return ANY
-    try:
-        # In strict mode evalf raises unless it has tracked this many correct digits.
-        value = constant.evalf(15, strict=True)
-    except (sp.PrecisionExhausted, OverflowError):
-        return ANY
-    return _sign_of_constant(value) if value.is_Float and value != 0 else ANY
+    sign = sign_at(constant)
+    return ANY if sign is None else frozenset({sign})
 
 
 class SignSolver:
-    """A bounded search. What it cannot show, it leaves open."""
+    """A bounded search. What it cannot show, it leaves open.
+
+    Each answer holds at the points where the facts hold and the expression has a real value.
+    A node that `_by_shape` does not list may have any sign.
+    """
 
     def __init__(
         self, facts: list[tuple[sp.Expr, Signs]], is_integer: Callable[[sp.Expr], bool]
@@ -70,12 +68,16 @@ class SignSolver:
     def signs(self, expression: sp.Expr, depth: int = _DEPTH) -> Signs:
         key = (expression, depth)
         if key not in self._found:
-            self._found[key] = ANY
+            self._found[key] = ANY  # a question that leads back to itself has no answer
             signs = self._stated.get(expression, ANY)
-            for found in self._evidence(expression, depth):
-                signs = (signs & found) or signs
-                if _settled(signs):
-                    break
+            try:
+                for found in self._evidence(expression, depth):
+                    signs = (signs & found) or signs
+                    if _settled(signs):
+                        break
+            except BaseException:
+                del self._found[key]
+                raise
             self._found[key] = signs
         return self._found[key]
 
@@ -102,11 +104,17 @@ class SignSolver:
             return reduce(_plus, map(of, expression.args))
         if expression.is_Pow:
             return self._of_power(of(expression.base), expression.exp, depth)
-        if isinstance(expression, sp.exp | sp.erfc | sp.cosh):
+        if isinstance(expression, sp.exp):
+            # The normal form writes b^a as exp(a log b), also where b may be 0.
+            bases = (log.args[0] for log in free_parts(expression, sp.log))
+            return NONNEGATIVE if any(0 in of(b) and -1 not in of(b) for b in bases) else POSITIVE
+        if isinstance(expression, sp.erfc | sp.cosh):
             return POSITIVE
         if isinstance(expression, sp.log):
             return of(expression.args[0] - 1)
-        if isinstance(expression, sp.erf | sp.atan | sp.sinh | sp.tanh | Attained):
+        if isinstance(
+            expression, sp.erf | sp.atan | sp.sinh | sp.tanh | sp.sign | Attained | Provided
+        ):
             return of(expression.args[0])
         if isinstance(expression, sp.Abs):
             return frozenset(abs(sign) for sign in of(expression.args[0]))
@@ -153,9 +161,10 @@ class SignSolver:
                 yield _plus(part, self.signs(expression - ratio * fact, depth))
 
     def _by_rewriting(self, total: sp.Expr, depth: int) -> Iterator[Signs]:
-        for extreme in (e for e in total.atoms(sp.Min, sp.Max)):
-            cases = [self.signs(total.xreplace({extreme: a}), depth + 1) for a in extreme.args]
-            yield frozenset().union(*cases)
+        # Under a sum or an integral, the larger of two may be another one in each term.
+        for extreme in free_parts(total, sp.Min, sp.Max):
+            cases = (replace_parts(total, {extreme: argument}) for argument in extreme.args)
+            yield frozenset().union(*(self.signs(case, depth + 1) for case in cases))
             return
         if self._is_integer(total):
             for side in (1, -1):
@@ -164,8 +173,6 @@ class SignSolver:
         if len(total.args) == 2:
             yield self._by_logarithms(total.args[0], total.args[1], depth)
         if sp.count_ops(total) <= _LARGEST_TO_FACTOR:
-            from .rational import factored  # it needs flint, which most questions do not
-
             for other in (factored(total), sp.expand_mul(total)):
                 if other != total:
                     yield self.signs(other, depth)

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from .domain import Domain
-from .functions import Attained, Living, peel, split_constant
+from .functions import Attained, Living, Provided, peel, rebuilt, split_constant
 from .rational import factored
 
 _LARGEST_TO_EXPAND = 150
@@ -40,12 +40,12 @@ def tidy(expression: Any, domain: Domain) -> Any:
         body, variable, lower, upper = peel(expression)
         limits = (variable, simplest(lower, domain), simplest(upper, domain))
         return expression.func(tidy(body, domain.inside(expression)), limits)
-    expression = expression.func(*(tidy(argument, domain) for argument in expression.args))
+    expression = rebuilt(expression, [tidy(argument, domain) for argument in expression.args])
     if expression.is_Mul or expression.is_Pow or isinstance(expression, sp.exp):
         return _merge_powers(expression, domain)
     if isinstance(expression, sp.log):
         return _logarithm(simplest(expression.args[0]), domain)
-    if isinstance(expression, Attained) or (
+    if isinstance(expression, Attained | Provided) or (
         isinstance(expression, Living) and domain.positive(expression.args[1])
     ):
         return expression.args[0]

@@ -5,7 +5,9 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
+from ..algebra.precision import exclusive
 from ..errors import InputError
+from ..numeric.engines import require_engine
 from ..reading.paper import Claim, Figure, Formula, Item, Paper, Table
 from ..reading.paper_file import read_paper
 from .bundled import bundled_derivations, bundled_papers, run_derivation
@@ -19,7 +21,7 @@ from .tables import audit_table
 __all__ = ["audit"]
 
 
-def find_paper(source: str | PathLike[str]) -> Paper:
+def find_paper(source: str | PathLike[str], confine: bool = False) -> Paper:
     """A bundled paper by its name, or a paper file, or the folder that holds `paper.toml`."""
     bundled = bundled_papers()
     if isinstance(source, str) and source in bundled:
@@ -31,16 +33,17 @@ def find_paper(source: str | PathLike[str]) -> Paper:
             f"did you mean {close[0]}?" if close else f"the bundled ones are {', '.join(bundled)}"
         )
         raise InputError(f"{path}: no such file, and no bundled paper of this name; {advice}")
-    return read_paper(path)
+    return read_paper(path, confine=confine)
 
 
-def audit_item(item: Item) -> list[Finding]:
+@exclusive
+def audit_item(item: Item, engine: str = "arb") -> list[Finding]:
     if isinstance(item, Formula):
         return audit_formula(item)
     if isinstance(item, Table):
-        return audit_table(item)
+        return audit_table(item, engine)
     assert isinstance(item, Figure | Claim)
-    return [audit_figure(item) if isinstance(item, Figure) else audit_claim(item)]
+    return [audit_figure(item, engine) if isinstance(item, Figure) else audit_claim(item)]
 
 
 def derivation_names(paper: Paper) -> list[str]:
@@ -48,26 +51,41 @@ def derivation_names(paper: Paper) -> list[str]:
     return list(bundled_derivations(paper.name)) if is_bundled else []
 
 
-def audit(source: str | PathLike[str] | Paper, progress: Progress | None = None) -> Audit:
+def audit(
+    source: str | PathLike[str] | Paper,
+    progress: Progress | None = None,
+    *,
+    engine: str = "arb",
+    confine: bool = False,
+) -> Audit:
     """Hold a paper's formulas, figures, claims and tables against the mathematics.
 
     `source` is a bundled name or a paper file. A bundled paper is also derived anew.
-    `progress(what, done, total)` is called before each piece of work.
+    `progress(what, done, total)` is called before each piece of work. `engine` is the one that
+    measures the figures, "arb" or "mpmath"; the other confirms each that differs. With `confine`,
+    a paper that reads a file outside its own folder is refused.
     """
-    paper = source if isinstance(source, Paper) else find_paper(source)
-    return audit_papers([paper], progress)[0]
+    paper = source if isinstance(source, Paper) else find_paper(source, confine)
+    return audit_papers([paper], progress, engine=engine)[0]
 
 
 def audit_papers(
-    papers: list[Paper], progress: Progress | None = None, in_parallel: bool = False
+    papers: list[Paper],
+    progress: Progress | None = None,
+    in_parallel: bool = False,
+    engine: str = "arb",
 ) -> list[Audit]:
     """The findings are the same whether or not the work is shared among processes."""
+    require_engine(engine)
     jobs: list[Job] = []
     for paper in papers:
         jobs += [
             Job(name, partial(run_derivation, name), paper.name) for name in derivation_names(paper)
         ]
-        jobs += [Job(f"{paper.name} {item.id}", partial(audit_item, item)) for item in paper.items]
+        jobs += [
+            Job(f"{paper.name} {item.id}", partial(audit_item, item, engine))
+            for item in paper.items
+        ]
     results = iter(run_jobs(jobs, progress, in_parallel))
     audits = []
     for paper in papers:

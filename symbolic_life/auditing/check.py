@@ -8,6 +8,7 @@ from operator import or_
 from typing import Any
 
 from ..algebra.domain import Domain
+from ..algebra.precision import exclusive
 from ..calculus.decision import WEAKEST_FIRST
 from ..errors import InputError, ReadError
 from ..model.basis import Basis
@@ -119,6 +120,7 @@ class Check:
         return bundle(self)
 
 
+@exclusive
 def check(
     text: str,
     basis: Basis | None = None,
@@ -151,12 +153,12 @@ def check(
         scope = expressions.declare(scope, name, "integer")
         own = basis.assumptions.replaced({INTEREST_SYMBOLS[name]: scope.symbol(name)})
         integers = basis.assumptions.integers - {INTEREST_SYMBOLS[name]} | {scope.symbol(name)}
-        basis = Basis(basis.mortality, basis.rate, assume=Domain(own.conditions, integers))
+        basis = Basis(basis.mortality, basis.rate, assume=replace(own, integers=integers))
     basis = basis.given(expressions.read_domain(assume, scope))
-    real = expressions.declared_as("real", assume)
-    scope = scope.declaring(*real, *(symbol.name for symbol in basis.domain.symbols))
+    scope = scope.declaring(*(s.name for s in basis.domain.symbols | basis.domain.reals))
+    scope = replace(scope, functions=frozenset(expressions.declared_as("function", assume)))
     formula = Formula(id="", printed=text, basis=basis, scope=scope)
-    judgements = judge(_with_counts_whole(formula, real), repairs)
+    judgements = judge(_with_counts_whole(formula), repairs)
     return Check(
         text,
         basis,
@@ -178,7 +180,7 @@ def _with_hint(finding: Finding, scope: Scope) -> Finding:
     return replace(finding, explanation=". Note: ".join([finding.explanation, *hints]))
 
 
-def _with_counts_whole(formula: Formula, real: set[str]) -> Formula:
+def _with_counts_whole(formula: Formula) -> Formula:
     """A bound such as n >= 2 does not make a number of payments fractional; "n real" does."""
     try:
         links, stated = read_claim(formula)
@@ -186,5 +188,5 @@ def _with_counts_whole(formula: Formula, real: set[str]) -> Formula:
         return formula
     sides = [side for link in links for side in (link.left, link.right)]
     whole = usually_whole(sides, stated) & stated.assumptions.symbols
-    domain = Domain(integers=frozenset(symbol for symbol in whole if symbol.name not in real))
+    domain = Domain(integers=frozenset(whole))
     return replace(formula, basis=formula.basis.given(domain))

@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..algebra.functions import replace_free
 from ..calculus.comparison import Comparison, Outcome, compare
-from ..calculus.decision import WEAKEST_FIRST
+from ..calculus.decision import WEAKEST_FIRST, dispute_over
 from ..calculus.proof import proves
 from ..calculus.sampling import Sample
 from ..errors import ReadError
@@ -78,6 +78,8 @@ def _on_grid(blank: Finding, link: Link, basis: Basis, grid: tuple[Point, ...]) 
     results = [_at_point(link, basis, point) for point in grid]
     if failing := [found for found in results if found.contradicts(relation)]:
         worst = max(failing, key=_gap)
+        if (dispute := dispute_over(worst)) is not None:
+            return replace(blank, verdict="undecided", explanation=str(dispute))
         text = f"fails at {len(failing)} of {len(results)} points, most at {worst.place()}"
         return _showing(replace(blank, verdict="refuted", explanation=text), worst)
     for found in (found for found in results if not found.supports(relation)):

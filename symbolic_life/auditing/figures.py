@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import sympy as sp
 from flint import fmpq
 
 from ..algebra.functions import replace_free
+from ..algebra.precision import precision
 from ..calculus.proof import proves
 from ..errors import ReadError, SymbolicLifeError
 from ..model.basis import Basis
@@ -14,7 +16,8 @@ from ..model.symbols import exact
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.digits import brief, fixed
-from ..numeric.evaluate import as_fraction, precision, refine
+from ..numeric.engines import ONE_PASS, Disagreement, Unconfirmed, confirm, confirm_by_arb
+from ..numeric.evaluate import Point, as_fraction, refine
 from ..reading.paper import Cell, Figure
 from ..reading.printed import PrintedNumber, readings
 from .causes import explain_figure
@@ -70,7 +73,9 @@ def verdict_of(units: Number) -> str | None:
     return "differs"
 
 
-def measure(blank: Finding, cell: Cell, basis: Basis, decimal: str | None) -> Measurement:
+def measure(
+    blank: Finding, cell: Cell, basis: Basis, decimal: str | None, engine: str = "arb"
+) -> Measurement:
     """Hold a figure against its quantity. One that cannot be read or computed is a finding too."""
 
     def failed(verdict: str, reason: object) -> Measurement:
@@ -88,7 +93,9 @@ def measure(blank: Finding, cell: Cell, basis: Basis, decimal: str | None) -> Me
 
     try:
         unfolded, point = basis.unfold_at(cell.quantity, cell.at)
-        value = refine(unfolded, point, len(cell.printed) + 12, is_settled)
+        value = refine(
+            unfolded, point, len(cell.printed) + 12, is_settled, one_pass=ONE_PASS[engine]
+        )
     except SymbolicLifeError as error:
         return failed("undecided", error)
     ball = ar.ball(value)
@@ -102,6 +109,10 @@ def measure(blank: Finding, cell: Cell, basis: Basis, decimal: str | None) -> Me
             units, value = edge, as_fmpq(printed.value) - edge * as_fmpq(printed.unit)
             verdict = verdict_of(units)
         remarks = [] if verdict else ["the value cannot be told from a limit between verdicts"]
+        if verdict == "differs":
+            within = abs(ar.ball(units)).lower() * as_fmpq(printed.unit) / 8
+            if dispute := _dispute(unfolded, point, value, within, engine):
+                verdict, remarks = None, [dispute]
         if len(options) > 1:
             remarks += [f"read as {brief(as_fmpq(printed.value))}; state 'decimal' to settle it"]
         finding = replace(
@@ -116,6 +127,19 @@ def measure(blank: Finding, cell: Cell, basis: Basis, decimal: str | None) -> Me
             return Measurement(finding)
         case = Case(cell, printed, verdict, centre, centre)
         return Measurement(finding, case, fixed(value, printed.places))
+
+
+def _dispute(
+    expression: sp.Expr, point: Point, value: Number, within: Number, engine: str
+) -> str | None:
+    """Why the other engine does not confirm a value, if it does not."""
+    try:
+        (confirm if engine == "arb" else confirm_by_arb)(expression, point, value, within)
+    except Disagreement as error:
+        return f"the two engines disagree: {error}"
+    except Unconfirmed as error:
+        return f"it seems to differ, but the other engine could not confirm that: {error}"
+    return None
 
 
 def _shown(value: Number, printed: PrintedNumber) -> str | None:
@@ -156,7 +180,7 @@ def _on_a_limit(cell: Cell, printed: PrintedNumber, units: Number, basis: Basis)
     return None
 
 
-def audit_figure(figure: Figure) -> Finding:
+def audit_figure(figure: Figure, engine: str = "arb") -> Finding:
     given = {s: value for s, value in figure.at.items() if s not in figure.rounded}
     blank = Finding(
         id=figure.id,
@@ -167,6 +191,6 @@ def audit_figure(figure: Figure) -> Finding:
         note=figure.note,
     )
     cell = Cell(0, "", figure.printed, {}, figure.at, figure.quantity)
-    measured = measure(blank, cell, figure.basis, figure.decimal)
+    measured = measure(blank, cell, figure.basis, figure.decimal, engine)
     remarks = explain_figure(measured.case, figure) if measured.case else []
     return replace(measured.explained(remarks), shared=False)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from ..algebra.domain import Domain
-from ..algebra.functions import Dots, replace_free
+from ..algebra.domain import Domain, requirements
+from ..algebra.functions import Dots, Provided, replace_free
 from ..calculus.decision import Decision, decide
 from ..calculus.proof import proves
 from ..errors import ReadError
@@ -19,7 +19,7 @@ from ..reading.expressions import read, read_chains
 from ..reading.paper import Formula
 from ..reading.scope import Definition
 from .approximations import MeasuredError, measured_error
-from .conditions import is_condition, stated_domain
+from .conditions import is_condition, require_honoured, stated_domain
 from .findings import AGREEING, Finding
 from .open_ends import OMEGA, continued, to_the_end_of_life
 from .repairs import Repair, find_repairs
@@ -44,11 +44,12 @@ def at_values(link: Link, values: dict[sp.Symbol, sp.Expr]) -> Link:
 
 def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tuple[Decision, Domain]:
     """The verdict on one link, and the domain on which it was sought."""
+    link, lost = _without_guards(link)
     if _names_limiting_age(link, basis):
         if basis.mortality.limiting_age is not sp.oo:
-            return decide_link(link, basis.given(Domain().given(_omega_of(basis))), series)
+            return decide_link(link, basis.given(Domain().given(_omega_of(basis), *lost)), series)
         link = Link(to_the_end_of_life(link.left), link.relation, to_the_end_of_life(link.right))
-    domain = formula_domain([link.left, link.right], basis)
+    domain = formula_domain([link.left, link.right], basis).given(*lost)
     if link.relation == "≈":
         decision = _decide_approximation(link, basis, domain)
     elif link.left.has(Dots) or link.right.has(Dots):
@@ -59,6 +60,18 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
         reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
         return Decision("undecided", reason), domain
     return decision, domain
+
+
+def _without_guards(link: Link) -> tuple[Link, list[sp.Rel]]:
+    """The link, and as conditions what its sides needed before SymPy cancelled parts of them."""
+    sides, lost = [], []
+    for side in (link.left, link.right):
+        parts = side.args[1:] if isinstance(side, Provided) else ()
+        # When x^a has a value is no single condition.
+        is_plain = parts and all(not part.is_Pow or part.exp.is_Rational for part in parts)
+        sides.append(side.args[0] if is_plain else side)
+        lost += requirements(sp.Tuple(*parts)) if is_plain else []
+    return Link(sides[0], link.relation, sides[1]), lost
 
 
 def _names_limiting_age(link: Link, basis: Basis) -> bool:
@@ -105,7 +118,9 @@ def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
     """A formula's links, and its basis with the conditions that the formula itself states."""
     links, conditions = _read_links(formula.reads or formula.printed, formula)
     stated = stated_domain(conditions)
-    return links, formula.basis.given(stated).at(formula.at)
+    basis = formula.basis.given(stated).at(formula.at)
+    require_honoured(links, basis)
+    return links, basis
 
 
 def audit_formula(formula: Formula) -> list[Finding]:

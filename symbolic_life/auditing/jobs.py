@@ -2,16 +2,23 @@
 
 import multiprocessing
 import os
+import signal
 import sys
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from typing import Any
+from multiprocessing.connection import Connection, wait
+from typing import Any, cast
+
+from ..errors import SymbolicLifeError
 
 Progress = Callable[[str, int, int], None]
 _MOST_WORKERS = 4
 _FEWEST_JOBS_TO_SHARE = 12
-_inherited: list["Job"] = []
+
+
+class WorkerError(SymbolicLifeError):
+    """A process that shared the work has died."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +30,57 @@ class Job:
     group: str | None = None
 
 
-def _run_batch(indices: list[int]) -> list[Any]:
-    return [_inherited[index].run() for index in indices]
+def _serve(jobs: list[Job], line: Connection, others: list[Connection]) -> None:
+    """Run each batch that is asked for. Only the parent answers a signal, and ends its workers."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    for other in others:  # so that this process sees the end of its line if the parent is killed
+        other.close()
+    with suppress(EOFError, OSError):
+        while True:
+            batch = line.recv()
+            try:
+                line.send([jobs[index].run() for index in batch])
+            except Exception as error:
+                line.send(error)
+
+
+def _shared(
+    jobs: list[Job], batches: list[list[int]], workers: int
+) -> Generator[tuple[list[int], list[Any]], None, None]:
+    """Each batch with its results, as it is finished."""
+    fork = multiprocessing.get_context("fork")
+    lines: list[Connection] = []
+    processes, waiting, busy = [], list(reversed(batches)), {}
+    try:
+        for _ in range(workers):
+            own, theirs = fork.Pipe()
+            lines.append(own)
+            processes.append(fork.Process(target=_serve, args=(jobs, theirs, lines), daemon=True))
+            processes[-1].start()
+            theirs.close()
+        idle = list(lines)
+        while waiting or busy:
+            try:
+                while idle and waiting:
+                    line = idle.pop()
+                    busy[line] = waiting.pop()
+                    line.send(busy[line])
+                line = cast(Connection, wait(list(busy))[0])
+                results = line.recv()
+            except (EOFError, OSError):
+                label = jobs[busy[line][0]].label
+                raise WorkerError(
+                    f"a worker process died, perhaps short of memory, at {label}"
+                ) from None
+            if isinstance(results, Exception):
+                raise results
+            idle.append(line)
+            yield busy.pop(line), results
+    finally:
+        for process in processes:
+            process.kill()
+            process.join()
 
 
 def run_jobs(jobs: list[Job], progress: Progress | None, in_parallel: bool) -> list[Any]:
@@ -41,15 +97,9 @@ def run_jobs(jobs: list[Job], progress: Progress | None, in_parallel: bool) -> l
     batches: dict[object, list[int]] = {}
     for index, job in enumerate(jobs):
         batches.setdefault(job.group or index, []).append(index)
-    _inherited[:] = jobs
-    pool = ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("fork"))
-    try:
-        longest_first = sorted(batches.values(), key=len, reverse=True)
-        pending = {pool.submit(_run_batch, batch): batch for batch in longest_first}
-        for finished in as_completed(pending):
-            results.update(zip(pending[finished], finished.result(), strict=True))
-            report(jobs[pending[finished][-1]].label, len(results), len(jobs))
-    finally:
-        pool.shutdown(cancel_futures=True)
-        _inherited.clear()
+    longest_first = sorted(batches.values(), key=len, reverse=True)
+    with closing(_shared(jobs, longest_first, workers)) as finished:
+        for batch, found in finished:
+            results.update(zip(batch, found, strict=True))
+            report(jobs[batch[-1]].label, len(results), len(jobs))
     return [results[index] for index in range(len(jobs))]

@@ -11,17 +11,20 @@ from flint import arb
 
 from ..algebra.domain import Domain
 from ..algebra.functions import Dots, peel, replace_free
+from ..algebra.precision import precision
 from ..calculus.equations_given import solved
 from ..calculus.sampling import Sample, Sampler
 from ..errors import EvaluationError, PrecisionError
 from ..model.basis import Basis
 from ..model.symbols import i
 from ..numeric import arithmetic as ar
-from ..numeric.evaluate import enclose, precision
+from ..numeric.evaluate import enclose
+from ..numeric.work import TooMuchWork, at_most
 from ..reading.building import Link
 
 _WORK_OF_GIVING_UP = 100
 _MOST_TERMS = 5000
+_MOST_WORK = 10_000
 _CLOSENESS = 1000
 _SPARE = sp.Integer(7)
 _SMALL = sp.Rational(1, 10**8)
@@ -46,7 +49,7 @@ class _Probe:
                 with precision(self.bits):
                     self._values[expression] = ar.ball(ar.real(self._computed(expression)))
             except (EvaluationError, ZeroDivisionError, ar.Indeterminate) as error:
-                self.work += _WORK_OF_GIVING_UP * isinstance(error, PrecisionError)
+                self.work += _WORK_OF_GIVING_UP * isinstance(error, PrecisionError | TooMuchWork)
                 self._values[expression] = arb("nan")
         return self._values[expression]
 
@@ -71,7 +74,8 @@ class _Probe:
                 and enclose(upper - lower, self.sample.point, 32) > _MOST_TERMS
             ):
                 raise EvaluationError("too many terms to screen")
-        return enclose(concrete, self.sample.point, self.bits)
+        with at_most(_MOST_WORK):
+            return enclose(concrete, self.sample.point, self.bits)
 
     def gap(self, link: Link) -> arb:
         return abs(self.value(link.left) - self.value(link.right))

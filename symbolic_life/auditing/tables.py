@@ -11,9 +11,11 @@ from .findings import Finding, SharedCause
 _WORST_FIRST = ("differs", "unreadable", "undecided", "near", "exact")
 
 
-def audit_table(table: Table) -> list[Finding]:
+def audit_table(table: Table, engine: str = "arb") -> list[Finding]:
     """A finding of kind `table`, then one for each cell."""
-    measured = [measure(_blank(table, c), c, table.basis, table.decimal) for c in table.cells]
+    measured = [
+        measure(_blank(table, c), c, table.basis, table.decimal, engine) for c in table.cells
+    ]
     cases = [measurement.case for measurement in measured if measurement.case]
     remarks = explain_table(cases, table) if cases else []
     cells = [measurement.explained([]) for measurement in measured]

@@ -7,9 +7,11 @@ from typing import Any, NoReturn
 
 import sympy as sp
 
+from ..algebra.derivatives import around
 from ..algebra.domain import Domain, requirements
-from ..algebra.functions import peel, replace_free
+from ..algebra.functions import ACCUMULATIONS, BINDERS, peel, replace_free
 from ..algebra.normal import is_zero
+from ..algebra.precision import exclusive
 from ..errors import EvaluationError, StepError
 from ..model.basis import Basis
 from ..model.plain import plain
@@ -25,6 +27,7 @@ from .witnesses import Bound, Negligible, Supposed, Witness
 RELATIONS = {"=": "=", "<": "<", "≤": "<=", ">": ">", "≥": ">="}
 
 
+@exclusive
 def check_step(before: Any, rewrite: Rewrite, context: Context) -> str:
     """The status of a step. Raises StepError, with the point, if the step is false."""
     for claim in (lemma for lemma in rewrite.lemmas if isinstance(lemma, Negligible)):
@@ -110,12 +113,19 @@ class _Checker:
                 return lemma.new
         if not any(expression.has(lemma.old) for lemma in self.lemmas) or expression.is_Atom:
             return expression
-        if isinstance(expression, sp.Sum | sp.Integral):
+        if isinstance(expression, ACCUMULATIONS):
             body, *limits = peel(expression)
             may_rise = may_rise and isinstance(expression, sp.Sum)
             return expression.func(
                 self._with_lemmas(body, domain.inside(expression), may_rise), tuple(limits)
             )
+        if isinstance(expression, sp.Derivative):
+            for variable in expression.variables:
+                domain = around(domain, variable)
+            body = self._with_lemmas(expression.expr, domain, False)
+            return sp.Derivative(body, *expression.variable_count)
+        if isinstance(expression, BINDERS):
+            return expression
         if may_rise and expression.is_Mul:
             here = domain.replaced(self.basis.values)
             may_rise = all(
@@ -149,6 +159,7 @@ class _Checker:
                         raise StepError(
                             f"the step needs the condition {plain(need)}: it fails at {place}",
                             moved.described(),
+                            is_refuted=True,
                         )
 
     def _fails_at(self, need: sp.Rel, point: dict[sp.Symbol, sp.Expr]) -> bool:
@@ -161,4 +172,5 @@ class _Checker:
 def _fail(found: Comparison, what: str) -> NoReturn:
     left, right = found.sides()
     place = f" at {found.place()}" if found.place() else ""
-    raise StepError(f"{what}{place}: {left} before it, {right} after", found.sample.described())
+    message = f"{what}{place}: {left} before it, {right} after"
+    raise StepError(message, found.sample.described(), is_refuted=True)

@@ -10,6 +10,7 @@ from ..algebra.domain import Domain, requirements
 from ..algebra.functions import depends, linear_in, replace_free
 from ..algebra.normal import normal
 from ..algebra.rational import factored
+from ..algebra.regularity import is_smooth
 from ..errors import StepError
 from ..model.basis import Basis
 from ..model.plain import plain
@@ -97,9 +98,9 @@ class EquationChecker:
         differences = [left - right]
         if self.resolved.positive(left) and self.resolved.positive(right):
             differences.append(sp.log(left) - sp.log(right))
-        needs = [need for need in requirements(left - right) if depends(need, variable)]
-        punctured = any(c.rel_op == "!=" and depends(c, variable) for c in self.resolved.conditions)
-        if punctured or not all(map(self.resolved.implies, needs)):
+        own = [c for c in self.resolved.conditions if depends(c, variable)]
+        is_one_range = all(c.rel_op != "!=" and linear_in(c.lhs - c.rhs, variable) for c in own)
+        if not is_one_range or not is_smooth(left - right, variable, self.resolved):
             return False
         slopes = (factored(difference.diff(variable)) for difference in differences)
         return any(signs_of(slope, self.resolved) in ({1}, {-1}) for slope in slopes)
@@ -116,6 +117,14 @@ class EquationChecker:
         coefficients = [(left - right).diff(part) for part in (value, slope)]
         if any(depends(c, value) or depends(c, slope) for c in coefficients):
             raise StepError("only a linear differential equation is known to have one solution")
+        explicit = (coefficients[0] / coefficients[1], 1 / coefficients[1])
+        if coefficients[1] == 0 or any(
+            depends(need, variable) and not self.resolved.implies(need)
+            for need in requirements(self.basis.resolve(sp.Tuple(*explicit)))
+        ):
+            raise StepError(
+                "where its slope is not settled, an equation may have several solutions"
+            )
         anchors = {call for call in solution.atoms(AppliedUndef) if call.func == unknown.func}
         if len(anchors) != 1 or depends(anchor := anchors.pop(), variable):
             raise StepError(f"the solution must hold the value of {plain(unknown)} at one point")

@@ -9,12 +9,15 @@ from flint import arb, fmpq
 
 from ..algebra.domain import Domain
 from ..algebra.functions import free_symbols
+from ..algebra.precision import precision
 from ..errors import DivergenceError, EvaluationError, UndefinedError
 from ..model.basis import Basis
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.digits import brief
-from ..numeric.evaluate import bits_for, enclose, precision
+from ..numeric.engines import confirm
+from ..numeric.evaluate import bits_for, enclose
+from ..numeric.work import at_most
 from .sampling import Sample
 
 DIGITS = 30
@@ -42,7 +45,10 @@ _CERTAIN = {Outcome.EQUAL, Outcome.BELOW, Outcome.ABOVE}
 
 @dataclass(frozen=True)
 class Comparison:
-    """A side is None where it could not be evaluated, and then `error` says why."""
+    """A side is None where it could not be evaluated, and then `error` says why.
+
+    `evaluated` holds the two expressions, with nothing named left, that the values are those of.
+    """
 
     sample: Sample
     outcome: Outcome
@@ -50,6 +56,7 @@ class Comparison:
     right: Number = None
     difference: Number = None
     error: EvaluationError | None = None
+    evaluated: tuple[sp.Expr, ...] = ()
 
     def supports(self, relation: str) -> bool:
         return self.outcome in _SATISFYING[relation]
@@ -64,7 +71,20 @@ class Comparison:
 
     @property
     def diverges_on_one_side(self) -> bool:
-        return self.is_lopsided and isinstance(self.error, DivergenceError)
+        """A law that only stands in for any mortality may fall too slowly, and does not count."""
+        is_divergent = self.is_lopsided and isinstance(self.error, DivergenceError)
+        return is_divergent and self.sample.has_ending_lives
+
+    def confirm(self) -> None:
+        """Have mpmath evaluate both sides. Raises Disagreement or Unconfirmed."""
+        values = [value for value in (self.left, self.right) if value is not None]
+        with precision(64):
+            if self.outcome in (Outcome.BELOW, Outcome.ABOVE):
+                within = abs(ar.ball(self.difference)).lower() / 4
+            else:
+                within = (abs(ar.ball(values[0])).upper() + arb(10) ** -20) * arb(10) ** -12
+        for side, value in zip(self.evaluated, (self.left, self.right), strict=True):
+            confirm(side, dict(_own_values(side, self.sample)), value, within)
 
     def sides(self) -> tuple[str, str]:
         left, right = (
@@ -90,10 +110,14 @@ def compare(
     basis: Basis,
     domain: Domain,
     digits: int = DIGITS,
+    work: int | None = None,
 ) -> Comparison:
-    """Evaluate both sides as written: sums by summation and integrals by quadrature."""
+    """Evaluate both sides as written: sums by summation and integrals by quadrature.
+
+    With a limit on the `work` of each side, closed forms are allowed too.
+    """
     try:
-        sides = [sample.concrete(side, basis, domain) for side in (left, right)]
+        sides = tuple(sample.concrete(side, basis, domain) for side in (left, right))
     except EvaluationError as error:
         return Comparison(sample, Outcome.UNKNOWN, error=error)
     bits, cancelled = bits_for(digits) + 20, arb(0)
@@ -101,7 +125,7 @@ def compare(
         values, errors = [], []
         for side in sides:
             try:
-                values.append(_enclosed(side, _own_values(side, sample), bits))
+                values.append(_enclosed(side, _own_values(side, sample), bits, work))
             except EvaluationError as error:
                 values.append(None)
                 errors.append(error)
@@ -111,7 +135,7 @@ def compare(
                 ar.ball(value).is_finite() for value in defined
             )
             outcome = Outcome.UNDEFINED if is_sure else Outcome.UNKNOWN
-            return Comparison(sample, outcome, values[0], values[1], error=errors[0])
+            return Comparison(sample, outcome, values[0], values[1], None, errors[0], sides)
         with precision(bits):
             difference = values[0] - values[1]
             sizes = [abs(ar.ball(value)).lower() for value in values if abs(value) > 0]
@@ -123,7 +147,7 @@ def compare(
         if outcome is not Outcome.UNKNOWN:
             break
         bits *= 2
-    return Comparison(sample, outcome, values[0], values[1], difference)
+    return Comparison(sample, outcome, values[0], values[1], difference, None, sides)
 
 
 def _own_values(side: sp.Expr, sample: Sample) -> frozenset[tuple[sp.Symbol, sp.Expr]]:
@@ -132,9 +156,14 @@ def _own_values(side: sp.Expr, sample: Sample) -> frozenset[tuple[sp.Symbol, sp.
 
 
 @lru_cache(maxsize=1024)
-def _enclosed(side: sp.Expr, values: frozenset[tuple[sp.Symbol, sp.Expr]], bits: int) -> Number:
+def _enclosed(
+    side: sp.Expr, values: frozenset[tuple[sp.Symbol, sp.Expr]], bits: int, work: int | None
+) -> Number:
     """Each line of a chain is evaluated twice: as a right side, and then as a left one."""
-    return enclose(side, dict(values), bits)
+    if work is None:
+        return enclose(side, dict(values), bits)
+    with at_most(work), ar.exact_up_to(2000):
+        return enclose(side, dict(values), bits, shortcuts=True)
 
 
 def _outcome(difference: Number, scale: arb, digits: int) -> Outcome:

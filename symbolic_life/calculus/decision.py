@@ -2,31 +2,35 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import islice
+from functools import cached_property
+from itertools import chain, islice, product
 
 import sympy as sp
 
+from ..algebra.convergence import convergence_conditions
 from ..algebra.domain import Domain
-from ..algebra.functions import Survivors, peel, replace_free
+from ..algebra.functions import replace_free
+from ..algebra.precision import exclusive
 from ..errors import BeyondLifeError, EvaluationError
 from ..model.basis import Basis
 from ..model.life_table import LifeTable
-from ..model.mortality import Unspecified
-from ..model.quantities import survivors
-from ..model.quantity import Quantity
-from ..numeric import arithmetic as ar
-from ..numeric.evaluate import as_fraction, enclose
-from . import probing
+from ..numeric.engines import Disagreement, Unconfirmed
+from ..numeric.work import TooMuchWork
+from . import doubts, extremes, probing
 from .comparison import DIGITS, Comparison, Outcome, compare
+from .depth import digits_needed
 from .equations_given import solved
-from .proof import proves, remainders
+from .proof import converge_alike, proves, remainders, where_defined
 from .sampling import BESIDE_A_PROOF, Sample, Sampler
 
 _POINTS_FOR_A_PROOF = 3
 _POINTS_FOR_A_PROVED_STEP = 2
 _POINTS_FOR_AGREEMENT = 12
 _SIMPLE_POINTS = 7
-_DIGITS_WITHOUT_A_PROOF = 70
+_DIGITS_AT_AN_EXTREME = 15
+_WORK_AT_AN_EXTREME = 2500
+_MOST_UNCONFIRMED = 3
+_MOST_SWITCHES = 10
 _MOST_DIGITS = 1200
 WEAKEST_FIRST = ("unreadable", "refuted", "undecided", "numerical", "proved")
 
@@ -45,6 +49,11 @@ class _Refuted(Exception):
         self.witness = witness
 
 
+class _Disputed(Exception):
+    """Arb finds a counterexample that mpmath does not confirm."""
+
+
+@exclusive
 def decide(
     left: sp.Expr,
     relation: str,
@@ -63,6 +72,10 @@ def decide(
     trial = _Trial(given.apply(left), relation, given.apply(right), given.basis, given.domain)
     try:
         decision = trial.formula() if exact is None else trial.step(exact)
+        if trial.unconfirmed:
+            raise _Disputed(trial.unconfirmed[0])
+    except _Disputed as dispute:
+        return Decision("undecided", str(dispute))
     except _Refuted as found:
         point = found.witness.sample.point
         values = {symbol: replace_free(value, point) for symbol, value in given.values.items()}
@@ -72,6 +85,18 @@ def decide(
         reason = "it holds at the points found, but an equation among the conditions may allow more"
         return Decision("undecided", reason)
     return decision
+
+
+def dispute_over(found: Comparison) -> EvaluationError | None:
+    """None if mpmath confirms a counterexample; otherwise the reason why it is no refutation."""
+    place = f"at {found.place()}, " if found.place() else ""
+    try:
+        found.confirm()
+    except Disagreement as error:
+        return Disagreement(f"the two engines disagree: {place}{error}")
+    except Unconfirmed as error:
+        return Unconfirmed(f"{place}Arb finds it false, but mpmath could not confirm that: {error}")
+    return None
 
 
 def _refutation(found: Comparison, relation: str) -> Decision:
@@ -98,6 +123,8 @@ class _Trial:
         self.sampler = Sampler([left, right], basis, domain)
         self.difference = basis.resolve(left - right)
         self.results: list[Comparison] = []
+        self.unconfirmed: list[str] = []
+        self.doubts: list[str | None] = []
 
     @property
     def agreeing(self) -> list[Comparison]:
@@ -107,15 +134,29 @@ class _Trial:
     def is_constant(self) -> bool:
         return not (self.sampler.symbols or self.sampler.unspecified or self.sampler.functions)
 
-    def at(self, sample: Sample, digits: int = DIGITS) -> Comparison:
-        found = compare(self.left, self.right, sample, self.basis, self.domain, digits)
+    def at(self, sample: Sample, digits: int = DIGITS, work: int | None = None) -> Comparison:
+        found = compare(self.left, self.right, sample, self.basis, self.domain, digits, work)
         if found.contradicts(self.relation) or found.diverges_on_one_side:
-            raise _Refuted(found)
+            self._accuse(found, found)
         self.results.append(found)
         return found
 
+    def _accuse(self, witness: Comparison, evidence: Comparison) -> None:
+        """Raise `_Refuted` if mpmath confirms the evidence. If it cannot, the search goes on."""
+        if (dispute := dispute_over(evidence)) is None:
+            raise _Refuted(witness)
+        self.unconfirmed.append(str(dispute))
+        if isinstance(dispute, Disagreement) or len(self.unconfirmed) >= _MOST_UNCONFIRMED:
+            raise _Disputed(str(dispute))
+
     def visit(self, samples: Iterable[Sample], digits: int = DIGITS) -> list[Comparison]:
         return [self.at(sample, digits) for sample in samples]
+
+    def at_extreme(self, sample: Sample) -> Comparison:
+        """Such a point may need millions of terms, and is then given up."""
+        digits = _DIGITS_AT_AN_EXTREME if self._affordable_points() < 10_000 else DIGITS
+        given_up = sum(isinstance(found.error, TooMuchWork) for found in self.results)
+        return self.at(sample, digits, _WORK_AT_AN_EXTREME >> min(given_up // 6, 3))
 
     def step(self, exact: bool) -> Decision:
         if exact:
@@ -156,7 +197,7 @@ class _Trial:
 
     def _without_proof(self, is_wide: bool) -> Decision:
         self._by_remainder()
-        digits = self._digits_needed()
+        digits = digits_needed(self.left - self.right, self.relation, self.sampler)
         whole = probing.every_point(self.sampler, self._affordable_points()) if is_wide else None
         if whole is not None or self.is_constant:
             decision = self._exhaust(whole or list(islice(self.sampler.run(), 1)), digits)
@@ -166,12 +207,19 @@ class _Trial:
             return Decision("undecided", f"a term is too small to see in {_MOST_DIGITS} digits")
         return decision
 
-    def _affordable_points(self) -> int:
+    @cached_property
+    def unfolded(self) -> sp.Expr | None:
         try:
-            unfolded = self.basis.unfold(self.difference, self.domain)
+            return self.basis.unfold(self.difference, self.domain)
         except EvaluationError:
+            return None
+
+    def _affordable_points(self) -> int:
+        if self.unfolded is None:
             return 1
-        return 150 if unfolded.has(sp.Integral) else 2500 if unfolded.has(sp.Sum) else 15_000
+        return (
+            150 if self.unfolded.has(sp.Integral) else 2500 if self.unfolded.has(sp.Sum) else 15_000
+        )
 
     def _exhaust(self, points: list[Sample], digits: int) -> Decision:
         digits = min(digits, _MOST_DIGITS)
@@ -202,7 +250,7 @@ class _Trial:
             self._probe(seen, is_wide)
         if len(seen) < _POINTS_FOR_AGREEMENT:
             return Decision("undecided", self._obstacle())
-        if is_wide and (doubt := self._doubt(seen)):
+        if doubt := self._doubt(seen, is_wide):
             return Decision("undecided", doubt)
         if self.relation == "=":
             reason = f"holds to {digits} digits at {len(seen)} points"
@@ -214,132 +262,104 @@ class _Trial:
         return Decision("numerical", reason)
 
     def _probe(self, seen: list[Sample], is_wide: bool) -> None:
-        sampler, is_inequality = self.sampler, self.relation != "="
+        sampler, start = self.sampler, seen[0]
         self.visit(probing.every_age(sampler) if is_wide else ())
-        self.visit(probing.turning_points(sampler, seen[0], self.difference, is_inequality))
         self.visit(probing.unvisited(sampler, seen))
-        if not is_wide:
-            return
-        self.visit(probing.sign_patterns(sampler, seen[0]))
-        if is_inequality:
+        chosen = [probing.turning_points(sampler, start, self._switches())]
+        if is_wide:
+            count = min(self._affordable_points() // 8, 150)
+            chosen += [
+                probing.sign_patterns(sampler, start),
+                extremes.unusual_mortalities(sampler),
+                probing.far_points(sampler, start, self.difference),
+                extremes.corners(sampler, start, count),
+            ]
+        for sample in chain(*chosen):
+            self.at_extreme(sample)
+        if is_wide and self.relation != "=":
             self._descend()
-        has_cases = self.difference.has(
-            sp.Abs, sp.sign, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Rel
-        )
-        if is_inequality or has_cases:
-            self.visit(probing.far_points(sampler, seen[0], self.difference))
-            if sampler.unspecified or sampler.functions:
-                self.visit(islice(sampler.run(("unusual",)), 8))
+        for ladder in extremes.ladders(sampler, start):
+            self._climb(self.agreeing[0], ladder)
+
+    def _switches(self) -> list[sp.Expr]:
+        """Where a case changes, where convergence ends, and where an inequality is an equation."""
+        found = probing.switches_of(self.difference)[:_MOST_SWITCHES]
+        if self.unfolded is not None:
+            found += probing.switches_of(self.unfolded)[:_MOST_SWITCHES]
+            edges = convergence_conditions(self.unfolded, self.sampler.domain)
+            found += [edge.lhs - edge.rhs for edge in edges]
+        return list(dict.fromkeys([*found, *[self.difference] * (self.relation != "=")]))
+
+    def _climb(self, start: Comparison, ladder: Iterable[Sample]) -> None:
+        path = [start]
+        for sample in ladder:
+            path.append(self.at_extreme(sample))
+            if path[-1].outcome is Outcome.UNKNOWN:
+                break
+        last = path[-1].sample.point.values()
+        goes_on = path[-1].outcome is Outcome.UNKNOWN or any(map(_is_far, last))
+        self.doubts.append(doubts.of_a_path(path, self.relation, goes_on))
 
     def _descend(self) -> None:
         """From where an inequality holds most narrowly, move each symbol to narrow it further."""
-
-        def margin(found: Comparison) -> ar.Number:
-            return abs(ar.ball(found.difference)).mid()
-
-        apart = [
-            found for found in self.agreeing if found.outcome in (Outcome.BELOW, Outcome.ABOVE)
-        ]
-        steps_left = self._affordable_points() // 50 + 10
-        for best in sorted(apart, key=margin)[:1] + apart[:2]:
-            step = sp.Rational(1, 2)
-            while steps_left > 0 and step > sp.Rational(1, 10**4):
+        margin, ordinary = doubts.margin, self.agreeing[: 2 * _POINTS_FOR_AGREEMENT]
+        apart = list(filter(doubts.are_apart, ordinary))
+        steps_left = self._affordable_points() // 30 + 10
+        for first in sorted(apart, key=margin)[:1] + apart[:2]:
+            best, step = first, sp.Rational(1, 2)
+            while steps_left > 0 and step > sp.Rational(1, 10**5):
                 before = best
-                for symbol in self.sampler.symbols:
-                    for direction in (step, -step):
-                        value = best.sample.point[symbol]
-                        change = direction * (abs(value) or 1)
-                        if symbol in self.domain.integers:
-                            change = sp.sign(change) * sp.ceiling(min(abs(change), 8))
-                        steps_left -= 1
-                        if moved := self.sampler.moved(best.sample, symbol, _short(value + change)):
-                            found = self.at(moved)
-                            is_apart = found.outcome in (Outcome.BELOW, Outcome.ABOVE)
-                            best = min(best, found, key=margin) if is_apart else best
-                step *= sp.Rational(1, 2) if best is before else sp.Rational(4, 5)
+                for symbol, direction in product(self.sampler.symbols, (step, -step)):
+                    value = best.sample.point[symbol]
+                    change = direction * (abs(value) or 1)
+                    if symbol in self.domain.integers:
+                        change = sp.sign(change) * sp.ceiling(min(abs(change), 8))
+                    steps_left -= 1
+                    if moved := self.sampler.moved(best.sample, symbol, _short(value + change)):
+                        found = self.at_extreme(moved)
+                        best = min(best, found, key=margin) if doubts.are_apart(found) else best
+                step *= sp.Rational(1, 2) if best is before else sp.Rational(9, 10)
+            self.doubts.append(doubts.of_a_path([first, best], self.relation, goes_on=False))
 
-    def _doubt(self, seen: list[Sample]) -> str | None:
+    def _doubt(self, seen: list[Sample], is_wide: bool) -> str | None:
         """Why agreement at these points is not enough."""
         stand_ins = [m for sample in seen for m in sample.mortalities.values()]
-        if stand_ins and all(isinstance(m, LifeTable) for m in stand_ins):
+        if is_wide and stand_ins and all(isinstance(m, LifeTable) for m in stand_ins):
             return "it holds on life tables with uniform deaths, but no law could be evaluated"
-        outcomes = {found.outcome for found in self.results}
-        if self.relation == "!=" and {Outcome.BELOW, Outcome.ABOVE} <= outcomes:
-            return "either side can be the larger, so they may well meet in between"
-        if self.relation in ("<", ">", "!=") and Outcome.CLOSE in outcomes:
-            close = next(found for found in self.results if found.outcome is Outcome.CLOSE)
-            return f"at {close.place()} the two sides cannot be told apart"
-        return None
-
-    def _digits_needed(self) -> int:
-        """Enough to see an error as small as the formula's smallest constant or term."""
-        written = self.left - self.right
-        sizes = [max(abs(n.p), n.q).bit_length() * 31 // 100 for n in written.atoms(sp.Rational)]
-        start = next(self.sampler.run(), None)
-        for part in self.difference.atoms(sp.Pow, sp.Function) if start else ():
-            if not part.has(Quantity, sp.Sum, sp.Integral, sp.Product):
-                sizes.append(_decimal_size(part, start))
-        sizes += [self._size_of_last_term(total, start) for total in self._cut_sums() if start]
-        base = _DIGITS_WITHOUT_A_PROOF if self.relation == "=" else DIGITS
-        if len(written.atoms(sp.Integral)) > 1:
-            base = min(base, 55)
-        return base + max((size for size in sizes if size > 12), default=0)
-
-    def _cut_sums(self) -> list[sp.Expr]:
-        """The sums and integrals, inside quantities too, that stop at a stated number."""
-        try:
-            unfolded = Basis(None, self.basis.rate).unfold(self.difference, self.domain)
-        except EvaluationError:
-            return []
-        totals = unfolded.atoms(sp.Sum, sp.Integral)
-        return [total for total in totals if peel(total)[3].is_Rational]
-
-    def _size_of_last_term(self, total: sp.Expr, sample: Sample) -> int:
-        """What such a sum leaves out may be as small as its last term."""
-        body, variable, _, upper = peel(total)
-        term = replace_free(body, {variable: upper}).replace(
-            lambda part: isinstance(part, Survivors) and part.mortality == Unspecified(),
-            lambda part: survivors(part.age),
+        known = where_defined([self.left, self.right], self.basis, self.domain)
+        may_diverge = not converge_alike(self.left, self.right, self.basis, known)
+        found = (
+            doubts.of_a_side(self.results, may_diverge),
+            doubts.of_strictness(self.results, self.relation),
+            *self.doubts,
         )
-        try:
-            value = enclose(sample.concrete(term, self.basis, self.domain), sample.point, 64)
-        except EvaluationError:
-            return 0
-        return _places_from_one(ar.ball(value))
+        return next(filter(None, found), None)
 
     def _by_remainder(self) -> None:
         """What is left after exact cancellation shows an error too small to see beside the rest."""
         for remainder in remainders(self.difference, self.basis, self.domain):
             if remainder.has(sp.Sum, sp.Integral):
                 continue
+            # The normal form has erf, in which the tail of the normal law is lost beside 1.
+            if remainder.has(sp.erf):
+                remainder = sp.expand_mul(remainder.replace(sp.erf, lambda z: 1 - sp.erfc(z)))
             for sample in islice(self.sampler.run(), 2):
                 found = compare(remainder, sp.S.Zero, sample, self.basis, self.domain)
                 if found.contradicts(self.relation):
                     whole = self.at(sample)
                     if whole.outcome is Outcome.CLOSE:
-                        raise _Refuted(replace(whole, outcome=found.outcome, difference=found.left))
+                        shown = replace(whole, outcome=found.outcome, difference=found.left)
+                        self._accuse(shown, found)
 
 
 def _is_half_defined(found: Comparison) -> bool:
     return found.is_lopsided and not isinstance(found.error, BeyondLifeError)
 
 
+def _is_far(value: sp.Expr) -> bool:
+    return bool(value.is_Rational and max(abs(value.p), value.q) >= 10**30)
+
+
 def _short(value: sp.Expr) -> sp.Expr:
     """A near fraction of few digits, since exact sums of long ones are slow."""
     return value.limit_denominator(10**6) if value.is_Rational and not value.is_Integer else value
-
-
-def _decimal_size(part: sp.Expr, sample: Sample | None) -> int:
-    """How many decimal places a part lies from 1, either way; 0 if it has no value here."""
-    try:
-        value = ar.ball(enclose(part, sample.point if sample and not part.is_number else {}, 64))
-    except EvaluationError:
-        return 0
-    places = _places_from_one(value)
-    return places if part.is_number else min(places, 200) * (places > 40)
-
-
-def _places_from_one(value: ar.Number) -> int:
-    if not (value.is_finite() and abs(value) > 0):
-        return 0
-    return int(min(abs(as_fraction(abs(value).log())) * 4343 // 10_000, 10**6))

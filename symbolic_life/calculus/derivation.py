@@ -77,7 +77,8 @@ class Derivation:
         try:
             status = check_step(self.last, rewrite, self.context)
         except StepError as error:
-            raise StepError(f"step {len(self.steps) + 1} ({rule}): {error}", error.point) from None
+            message = f"step {len(self.steps) + 1} ({rule}): {error}"
+            raise StepError(message, error.point, error.is_refuted) from None
         reason = Words(because) if isinstance(because, str) else because or rewrite.reason
         is_equation = isinstance(rewrite.expression, sp.Eq) and rewrite.relation == "="
         conditions = tuple(c for c in rewrite.conditions if not self.context.domain.implies(c))

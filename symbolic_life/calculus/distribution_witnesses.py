@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..algebra.convergence import converges
 from ..algebra.domain import Domain
 from ..algebra.functions import depends, peel
 from ..algebra.gamma_integral import gamma_integral
@@ -71,6 +72,7 @@ class LargestFactor(Bound):
         inside, rest = domain.inside(self.old), body / self.factor
         return (
             inside.positive(self.factor)
+            and converges(sp.Sum(self.largest * rest, (index, lower, upper)), domain)
             and signs_of(rest, inside) <= {0, 1}
             and signs_of(self.largest - self.factor, inside) <= {0, 1}
             and is_zero(self.new - sp.Sum(self.largest * rest, (index, lower, upper)), domain)

@@ -16,10 +16,12 @@ _SHORTEST_TERM = 16
 
 
 def with_letters(
-    expression: sp.Expr, domain: Domain, taken: set[sp.Symbol]
-) -> tuple[sp.Expr, Domain]:
+    expression: sp.Basic, domain: Domain, taken: set[sp.Symbol]
+) -> tuple[sp.Basic, Domain]:
     """An expression and a domain of which the given ones are a special case."""
     taken = taken | expression.atoms(sp.Symbol) | domain.symbols
+    if any(condition.has(Quantity) for condition in domain.conditions):
+        return expression, domain  # what is assumed of one age says nothing of the others
     youngest = min((age.as_coeff_Add()[0] for age in _ages(expression)), default=sp.S.Zero)
     if youngest.is_Integer and youngest >= _YOUNGEST_AGE and youngest in _ages(expression):
         age = fresh_symbol(taken, "xyzw")

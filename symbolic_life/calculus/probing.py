@@ -1,26 +1,23 @@
 """Points chosen on purpose, where random ones would miss the place at which a formula fails."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from math import ceil, floor, prod
 
 import sympy as sp
 
 from ..algebra.domain import Domain
-from ..algebra.functions import linear_in, replace_free
+from ..algebra.functions import BINDERS, Attained, Living, OfAge, decided, linear_in, replace_free
 from ..errors import EvaluationError
-from ..model.law import WrittenLaw
-from ..model.quantities import force
 from ..model.quantity import Quantity
 from ..numeric.evaluate import holds
 from .equations_given import only_solution
-from .sampling import Sample, Sampler, rational
+from .sampling import Point, Sample, Sampler, rational
 
 _HIGHEST_DEGREE = 12
 _LONGEST_COUNT = 400
-_GREAT_AGES = (1000, 10_000)
 _NEGATIVE_RATE = sp.Rational(-1, 20)
 _ACROSS_THE_LINE = ("-7/3", "-2", "-1", "-2/7", "0", "2/7", "1", "7/3", "2")
 
@@ -74,77 +71,45 @@ def sign_patterns(sampler: Sampler, start: Sample) -> Iterator[Sample]:
                 yield twice
 
 
-def turning_points(
-    sampler: Sampler, start: Sample, difference: sp.Expr, with_zeros: bool
-) -> Iterator[Sample]:
-    """Points on and around each place where a case changes, or else where the sides meet."""
-    switches = [part.args[0] for part in difference.atoms(sp.Abs, sp.sign)]
+def switches_of(expression: sp.Expr) -> list[sp.Expr]:
+    """The expressions at whose zeros a case changes, a root begins, or life ends."""
+    switches = [part.args[0] for part in expression.atoms(sp.Abs, sp.sign)]
+    switches += [part.args[1] for part in expression.atoms(Living, Attained)]
     switches += [
-        a - b
-        for part in difference.atoms(sp.Min, sp.Max)
-        for a, b in zip(part.args, part.args[1:], strict=False)
+        a - b for part in expression.atoms(sp.Min, sp.Max, sp.Rel) for a, b in pairwise(part.args)
     ]
-    switches += [part.lhs - part.rhs for part in difference.atoms(sp.Rel)]
-    switches += [p.base for p in difference.atoms(sp.Pow) if p.exp.is_Rational and p.exp.q > 1]
+    switches += [p.base for p in expression.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0)]
     switches += [
-        part.args[0] - step for part in difference.atoms(sp.floor, sp.ceiling) for step in (1, -1)
+        part.args[0] - step for part in expression.atoms(sp.floor, sp.ceiling) for step in (1, -1)
     ]
-    switches = sorted(set(switches), key=str)[:8] + [difference] * with_zeros
+    own = (switch for switch in switches if switch.free_symbols)
+    return sorted(set(own), key=lambda switch: (sp.count_ops(switch), str(switch)))
+
+
+def turning_points(sampler: Sampler, start: Sample, switches: list[sp.Expr]) -> Iterator[Sample]:
+    """Points on, next to and around each zero of the switches, and between two zeros."""
+    near = sp.Rational(1, 10**6)
     for switch in switches:
         for symbol in sorted(switch.free_symbols & set(start.point), key=str):
             others = {s: value for s, value in start.point.items() if s != symbol}
-            zeros = _zeros(replace_free(switch, others), symbol)
-            between = [(a + b) / 2 for a, b in zip(zeros, zeros[1:], strict=False)]
-            values = [zero + offset for zero in zeros for offset in (0, -1, 1)] + between
+            zeros = _zeros(switch, others, symbol)
+            values = [zero + offset for zero in zeros for offset in (0, -1, 1, -near, near)]
+            values += [(a + b) / 2 for a, b in pairwise(zeros)]
             if symbol in sampler.domain.integers:
-                values = [sp.floor(value) for value in values]
-            yield from _at_values(sampler, start, symbol, values, difference)
-
-
-def _at_values(
-    sampler: Sampler, start: Sample, symbol: sp.Symbol, values: Iterable[sp.Expr], within: sp.Expr
-) -> Iterator[Sample]:
-    """A number of terms stays moderate."""
-    counts = any(
-        symbol in sp.Tuple(*total.limits).free_symbols for total in within.atoms(sp.Sum, sp.Product)
-    )
-    is_limited = counts or sampler.is_actuarial(symbol)
-    for value in dict.fromkeys(values):
-        is_affordable = not is_limited or (value.is_Rational and abs(value) <= _LONGEST_COUNT)
-        if is_affordable and (found := sampler.moved(start, symbol, value)):
-            yield found
+                values = [decided(sp.floor, value) for value in values]
+            yield from filter(
+                None, (sampler.moved(start, symbol, v) for v in dict.fromkeys(values))
+            )
 
 
 def far_points(sampler: Sampler, start: Sample, difference: sp.Expr) -> Iterator[Sample]:
-    """Each symbol very large and very small, on the scale of the formula's own numbers too."""
+    """Each symbol on the scale of the formula's own numbers, and of their reciprocals."""
     numbers = [max(abs(n), 1 / abs(n)) for n in difference.atoms(sp.Rational) if n]
-    largest = min(max([sp.Integer(10), *numbers]), sp.Integer(10) ** 100)
-    scales = [sp.Integer(40), sp.Integer(150), 2 * sp.ceiling(largest), sp.ceiling(largest) ** 4]
-    scales.append(sp.ceiling(3 * largest / 2))
+    largest = sp.ceiling(min(max([sp.Integer(10), *numbers]), sp.Integer(10) ** 100))
+    scales = [sp.Integer(40), sp.ceiling(3 * largest / 2), 2 * largest, largest**4]
     values = [sign * scale**power for scale in scales for power in (1, -1) for sign in (1, -1)]
-    is_elementary = not difference.has(Quantity, sp.Sum, sp.Integral, sp.Product)
     for symbol in sampler.symbols:
-        if is_elementary or symbol not in sampler.parameters | sampler.rates:
-            wanted = values if is_elementary else values[:8]
-            yield from _at_values(sampler, start, symbol, wanted, difference)
-    parts = difference.atoms(Quantity, sp.Sum, sp.Integral, sp.Product)
-    if not sampler.unspecified and all(isinstance(part, force) for part in parts):
-        for age, value in product(sorted(sampler.ages, key=str), _GREAT_AGES):
-            yield from filter(None, [sampler.moved(start, age, sp.Integer(value))])
-    # Exact sums over so long a life are far slower with interest.
-    if sampler.unspecified and 10 < largest <= (
-        200 if sampler.rates & start.point.keys() else 1000
-    ):
-        yield from _long_lives(sampler, start, 100 + 3 * sp.ceiling(largest))
-
-
-def _long_lives(sampler: Sampler, start: Sample, years: sp.Expr) -> Iterator[Sample]:
-    """Lives that outlast the formula's numbers, at next to no interest."""
-    slow = WrittenLaw("l", years - sp.Symbol("x"))
-    found = Sample(start.point, dict.fromkeys(sampler.unspecified, slow), start.functions)
-    for rate in sorted(sampler.rates & start.point.keys(), key=str):
-        found = sampler.moved(found, rate, 1 / (10 * years)) or found
-    yield from [found] if sampler.contains(found) else []
+        yield from filter(None, (sampler.moved(start, symbol, value) for value in values))
 
 
 def points_around(
@@ -154,7 +119,7 @@ def points_around(
     found = []
     for symbol in sorted(switch.free_symbols & set(sample.point), key=str):
         others = {s: value for s, value in sample.point.items() if s != symbol}
-        for zero in _zeros(replace_free(switch, others), symbol):
+        for zero in _zeros(switch, others, symbol):
             for offset in offsets:
                 point = {**others, symbol: zero + offset}
                 if (symbol not in domain.integers or zero.is_Integer) and _inside(point, domain):
@@ -162,9 +127,19 @@ def points_around(
     return found
 
 
-def _zeros(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
+def _zeros(switch: sp.Expr, others: Point, symbol: sp.Symbol) -> list[sp.Expr]:
     """Real zeros, where they are easy to find. An irrational one of a polynomial is only near."""
-    if expression.has(Quantity, sp.Sum, sp.Integral) or expression.free_symbols != {symbol}:
+    if switch.has(Quantity, OfAge, *BINDERS) or not switch.free_symbols <= {symbol, *others}:
+        return []
+    exponents = set().union(*(power.exp.free_symbols for power in switch.atoms(sp.Pow)))
+    values = (others[s] for s in exponents - {symbol})
+    if any(value.is_Rational and (value.q > 64 or abs(value) > 200) for value in values):
+        return []  # SymPy would work such a power out
+    try:
+        expression = replace_free(switch, others)
+    except (TypeError, ValueError):
+        return []
+    if expression.free_symbols != {symbol} or expression.has(sp.I, sp.zoo, sp.nan):
         return []
     if line := linear_in(expression, symbol):
         return [-line[1] / line[0]]

@@ -40,6 +40,10 @@ class Sample:
     mortalities: dict[Mortality, Mortality] = field(default_factory=dict)
     functions: dict[Any, sp.Lambda] = field(default_factory=dict)
 
+    @property
+    def has_ending_lives(self) -> bool:
+        return all(m.limiting_age is not sp.oo for m in self.mortalities.values())
+
     def concrete(self, expression: sp.Expr, basis: Basis, domain: Domain) -> sp.Expr:
         """The expression unfolded with this sample's stand-ins, ready to evaluate at its point."""
         for function, formula in self.functions.items():
@@ -126,6 +130,8 @@ class Sampler:
         used |= {basis.mortality} if any(not isinstance(one, life) for one in singles) else set()
         self.unspecified = sorted((m for m in used if isinstance(m, Unspecified)), key=str)
         symbols = set().union(*(part.free_symbols for part in [*resolved, *used]))
+        # A condition on a quantity limits the mortality, whichever symbols it has.
+        symbols.update(*(c.free_symbols for c in self.domain.conditions if c.has(Quantity)))
         for _ in self.domain.conditions:
             symbols.update(
                 *(c.free_symbols for c in self.domain.conditions if c.free_symbols & symbols)

@@ -1,6 +1,7 @@
 """Concrete mortalities and functions that stand in for unspecified ones at a sample point."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from random import Random
 
 import sympy as sp
@@ -14,6 +15,8 @@ _AGE = sp.Symbol("x")
 _TABLE_LENGTHS = (4, 7, 12)
 _SMALL_TABLES = ((100, 90, 60, 20), (100, 80, 70, 40, 30, 10), (100, 50, 40, 10))
 _LONGEST_SMALL_TABLE = 12
+UNUSUAL = 12
+"""How many unusual mortalities there are."""
 
 
 @lru_cache(maxsize=512)
@@ -28,7 +31,7 @@ def mortality(style: str, index: int, rank: int, ages: range) -> Mortality:
     if style == "typical":
         return Makeham(A="0.00022", B=sp.Rational(27 + 10 * rank, 10**7), c="1.124")
     if style == "unusual":
-        return _unusual((index + rank) % 4, ages)
+        return _unusual((index + rank) % UNUSUAL, ages)
     if style == "usual" and index % 12 < 6:
         return Makeham(
             A=sp.Rational(draw.randint(1, 9), 1000),
@@ -64,13 +67,26 @@ def _simple(index: int, rank: int, ages: range) -> Mortality:
 def _unusual(index: int, ages: range) -> Mortality:
     """What no real table is like, and a claim about all mortality must still cover."""
     more = [1000] * min(len(ages) - 1, 150)
-    choices = (
-        LifeTable([*more, 1000, 1000, 1000, 999, 2, 2, 1], ages.start),
-        WrittenLaw("mu", sp.Rational(1, 20)),
-        LifeTable([*more, 1000, 10, 9, 9, 9, 9, 8, 8, 8, 8, 7], ages.start),
-        LifeTable(range(2000, 1700, -1), ages.start),
+    first = ages.start
+    choices: tuple[Callable[[], Mortality], ...] = (
+        lambda: LifeTable([*more, 1000, 1000, 1000, 999, 2, 2, 1], ages.start),
+        lambda: LifeTable([*more, 1000, 10, 9, 9, 9, 9, 8, 8, 8, 8, 7], ages.start),
+        lambda: LifeTable([*more, 1000, "0.001"], ages.start),
+        lambda: LifeTable(range(2000, 1700, -1), ages.start),
+        lambda: WrittenLaw("mu", sp.Rational(1, 20)),
+        lambda: WrittenLaw("mu", sp.Integer(10) ** -9),
+        lambda: WrittenLaw("mu", sp.Integer(10) ** 6),
+        lambda: WrittenLaw("mu", 3 * sp.exp(first - _AGE) + sp.Rational(1, 20)),
+        lambda: WrittenLaw("l", 10**6 - _AGE),
+        # Nearly all die at one instant: just after a whole age, between two, or just before one.
+        *(partial(_sudden, first + sp.Rational(part, 50)) for part in (1, 20, 48)),
     )
-    return choices[index]
+    return choices[index]()
+
+
+def _sudden(age: sp.Expr) -> Mortality:
+    is_shock = sp.And(age <= _AGE, age + sp.Rational(1, 50) > _AGE)
+    return WrittenLaw("mu", sp.Piecewise((400, is_shock), (sp.Rational(1, 4), True)))
 
 
 def function(style: str, arity: int, draw: Random) -> sp.Lambda:

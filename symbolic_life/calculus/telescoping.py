@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra.domain import Domain, requirements
-from ..algebra.functions import Survivors, depends, peel, replace_free
+from ..algebra.domain import Domain
+from ..algebra.functions import depends, peel, replace_free
 from ..algebra.normal import is_zero
+from ..algebra.regularity import has_values
 from .witnesses import Witness
 
 _LONGEST_GAP = 8
@@ -92,7 +93,7 @@ class Telescoping(Witness):
             return replace_free(level, {index: place})
 
         return (
-            _has_no_pole(level, index, domain.inside(self.remaining))
+            has_values(level, index, domain.inside(self.remaining))
             and vanishes(at(index) - at(index + 1) - term, domain.inside(self.total))
             and vanishes(
                 _replacing_sum(self.old - self.new, self.total, at(lower) - at(upper + 1)), domain
@@ -106,9 +107,3 @@ def _replacing_sum(expression: sp.Expr, total: sp.Sum, value: sp.Expr) -> sp.Exp
         return expression.func(*(_replacing_sum(part, total, value) for part in expression.args))
     is_same = isinstance(expression, sp.Sum) and expression.as_dummy() == total.as_dummy()
     return value if is_same else expression
-
-
-def _has_no_pole(remaining: sp.Expr, index: sp.Symbol, inside: Domain) -> bool:
-    """That the lives are alive is understood, as it is of every quantity."""
-    needs = [need for need in requirements(remaining) if depends(need, index)]
-    return all(isinstance(need.lhs, Survivors) or inside.implies(need) for need in needs)

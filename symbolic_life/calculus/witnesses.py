@@ -9,14 +9,16 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.antiderivatives import increment, is_smooth
+from ..algebra.antiderivatives import increment
+from ..algebra.convergence import converges
 from ..algebra.domain import Domain
-from ..algebra.functions import depends, peel, replace_free
+from ..algebra.functions import depends, free_symbols, peel, replace_free
 from ..algebra.limits import NoLimit, limit
 from ..algebra.normal import is_zero, normal
 from ..algebra.rational import factored
+from ..algebra.regularity import has_values, is_smooth
 from ..algebra.tidy import tidy
-from .proof import signs_of
+from .proof import is_identity, signs_of
 
 Range = tuple[sp.Symbol, sp.Expr, sp.Expr]
 
@@ -39,7 +41,7 @@ class Identity(Witness):
     """The difference reduces to 0. It spares the checker the rest of a long expression."""
 
     def holds(self, domain: Domain) -> bool:
-        return is_zero(self.old - self.new, domain)
+        return is_identity(self.old, self.new, domain)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,10 @@ class Negligible(Witness):
 
 @dataclass(frozen=True)
 class Cited(Witness):
-    """The result of another derivation, at these values of its symbols."""
+    """The result of another derivation, at these values of its symbols.
+
+    That derivation is proved, is an equality, and has all of its conditions met here.
+    """
 
     derivation: Any
     values: sp.Dict
@@ -79,25 +84,32 @@ class Cited(Witness):
             return replace_free(source.basis.unfold(expression, source.domain), values)
 
         needed = source.domain.replaced(source.basis.values)
-        used = (source.start - source.result).free_symbols | source.basis.symbols
-        conditions = [c for c in needed.conditions if c.free_symbols & used]
+        used = sp.Tuple(source.start, source.result).free_symbols | source.basis.symbols
+        for _ in needed.conditions:  # n > m leads to what is known of m
+            used = used.union(*(c.free_symbols for c in needed.conditions if c.free_symbols & used))
+        conditions = [c for c in needed.conditions if c.free_symbols <= used]
         return (
             source.relation == "="
             and source.status == "proved"
             and all(domain.implies(here(condition)) for condition in conditions)
             and all(domain.integer(values.get(s, s)) for s in needed.integers & used)
-            and is_zero(here(source.start) - self.old, domain)
-            and is_zero(here(source.result) - self.new, domain)
+            and is_identity(here(source.start), self.old, domain)
+            and is_identity(here(source.result), self.new, domain)
         )
 
 
 @dataclass(frozen=True)
 class Antiderivative(Witness):
-    """`primitive` differentiates back to the integrand, is smooth, and rises by `new`."""
+    """`primitive` differentiates back to the integrand, is smooth, and rises by `new`.
+
+    Its finite limits at both ends also show that the integral converges.
+    """
 
     primitive: sp.Expr
 
     def holds(self, domain: Domain) -> bool:
+        if not isinstance(self.old, sp.Integral):
+            return False
         body, variable, lower, upper = peel(self.old)
         inside = domain.inside(self.old)
         if not is_smooth(self.primitive, variable, inside):
@@ -113,25 +125,30 @@ class Antiderivative(Witness):
 
 @dataclass(frozen=True)
 class ChangeOfVariable(Witness):
-    """`new` is an integral in u = `mapping`(t), a smooth and monotone function."""
+    """`new` is an integral in u = `mapping`(t), a smooth and monotone function.
+
+    Either integral then converges if the other does.
+    """
 
     mapping: sp.Expr
 
     def holds(self, domain: Domain) -> bool:
-        body, t, lower, upper = peel(self.old)
         constant, integral = self.new.as_independent(sp.Integral, as_Add=False)
-        if not isinstance(integral, sp.Integral):
+        if not (isinstance(self.old, sp.Integral) and isinstance(integral, sp.Integral)):
             return False
+        body, t, lower, upper = peel(self.old)
         new_body, u, new_lower, new_upper = peel(integral)
         inside, slope = domain.inside(self.old), self.mapping.diff(t)
-        if depends(body, u) or not is_smooth(self.mapping, t, inside):
+        is_captured = depends(body, u) or depends(sp.Tuple(constant, new_body, lower, upper), t)
+        if is_captured or not is_smooth(self.mapping, t, inside):
             return False
         if len(signs_of(factored(slope), inside) - {0}) != 1:
             return False
+        inward = -1 if upper is not sp.oo and domain.negative(upper - lower) else 1
         try:
             ends = [
-                limit(self.mapping, t, lower, domain, 1),
-                limit(self.mapping, t, upper, domain, -1),
+                limit(self.mapping, t, lower, domain, inward),
+                limit(self.mapping, t, upper, domain, -inward),
             ]
         except NoLimit:
             return False
@@ -160,11 +177,12 @@ class Interchange(Witness):
         (body, first, second), (swapped, new_first, new_second) = outer, inner
         if (first, second) != (new_second, new_first) or first[2] is sp.oo:
             return False
-        if any(depends(end, first[0]) for end in second[1:]):
+        limits = sp.Tuple(*first[1:], *second[1:])
+        if first[1] is -sp.oo or {first[0], second[0]} & free_symbols(limits):
             return False
         inside = domain.between(*first, discrete=True)
-        converges = second[2] is not sp.oo or _ratio_test(body, second, inside)
-        return converges and is_zero(body - swapped, inside.between(*second, discrete=True))
+        is_finite = converges(sp.Sum(body, second), inside) or _ratio_test(body, second, inside)
+        return is_finite and is_zero(body - swapped, inside.between(*second, discrete=True))
 
 
 def _nested(total: sp.Expr) -> tuple[sp.Expr, Range, Range] | None:
@@ -184,6 +202,8 @@ def _nested(total: sp.Expr) -> tuple[sp.Expr, Range, Range] | None:
 
 def _ratio_test(term: sp.Expr, run: Range, domain: Domain) -> bool:
     index = run[0]
+    if run[1] is -sp.oo:
+        return False
     inside = domain.between(*run, discrete=True)
     ratio = normal(replace_free(term, {index: index + 1}) / term, inside)
     try:
@@ -195,11 +215,16 @@ def _ratio_test(term: sp.Expr, run: Range, domain: Domain) -> bool:
 
 @dataclass(frozen=True)
 class Induction(Witness):
-    """A sum has the closed form `new`: true of no terms, and kept by adding one."""
+    """A sum or product has the closed form `new`: true of no terms, and kept by adding one.
+
+    `new` must have a value at every count on the way, or a step would say nothing.
+    """
 
     count: sp.Symbol
 
     def holds(self, domain: Domain) -> bool:
+        if not isinstance(self.old, sp.Sum | sp.Product):
+            return False
         body, index, lower, upper = peel(self.old)
         n = self.count
         if depends(body, n) or depends(lower, n) or depends(upper - n, n):
@@ -211,6 +236,8 @@ class Induction(Witness):
         added = replace_free(body, {index: upper + 1})
         grown = self.new + added if neutral == 0 else self.new * added
         every = domain.without(n).given(n >= empty, integers=[n] if domain.integer(empty) else [])
+        if not has_values(self.new, n, every):
+            return False
         return is_zero(replace_free(self.new, {n: empty}) - neutral, domain.without(n)) and is_zero(
             replace_free(self.new, {n: n + 1}) - grown, every
         )
@@ -223,11 +250,14 @@ class Bound(Witness):
 
 @dataclass(frozen=True)
 class TermwiseBound(Bound):
-    """Two sums over one range, of which the second is the larger term by term."""
+    """Two sums over one range, of which the second converges and is the larger term by term."""
 
     def holds(self, domain: Domain) -> bool:
         constant, total = self.new.as_independent(sp.Sum, as_Add=False)
-        if not isinstance(total, sp.Sum) or total.limits != self.old.limits:
+        if not (isinstance(total, sp.Sum) and isinstance(self.old, sp.Sum)):
+            return False
+        is_captured = any(depends(constant, index) for index in total.variables)
+        if total.limits != self.old.limits or is_captured or not converges(total, domain):
             return False
         inside, small, large = domain.inside(total), self.old.function, constant * total.function
         ratio = tidy(large / small, inside)
@@ -243,7 +273,8 @@ class TaylorRemainder(Bound):
 
     def holds(self, domain: Domain) -> bool:
         if not (
-            domain.nonnegative(self.size)
+            isinstance(self.old, sp.Abs)
+            and domain.nonnegative(self.size)
             and domain.integer(self.count)
             and domain.positive(self.count)
         ):
@@ -254,6 +285,55 @@ class TaylorRemainder(Bound):
         )
         is_remainder = any(is_zero(self.old.args[0] - side * remainder, domain) for side in (1, -1))
         next_term = self.size**self.count / sp.factorial(self.count)
-        return (
-            isinstance(self.old, sp.Abs) and is_remainder and is_zero(self.new - next_term, domain)
+        return is_remainder and is_zero(self.new - next_term, domain)
+
+
+def _knowing_ceilings(domain: Domain, expression: sp.Expr) -> Domain:
+    ceilings = sorted(expression.atoms(sp.ceiling), key=sp.default_sort_key)
+    below = (sp.Gt(c.args[0] + 1, c, evaluate=False) for c in ceilings)
+    return domain.given(*below, *(sp.Ge(c, c.args[0], evaluate=False) for c in ceilings))
+
+
+@dataclass(frozen=True)
+class Truncation(Witness):
+    """Two sums from one start agree term by term, and `old` has only zeros after `new` ends."""
+
+    def holds(self, domain: Domain) -> bool:
+        if not (isinstance(self.old, sp.Sum) and isinstance(self.new, sp.Sum)):
+            return False
+        (body, index, lower, upper), (kept, *limits) = peel(self.old), peel(self.new)
+        end, domain = limits[2], _knowing_ceilings(domain, limits[2])
+        if limits[:2] != [index, lower] or not domain.integer(end - lower):
+            return False
+        stop = end + 1
+        count = stop - lower
+        if isinstance(count, sp.Max):  # below max(0, c) is below c, for a count from 0 on
+            count = sp.Max(*(set(count.args) - {0}))
+        lasts = _ends_of(end) if count == stop - lower else _ends_of(count - 1, lower)
+        if not domain.at_most(lower, stop) or not (
+            upper is sp.oo
+            or domain.at_most(lower, upper + 1)
+            and any(domain.at_most(last, upper) for last in lasts)
+        ):
+            return False
+        inside = domain.between(index, lower, sp.oo, discrete=True)
+        return is_zero(body - kept, inside.given(*(index <= last for last in lasts))) and all(
+            is_zero(body, inside.given(index >= last + 1)) for last in lasts if last != upper
         )
+
+
+def _ends_of(end: sp.Expr, shift: sp.Expr = sp.S.Zero) -> list[sp.Expr]:
+    """a - 1 and b - 1, for min(a, b) - 1."""
+    stop = end + 1
+    return [first - 1 + shift for first in (stop.args if isinstance(stop, sp.Min) else [stop])]
+
+
+@dataclass(frozen=True)
+class EitherSide(Witness):
+    """The two are equal where `switch` is above 0, and also where it is not."""
+
+    switch: sp.Expr
+
+    def holds(self, domain: Domain) -> bool:
+        sides = (self.switch > 0, self.switch <= 0)
+        return all(is_identity(self.old, self.new, domain.given(side)) for side in sides)

@@ -4,11 +4,17 @@ import gc
 import io
 import os
 import re
+import signal
 import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NoReturn, TextIO
 
 import typer
 
 from ..errors import SymbolicLifeError
+from ..files import keeping_inputs
 from .audit import audit
 from .check import check
 from .compare import compare
@@ -49,9 +55,78 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    with _stopping_when_told():
+        try:
+            with keeping_inputs():
+                _run()
+        except SymbolicLifeError as error:
+            _stop(str(error), 2)
+        except _OutputError as error:
+            # Python would flush what is left once more, and complain again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            _stop(f"the output could not be written: {error}", 2)
+        except _Told as told:
+            _stop("stopped", 128 + told.args[0])
+
+
+def _run() -> None:
+    if sys.stdout is None:
+        raise _OutputError("standard output is closed")
+    before, sys.stdout = sys.stdout, _Output(sys.stdout)  # type: ignore[assignment]
     try:
         app([*map(_shielded, sys.argv[1:])], prog_name="symbolic-life")
-    except SymbolicLifeError as error:
-        message = "".join(c if c.isprintable() or c == "\n" else "?" for c in str(error))
-        print(f"symbolic-life: {message}", file=sys.stderr)
-        sys.exit(2)
+    finally:
+        guarded, sys.stdout = sys.stdout, before
+        guarded.flush()
+
+
+def _stop(message: str, code: int) -> NoReturn:
+    shown = "".join(c if c.isprintable() or c == "\n" else "?" for c in message)
+    with suppress(OSError):
+        print(f"symbolic-life: {shown}", file=sys.stderr)
+    sys.exit(code)
+
+
+class _Told(BaseException):
+    """A signal to stop. It is no KeyboardInterrupt, which the option parser would answer itself."""
+
+
+@contextmanager
+def _stopping_when_told() -> Iterator[None]:
+    def stop(number: int, frame: Any) -> None:
+        raise _Told(number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    signals = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, stop) for number in signals}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+class _OutputError(Exception):
+    pass
+
+
+class _Output:
+    """Standard output, whose failures are told apart from those of any file."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        return self._guarded(self._stream.write, text)
+
+    def flush(self) -> None:
+        self._guarded(self._stream.flush)
+
+    def _guarded(self, action: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return action(*arguments)
+        except OSError as error:
+            raise _OutputError(error.strerror or error) from None

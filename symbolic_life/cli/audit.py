@@ -15,6 +15,10 @@ def audit(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 if anything is refuted or differs.")
     ] = False,
+    engine: o.Engine = "arb",
+    confine: Annotated[
+        bool, typer.Option("--confine", help="Refuse any file outside the paper's folder.")
+    ] = False,
     json: o.Json = False,
     output: o.Output = None,
     fragment: o.Fragment = False,
@@ -25,9 +29,10 @@ def audit(
     from ..render.output import check_output, emit
 
     check_output(output, fragment)
-    found = [find_paper(name) for name in papers or bundled_papers()]
+    found = [find_paper(name, confine) for name in papers or bundled_papers()]
+    check_output(output, fragment)
     with o.progress_bar() as progress:
-        audits = audit_papers(found, progress, in_parallel=True)
+        audits = audit_papers(found, progress, in_parallel=True, engine=engine)
     emit(audits, json, output, fragment)
     if strict and any(result.disagrees for result in audits):
         raise typer.Exit(1)

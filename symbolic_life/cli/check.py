@@ -47,6 +47,7 @@ def check(
         interest=interest,
         delta=delta,
     )
+    check_output(output, fragment)
     result = check_formula(formula, basis, assume=", ".join(assume or []), define=notation)
     if result.verdict == "unreadable":
         if json:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
+from ..files import about_to_read
 from . import options as o
 from .value import assignments
 
@@ -47,9 +47,8 @@ def compare(
     """Count the correct digits in another program's values."""
     from ..render.output import check_output, emit
 
+    about_to_read(file)
     check_output(output, fragment)
-    if output is not None and output.resolve() == file.resolve():
-        raise InputError(f"{output}: the report would overwrite the file that it compares")
     expressions = assignments(columns or [], "--column", "ax=annuity_due(x)")
 
     from ..valuation import comparing
@@ -64,6 +63,7 @@ def compare(
         interest=interest,
         delta=delta,
     )
+    check_output(output, fragment)
     with o.progress_bar() as progress:
         comparison = comparing.compare(
             file,

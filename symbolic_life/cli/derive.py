@@ -52,4 +52,5 @@ def derive(
         interest=interest,
         delta=delta,
     )
+    check_output(output, fragment)
     emit(derivation_of(expression, basis, method=method, terms=terms), json, output, fragment)

@@ -31,6 +31,9 @@ Fractional = Annotated[
 Interest = Annotated[Text, typer.Option(help="The effective annual rate, as 5% or 0.05.")]
 Delta = Annotated[Text, typer.Option(help="The force of interest.")]
 Assume = Annotated[list[str] | None, typer.Option(help="Conditions, such as 'c > 1, n integer'.")]
+Engine = Annotated[
+    str, typer.Option(help="arb, which proves its digits, or mpmath, as a second opinion.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", help="Write .tex, .pdf, .html, .md, .csv or .json.")

@@ -26,6 +26,7 @@ def value(
             help="A row for each value: x=20..100, n=10,20 or 'i=0..5% step 1%'. Repeatable.",
         ),
     ] = None,
+    engine: o.Engine = "arb",
     law: o.Law = None,
     life_table: o.LifeTable = None,
     pick: o.Pick = None,
@@ -58,10 +59,18 @@ def value(
         interest=interest,
         delta=delta,
     )
+    check_output(output, fragment)
     digits = DEFAULT_DIGITS if digits is None else digits
     with o.progress_bar() as progress:
         grid = value_grid(
-            expression, basis, digits, over=over, certify=certify, exact=exact, progress=progress
+            expression,
+            basis,
+            digits,
+            over=over,
+            certify=certify,
+            exact=exact,
+            progress=progress,
+            engine=engine,
         )
     emit(grid, json, output, fragment)
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.derivatives import derivative
+from ..algebra.derivatives import around, derivative
 from ..algebra.domain import Domain
-from ..algebra.functions import Attained, Hazard, Survivors, peel, rebuilt, replace_free
+from ..algebra.functions import Attained, Hazard, Survivors, free_parts, peel, rebuilt, replace_free
 from ..errors import InputError, UndefinedError
 from .lettering import percent_text
 from .life_table import LifeTable
@@ -221,9 +221,11 @@ class _Unfolding:
             limits = (variable, self.run(lower, domain), self.run(upper, domain))
             return expression.func(self.run(body, domain.inside(expression)), limits)
         if isinstance(expression, sp.Derivative):
-            body = self.run(expression.expr, domain)
+            for variable in expression.variables:
+                domain = around(domain, variable)
+            body, known = self.run(expression.expr, domain), self._understood(expression, domain)
             for variable, order in expression.variable_count:
-                body = derivative(body, variable, int(order), domain)
+                body = derivative(body, variable, int(order), known)
             return body
         if isinstance(expression, sp.Subs):
             points = (self.run(point, domain) for point in expression.point)
@@ -233,6 +235,13 @@ class _Unfolding:
         if isinstance(expression, sp.Rel):
             return expression.func(*arguments, evaluate=False)
         return expression if arguments == list(expression.args) else rebuilt(expression, arguments)
+
+    def _understood(self, expression: sp.Expr, domain: Domain) -> Domain:
+        """The domain with what holds wherever the expression has a value at all."""
+        needs = [*self.basis.mortality.conditions, self.basis.rate > -1]
+        needs += [c for m in mortalities(expression) for c in (m.law or m).conditions]
+        needs += [c for q in free_parts(expression.args[0], Quantity) for c in q.restrictions()]
+        return domain.given(*sorted(set(needs), key=sp.default_sort_key))
 
     def quantity(self, written: Quantity, domain: Domain) -> sp.Expr:
         _require_meaning(written)

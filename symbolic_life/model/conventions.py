@@ -1,6 +1,7 @@
 """The domain that an expression implies for the symbols that nobody declared."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import sympy as sp
 
@@ -35,7 +36,7 @@ def natural_domain(
     for total in (s for e in expressions for s in e.atoms(sp.Sum, sp.Product)):
         _, _, lower, upper = peel(total)
         counts += [lower, upper]
-    counted = {s for count in counts for s in _linear_symbols(count)} & undeclared
+    counted = {s for count in counts for s in _linear_symbols(count)} & undeclared - domain.reals
     times = [a for q in quantities for name, a in q.arguments.items() if name != "i"]
     ages = [age_of(one) for q in quantities for status in q.statuses for one in lives(status)]
     nonnegative = {
@@ -67,7 +68,7 @@ def formula_domain(sides: list[sp.Expr], basis: Basis) -> Domain:
     domain = natural_domain(sides, basis, positive_interest=True).given(
         *(m >= 1 for m in sorted(frequencies, key=str)),
         *(t >= 0 for t in sorted(times, key=str)),
-        integers=frequencies | (_ages_in_a_table(both, basis) & undeclared),
+        integers=(frequencies | _ages_in_a_table(both, basis) & undeclared) - basis.domain.reals,
     )
     needs = _within_the_table(both, basis)
     for total in sorted(both.atoms(sp.Sum, sp.Product), key=sp.default_sort_key):
@@ -90,7 +91,8 @@ def usually_whole(sides: list[sp.Expr], basis: Basis) -> set[sp.Symbol]:
     return {
         symbol
         for symbol in formula_domain(sides, Basis(basis.mortality, basis.rate)).integers
-        if not basis.assumptions.implies(symbol <= 1)
+        if symbol not in basis.assumptions.reals
+        and not basis.assumptions.implies(symbol <= 1)
         and all(n.is_Integer for c in bounds if c.has(symbol) for n in c.atoms(sp.Rational))
     }
 
@@ -153,7 +155,7 @@ def _without_repeats(domain: Domain, basis: Basis) -> Domain:
             condition
         ):
             kept = list(others)
-    return Domain(tuple(kept), domain.integers)
+    return replace(domain, conditions=tuple(kept))
 
 
 def _with_interest(domain: Domain, basis: Basis, positive: bool) -> Domain:

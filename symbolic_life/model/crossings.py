@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
+from ..algebra.balls import ball_at
 from ..algebra.domain import Domain
 from ..algebra.functions import depends, linear_in, split_constant
+from ..algebra.precision import precision
 from ..algebra.rational import factored
 from ..algebra.tidy import simplest
 
@@ -17,21 +21,17 @@ _AGES = (
 )
 _HIGHEST_DEGREE = 40
 _NARROWINGS = 24
-_OLDEST_TRIED_EXACTLY = 200
+_GREAT_AGES = tuple(sp.Integer(10**power) for power in range(6, 31))
 
 
-def _value(function: sp.Expr, age: sp.Symbol, at: sp.Expr) -> sp.Expr | None:
-    """A value whose sign is right; None where there is none, or it cannot be told from 0."""
-    try:
-        try:
-            value = function.evalf(15, subs={age: at}, strict=True, maxn=60)
-        except sp.PrecisionExhausted:
-            if at > _OLDEST_TRIED_EXACTLY:
-                return None
-            value = function.xreplace({age: at}).evalf(15, strict=True, maxn=60)  # a part is 0
-    except (sp.PrecisionExhausted, ArithmeticError, ValueError, TypeError):
-        return None
-    return value if value.is_Float or value == 0 else None
+def _value(function: sp.Expr, age: sp.Symbol, at: sp.Expr) -> Any:
+    """A number whose sign is right; None where there is none, or it cannot be told from 0."""
+    for bits in (64, 400):
+        with precision(bits):
+            value = ball_at(function, {age: ball_at(at, {})})
+            if value > 0 or value < 0 or value == 0:
+                return value if isinstance(value, fmpq) else value.mid()
+    return None
 
 
 def _is_polynomial(function: sp.Expr, age: sp.Symbol) -> bool:
@@ -122,8 +122,10 @@ def _first_numerical_zero(function: sp.Expr, age: sp.Symbol) -> sp.Expr:
         if len(zeros) == 1 or zeros[1][0] > sp.ceiling(high):
             low, high = sp.floor(low), sp.ceiling(high)
         return _root(function, age, low, high)
-    for before, after in pairwise(sorted(_AGES)):
+    for before, after in pairwise(sorted(_AGES + _GREAT_AGES)):
         value = _value(function, age, after)
+        if value is None and after <= 200 and function.xreplace({age: after}) == 0:
+            return after
         if value == 0:
             return after
         if value is not None and value < 0:

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
-from ..algebra.functions import Attained, Living, OfAge
+from ..algebra.functions import Attained, Living, Nearby, OfAge, Provided
 from .lettering import name_latex, word_latex
 from .notation import mortality_mark
 from .ordering import OPERATORS, is_negative, ordered_factors, ordered_terms
@@ -328,6 +328,8 @@ class Printer(LatexPrinter):
     def _print_Attained(self, call: Attained, exp: str | None = None) -> str:
         return self._raised(self._print(call.args[0]), exp)
 
+    _print_Provided = _print_Nearby = _print_Attained
+
     def _print_Dots(self, series: sp.Expr, exp: str | None = None) -> str:
         text = self.bracketed(rf"{self._signed(series.args)} + \cdots")
         return text + (f"^{{{exp}}}" if exp else "")
@@ -335,7 +337,8 @@ class Printer(LatexPrinter):
 
 def _shown(expression: sp.Expr) -> sp.Expr:
     """Without the guards that leave no mark on the page."""
-    return _shown(expression.args[0]) if isinstance(expression, Attained) else expression
+    is_guard = isinstance(expression, Attained | Provided | Nearby)
+    return _shown(expression.args[0]) if is_guard else expression
 
 
 def _is_tall(factor: sp.Expr) -> bool:

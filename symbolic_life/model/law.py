@@ -3,17 +3,20 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations, pairwise
 from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.core.symbol import Str
 
-from ..algebra.antiderivatives import antiderivative, increment, is_smooth, summands
+from ..algebra.antiderivatives import antiderivative, increment, summands
+from ..algebra.derivatives import first_switch, in_case
 from ..algebra.domain import Domain
 from ..algebra.functions import Attained, Living, depends, fresh_symbol, linear_in, replace_free
 from ..algebra.limits import NoLimit
 from ..algebra.normal import normal
 from ..algebra.rational import factored
+from ..algebra.regularity import is_smooth
 from ..algebra.tidy import in_factors, tidy
 from ..errors import InputError
 from .crossings import age_where_negative, first_zero
@@ -24,7 +27,7 @@ from .symbols import exact
 __all__ = ["Form", "Law", "NamedLaw", "WrittenLaw"]
 
 AGE = sp.Dummy("x")
-_TIME = sp.Dummy("t")
+_TIME, _MOMENT = sp.Dummy("t"), sp.Dummy("s")
 _IN_PIECES = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Min, sp.Max, sp.Abs)
 
 
@@ -190,18 +193,53 @@ def _survival(law: Law) -> sp.Expr:
         )
     if not law.formula(AGE).xreplace({sp.floor(AGE): _TIME}).has(AGE) and law.formula(AGE).has(AGE):
         return sp.exp(-_hazard_by_years(law))
-    moment = sp.Dummy("s")
-    force, inside = law.formula(moment), domain.between(moment, AGE, AGE + _TIME)
-    primitive = antiderivative(force, moment, inside)
-    if primitive is not None and is_smooth(primitive, moment, inside):
-        try:
-            parts = [tidy(part, inside) for part in summands(primitive, moment)]
-            rises = (increment(part, moment, AGE, AGE + _TIME, domain) for part in parts)
-            hazard = sp.Add(*(factored(_split_powers(rise)) for rise in rises))
-            return tidy(sp.exp(-hazard), domain)
-        except NoLimit:
-            pass
-    return sp.exp(-sp.Integral(force, (moment, AGE, AGE + _TIME)))
+    if _is_in_pieces(law.formula(AGE)) and (alive := _survivors_in_pieces(law)) is not None:
+        return replace_free(alive, {AGE: AGE + _TIME}) / alive
+    hazard = _integrated(law.formula(_MOMENT), AGE, AGE + _TIME, domain)
+    if hazard is None:
+        return sp.exp(-sp.Integral(law.formula(_MOMENT), (_MOMENT, AGE, AGE + _TIME)))
+    return tidy(sp.exp(-hazard), domain)
+
+
+def _integrated(force: sp.Expr, start: sp.Expr, end: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """The integral of a force, written in `_MOMENT`, between two ages; None if none is found."""
+    inside = domain.between(_MOMENT, start, end)
+    primitive = antiderivative(force, _MOMENT, inside)
+    if primitive is None or not is_smooth(primitive, _MOMENT, inside):
+        return None
+    parts = [tidy(part, inside) for part in summands(primitive, _MOMENT)]
+    try:
+        rises = [increment(part, _MOMENT, start, end, domain) for part in parts]
+    except NoLimit:
+        return None
+    return sp.Add(*(factored(_split_powers(rise)) for rise in rises))
+
+
+def _survivors_in_pieces(law: Law) -> sp.Expr | None:
+    """l, for a force whose formula changes at ages that can be put in order."""
+    force, domain = law.formula(_MOMENT), _domain(law)
+    turns = [part for part in force.atoms(sp.Rel, sp.Min, sp.Max) if depends(part, _MOMENT)]
+    lines = [linear_in(a - b, _MOMENT) for part in turns for a, b in combinations(part.args, 2)]
+    if not lines or None in lines or _limiting_age(law) is not sp.oo:
+        return None
+    ages = {-line[1] / line[0] for line in lines if line}
+    ends = [age for age in ages if not domain.nonnegative(-age)]
+    ends.sort(key=lambda age: sum(domain.positive(age - other) for other in ages))
+    if not all(domain.positive(b - a) for a, b in pairwise([sp.S.Zero, *ends])):
+        return None
+    pieces, before = [], sp.S.Zero
+    for start, end in pairwise([sp.S.Zero, *ends, sp.oo]):
+        piece, inside = force, domain.between(_MOMENT, start, end)
+        while (switch := first_switch(piece, _MOMENT)) is not None:
+            if len(signs := inside.signs(switch)) > 1:
+                return None
+            piece = in_case(piece, switch, *signs)
+        so_far = _integrated(piece, start, AGE, domain.given(start < AGE))
+        if so_far is None or so_far.has(sp.nan):
+            return None
+        pieces.append((sp.exp(-before - so_far), sp.true if end is sp.oo else end > AGE))
+        before += 0 if end is sp.oo else replace_free(so_far, {AGE: end})
+    return sp.Piecewise(*pieces)
 
 
 def _hazard_by_years(law: Law) -> sp.Expr:

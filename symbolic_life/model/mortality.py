@@ -20,6 +20,11 @@ class Mortality(sp.Basic):
     is_select = False
     has_density = True
     """False if some lives end at one instant, so that survival times force misses their deaths."""
+    is_unspecified = False
+    ends = True
+    """Whether l, where it has no formula, is 0 from some age on."""
+    law: Any = None
+    """The law that it stands for, if it hides one."""
 
     @property
     def limiting_age(self) -> sp.Expr:
@@ -78,6 +83,8 @@ class Unspecified(Mortality):
     integrals involved converge.
     """
 
+    is_unspecified = True
+
     def __new__(cls, name: str | Str = "") -> "Unspecified":
         return sp.Basic.__new__(cls, Str(name) if isinstance(name, str) else name)
 
@@ -90,3 +97,28 @@ class Unspecified(Mortality):
 
     def _latex(self, printer: Any) -> str:
         return rf"\mathrm{{{''.join(filter(str.isalnum, self.name))}}}"
+
+
+class Veiled(Mortality):
+    """A law whose formula is hidden, so that a proof may use only what is true of all mortality.
+
+    What such a proof borrows, that l has no jump or falls fast enough, it asks of the law.
+    """
+
+    @property
+    def law(self) -> Mortality:  # type: ignore[override]
+        return self.args[0]
+
+    @property
+    def has_density(self) -> bool:  # type: ignore[override]
+        return self.law.has_density
+
+    @property
+    def ends(self) -> bool:  # type: ignore[override]
+        return self.law.limiting_age is not sp.oo
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer._print(self.law))
+
+    def _latex(self, printer: Any) -> str:
+        return str(printer._print(self.law))

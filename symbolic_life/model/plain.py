@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
+from ..algebra.domain import requirements
 from ..algebra.functions import fresh_symbol, peel
 
 __all__ = ["plain"]
@@ -152,6 +153,16 @@ class _PlainPrinter(StrPrinter):
         return f"cases({self._print(call.args[0])}, {self._print(call.args[1])} > 0, 0)"
 
     def _print_Attained(self, call: sp.Expr) -> str:
+        return f"({self._print(call.args[0])})"
+
+    def _print_Provided(self, call: sp.Expr) -> str:
+        value, *parts = call.args
+        needs = requirements(sp.Tuple(*parts))
+        if not needs:
+            return f"({self._print(value)})"
+        return self._call("cases", [value, sp.And(*needs)])
+
+    def _print_Nearby(self, call: sp.Expr) -> str:
         return f"({self._print(call.args[0])})"
 
     def _print_Survivors(self, call: Any) -> str:

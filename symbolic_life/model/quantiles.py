@@ -4,7 +4,7 @@ import sympy as sp
 
 from ..algebra.crossing import FirstZero
 from ..algebra.domain import Domain
-from ..algebra.functions import Attained, Living, depends
+from ..algebra.functions import Attained, Living, Provided, depends
 from ..algebra.limits import NoLimit, limit
 from ..algebra.solving import isolate
 from ..algebra.tidy import simplest, tidy
@@ -22,7 +22,7 @@ def time_to_level(status: sp.Basic, level: sp.Expr, setting: Setting) -> sp.Expr
             values = {**status.mortality.parameters, _AGE: status.age, _LEVEL: level}
             if level.is_number and not status.mortality.free_symbols:
                 # Inside exp, SymPy would work out 10^9·log 2 as the logarithm of 2^(10^9).
-                values[sp.log(_LEVEL)] = Attained(sp.log(level), sp.pi, 0)
+                values[sp.log(_LEVEL)] = Provided(sp.log(level))
             return inverse.xreplace(values)
     t = setting.variable()
     return FirstZero.of(survival(status, t) - level, t)

@@ -6,10 +6,12 @@ effective annual rate. Benefits are 1, and annuities pay 1 a year.
 
 import sympy as sp
 
+from ..algebra.convergence import dies_away
 from ..algebra.functions import plus
 from ..algebra.limits import NoLimit, limit
 from ..errors import EvaluationError
-from .law import WrittenLaw
+from .law import Law, WrittenLaw
+from .mortality import Veiled
 from .quantity import REQUIRED, Quantity, QuantityOfLives, Setting
 from .statuses import Status, aged, horizon, joint, last, life, lives
 from .symbols import discount, i
@@ -57,7 +59,7 @@ class survival(Quantity):
     signature = {"t": REQUIRED}
 
     def definition(self, setting: Setting) -> sp.Expr:
-        if self["t"] is oo and self.has(WrittenLaw):
+        if self["t"] is oo and self.has(Law):
             if is_single(self.status):
                 return _lasting_share(self.status, setting)
         elif self["t"] in (0, oo):
@@ -76,10 +78,12 @@ class survival(Quantity):
 def _lasting_share(single: life, setting: Setting) -> sp.Expr:
     """Survival for ever: not 0 under a force that dies away, such as exp(-x)."""
     law, t = single.mortality, setting.variable()
-    if law.limiting_age is not oo:
+    law = law.law or law
+    domain = setting.domain.given(*law.conditions)
+    if not isinstance(law, Law) or dies_away(Veiled(law).survivors(t), t, sp.S.Zero, domain):
         return sp.S.Zero
     try:
-        return limit(law.survival(single.age, t), t, oo, setting.domain.given(*law.conditions))
+        return limit(law.survival(single.age, t), t, oo, domain)
     except NoLimit:
         raise EvaluationError("the limit of survival under this law was not found") from None
 
@@ -296,7 +300,7 @@ class reserve(Quantity):
 def _require_no_ties(statuses: tuple[sp.Basic, ...]) -> None:
     singles = (one for status in statuses for one in lives(status) if isinstance(one, life))
     for mortality in (one.mortality for one in singles if not one.mortality.has_density):
-        if isinstance(mortality, WrittenLaw):
+        if mortality.has(WrittenLaw):
             raise EvaluationError(
                 "the order of deaths needs a law whose l is one smooth formula that falls to 0"
             )

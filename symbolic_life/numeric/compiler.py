@@ -12,8 +12,24 @@ import sympy as sp
 from flint import ctx, fmpq
 
 from ..algebra.crossing import FirstZero
-from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends, free_symbols
-from ..errors import BeyondLifeError, EvaluationError, UndefinedError
+from ..algebra.functions import (
+    ACCUMULATIONS,
+    BINDERS,
+    Attained,
+    Corner,
+    Hazard,
+    Living,
+    Nearby,
+    OfAge,
+    Provided,
+    Survivors,
+    depends,
+    free_symbols,
+    peel,
+    rebuilt,
+    replace_free,
+)
+from ..errors import BeyondLifeError, CornerError, EvaluationError, PrecisionError, UndefinedError
 from ..model.life_table import LifeTable
 from ..model.plain import plain
 from . import arithmetic as ar
@@ -95,14 +111,10 @@ def _program(expression: sp.Basic, variable: sp.Symbol | None) -> Program:
     if expression.is_Add or expression.is_Mul:
         parts = _operands(expression, variable)
         return _sum(parts) if expression.is_Add else _product(parts)
-    if isinstance(expression, sp.Sum | sp.Product):
-        from .sums import compile_sum
-
-        return compile_sum(expression)
-    if isinstance(expression, sp.Integral):
-        from .quadrature import compile_integral
-
-        return compile_integral(expression)
+    if isinstance(expression, ACCUMULATIONS) and expression.has(Nearby):
+        return _in_a_neighbourhood(expression)
+    if isinstance(expression, ACCUMULATIONS):
+        return _accumulation(expression)
     if isinstance(expression, sp.Piecewise):
         return _cases(expression, variable)
     if isinstance(expression, OfAge):
@@ -116,6 +128,46 @@ def _program(expression: sp.Basic, variable: sp.Symbol | None) -> Program:
     if hasattr(expression, "_compile"):
         return expression._compile()
     return _call(expression, variable)
+
+
+def _accumulation(total: sp.Expr) -> Program:
+    from .quadrature import compile_integral
+    from .sums import compile_sum
+
+    body, *run = peel(total)
+    total = total.func(_with_own_indices(body), tuple(run)) if body.has(*BINDERS) else total
+    return compile_integral(total) if isinstance(total, sp.Integral) else compile_sum(total)
+
+
+def _with_own_indices(part: Any) -> Any:
+    """Each inner index made unlike every other symbol, so that no bound can mistake it for one."""
+    if not part.has(*ACCUMULATIONS) or isinstance(part, OfAge):
+        return part
+    if not isinstance(part, ACCUMULATIONS):
+        return rebuilt(part, [_with_own_indices(argument) for argument in part.args])
+    body, index, lower, upper = peel(part)
+    own = sp.Dummy(index.name)
+    ends = (_with_own_indices(lower), _with_own_indices(upper))
+    return part.func(_with_own_indices(replace_free(body, {index: own})), (own, *ends))
+
+
+def _in_a_neighbourhood(total: sp.Expr) -> Program:
+    """A total that was differentiated term by term. If it has no bound there, nothing is known."""
+    program = _accumulation(total)
+
+    def run(frame: Frame) -> Number:
+        try:
+            value = program(frame)
+        except (UndefinedError, PrecisionError, ar.Indeterminate):
+            value = ar.unknown()
+        if not ar.ball(value).is_finite() and not isinstance(value, ar.acb):
+            raise CornerError(
+                "a sum or integral is not shown to converge near this point, and so its "
+                "derivative is not known"
+            )
+        return value
+
+    return run
 
 
 def _symbol(symbol: sp.Symbol) -> Program:
@@ -194,7 +246,7 @@ def _product(parts: list[Program]) -> Program:
             try:
                 factor = part(frame)
             except _NoSurvivors as error:
-                # The 0 above this 0 belongs to the same ratio, and excuses nothing.
+                # In l(x + t)/l(x) both are 0 beyond the end of life, so one 0 does not count.
                 beyond, zeros = error, zeros - 1
                 continue
             except BeyondLifeError as error:
@@ -297,6 +349,42 @@ def _attained(value: Program, remaining: Program, age: Program) -> Program:
     return run
 
 
+def _provided(value: Program, *parts: Program) -> Program:
+    def run(frame: Frame) -> Number:
+        for part in parts:
+            if not ar.ball(found := part(frame)).is_finite():
+                return ar.unknown(found)
+        return value(frame)
+
+    return run
+
+
+def _nearby(part: Program) -> Program:
+    def run(frame: Frame) -> Number:
+        value = ar.ball(part(frame))
+        return value + ar.arb(0, ((1 + abs(value)) * ar.arb(2) ** -ctx.prec).upper())
+
+    return run
+
+
+def _corner(slope: Program, speed: Program, *gaps: Program) -> Program:
+    def run(frame: Frame) -> Number:
+        try:
+            if ar.sign(speed(frame)) != 0:
+                if all(ar.sign(gap(frame)) == 0 for gap in gaps):
+                    return slope(frame)
+                is_known = True
+            else:
+                is_known = False
+        except (UndefinedError, ar.Indeterminate, ZeroDivisionError):
+            is_known = False
+        if is_known:
+            raise UndefinedError("there is no derivative here: the function has a corner or a jump")
+        raise CornerError("a function changes its case here, and its derivative is not known")
+
+    return run
+
+
 def _side(program: Program, frame: Frame) -> int:
     return ar.sign(program(guide(frame)))
 
@@ -332,6 +420,13 @@ def _extreme(side: int) -> Callable[..., Program]:
 _SWITCHES: dict[Any, Callable[..., Program]] = {
     Living: _living,
     Attained: _attained,
+    Provided: _provided,
+    Nearby: _nearby,
+    Corner: _corner,
+    # SymPy takes a symbol as complex, and may write these of what can only be real.
+    sp.re: lambda part: part,
+    sp.conjugate: lambda part: part,
+    sp.im: lambda part: _provided(compiled(sp.S.Zero), part),
     sp.Abs: _absolute,
     sp.Min: _extreme(-1),
     sp.Max: _extreme(1),

@@ -3,11 +3,12 @@
 from functools import lru_cache
 from math import floor, log10
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
+from ..algebra.precision import precision
 from . import arithmetic as ar
 from .arithmetic import Number
-from .evaluate import bits_for, precision
+from .evaluate import bits_for
 
 _HALF = fmpq(1, 2)
 _HALF_BALL = arb(_HALF)
@@ -21,13 +22,10 @@ def rounded_to_places(value: Number, places: int, extra_bits: int = 0) -> fmpz |
         return -whole if value < 0 else whole
     if not value.is_finite():
         return None
-    before = ctx.prec
-    ctx.prec = bits = value.bits() + 128 + extra_bits + 2 * abs(places).bit_length()
-    try:
+    bits = value.bits() + 128 + extra_bits + 2 * abs(places).bit_length()
+    with precision(bits):
         scaled = abs(value) * _power_of_ten(places, bits // 64) + _HALF_BALL
         whole = scaled.floor().unique_fmpz() if scaled < _LARGEST else None
-    finally:
-        ctx.prec = before
     return None if whole is None else -whole if value < 0 else whole
 
 

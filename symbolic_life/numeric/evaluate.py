@@ -1,12 +1,12 @@
 """Precision control: raise the working precision until the ball is as narrow as was asked."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from fractions import Fraction
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
+from ..algebra.precision import precision
 from ..errors import PrecisionError, UndefinedError
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -18,16 +18,6 @@ _GUARD_BITS = 24
 
 def bits_for(digits: int) -> int:
     return digits * 3322 // 1000 + 1
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    before = ctx.prec
-    ctx.prec = bits
-    try:
-        yield
-    finally:
-        ctx.prec = before
 
 
 def frame_at(point: Point) -> Frame:
@@ -44,15 +34,13 @@ def enclose(expression: sp.Expr, point: Point, bits: int, shortcuts: bool = Fals
 
 
 def run_at(program: Program, frame: Frame, bits: int) -> Number:
-    before, ctx.prec = ctx.prec, bits
-    try:
-        return program(frame)
-    except ar.Indeterminate:
-        return ar.unknown()
-    except ZeroDivisionError:
-        raise UndefinedError("division by zero") from None
-    finally:
-        ctx.prec = before
+    with precision(bits):
+        try:
+            return program(frame)
+        except ar.Indeterminate:
+            return ar.unknown()
+        except ZeroDivisionError:
+            raise UndefinedError("division by zero") from None
 
 
 def precisions(digits: int, patience: int) -> Iterator[int]:
@@ -80,16 +68,16 @@ def refine(
     digits: int,
     enough: Callable[[Number], bool],
     patience: int | None = None,
-    shortcuts: bool = False,
+    one_pass: Callable[[sp.Expr, Point, int], Number] = enclose,
 ) -> Number:
-    """The first enclosure that is `enough`, or the last one tried.
+    """The first result of `one_pass` that is `enough`, or the last one tried.
 
     The working precision starts a little above `digits` and doubles `patience` times at most.
     """
     if patience is None:
         patience = 3 if expression.has(sp.Integral) else 7
     for bits in precisions(digits, patience):
-        value = enclose(expression, point, bits, shortcuts)
+        value = one_pass(expression, point, bits)
         with precision(bits):
             if isinstance(value, fmpq) or enough(value):
                 break

@@ -8,6 +8,8 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
+from ..algebra.precision import precision
+
 _TOLERATED_LOSS = 16
 _MOST_ATTEMPTS = 8
 
@@ -64,15 +66,11 @@ def _mended(value: Any, order: Any, point: Any) -> Any:
 
 
 def _at_exact(order: Any, point: Any, wanted: int) -> Any:
-    before = ctx.prec
-    try:
-        extra = 32 + int(3 * min(float(abs(point)), wanted))
-        for _ in range(_MOST_ATTEMPTS):
-            ctx.prec = wanted + extra
+    extra = 32 + int(3 * min(float(abs(point)), wanted))
+    for _ in range(_MOST_ATTEMPTS):
+        with precision(wanted + extra):
             value = point.expint(order)
-            if value.is_finite() and value.rel_accuracy_bits() >= wanted:
-                break
-            extra *= 2
-    finally:
-        ctx.prec = before
+        if value.is_finite() and value.rel_accuracy_bits() >= wanted:
+            break
+        extra *= 2
     return value

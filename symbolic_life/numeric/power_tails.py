@@ -10,6 +10,7 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from ..algebra.functions import Attained, depends
+from ..algebra.precision import precision
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -93,10 +94,7 @@ def _tail(
 
 def _scaled_zeta(order: Number, k: int, start: Number) -> arb:
     """The sum of t^(-order) (start/t)^k over t = start, start + 1, ..."""
-    before = ctx.prec
     # Arb aims at an absolute error here, and the value is small.
-    ctx.prec += k * int(ar.ball(start).log_base(2).upper().ceil().unique_fmpz())
-    try:
+    extra = k * int(ar.ball(start).log_base(2).upper().ceil().unique_fmpz())
+    with precision(ctx.prec + extra):
         return arb(order + k).zeta(arb(start)) * arb(start) ** k
-    finally:
-        ctx.prec = before

@@ -2,9 +2,12 @@
 
 An infinite range is cut where the tail is bounded and small. A singular end, or a tail that
 falls only as a power, is first stretched exponentially.
+
+Arb bounds its error by the integrand's size on complex ellipses. So an integrand must give an
+infinite ball wherever it may not be analytic, and no bound that holds only for real arguments may
+be used inside it.
 """
 
-from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -13,59 +16,37 @@ from flint import acb, arb, ctx, fmpq
 
 from ..algebra.functions import (
     Attained,
+    Hazard,
     Living,
-    OfAge,
+    Survivors,
     depends,
+    free_parts,
     linear_in,
     peel,
     replace_free,
     split_constant,
 )
-from ..errors import DivergenceError, EvaluationError, PrecisionError, UndefinedError
+from ..errors import (
+    BeyondLifeError,
+    DivergenceError,
+    EvaluationError,
+    PrecisionError,
+    UndefinedError,
+)
 from . import arithmetic as ar
 from .arithmetic import Number
 from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, key_of
 from .densities import with_forces_paired
 from .iterated import iterated, levels
 from .shortcuts import closed_integral, closed_piece
+from .switches import poles, switches
 from .tails import Tail
+from .work import spend
 
 _MOST_PIECES = 5000
 _LONGEST_UNCUT = 400
-_STRETCHED = sp.Dummy("s")
-
-
-@lru_cache(maxsize=1024)
-def _switches(body: sp.Expr, variable: sp.Symbol) -> tuple[tuple[sp.Expr, sp.Expr, bool], ...]:
-    """(slope, intercept, at every integer?) of each line on whose zero the body changes case."""
-    found: list[tuple[sp.Expr, bool]] = []
-    for part in body.atoms(sp.Function, sp.Min, sp.Max, sp.Rel, sp.Integral, sp.Sum):
-        if isinstance(part, sp.Integral | sp.Sum):
-            inner_body, inner, *ends = peel(part)
-            moving = [end for end in ends if depends(end, variable)]
-            if isinstance(part, sp.Sum):
-                found += [(ends[1] - ends[0], True)] if moving else []
-            elif moving:
-                own = _switches(inner_body, inner)
-                found += [(a * end + b, every) for a, b, every in own for end in moving]
-        elif isinstance(part, OfAge | sp.floor | sp.ceiling):
-            found.append((part.age if isinstance(part, OfAge) else part.args[0], True))
-        elif isinstance(part, Living | Attained | sp.Abs | sp.sign):
-            found.append((part.args[1 if len(part.args) > 1 else 0], False))
-        elif isinstance(part, sp.Min | sp.Max):
-            found += [(a - b, False) for k, a in enumerate(part.args) for b in part.args[:k]]
-        elif isinstance(part, sp.Rel):
-            found.append((part.lhs - part.rhs, False))
-    lines = []
-    for switch, every in found:
-        # What changes only by the steps of a floor changes at that floor's own switches.
-        steps = {step: sp.Dummy() for step in switch.atoms(sp.floor, sp.ceiling)}
-        if depends(switch.xreplace(steps), variable):
-            line = linear_in(switch, variable)
-            if line is None or not switch.free_symbols <= body.free_symbols:
-                raise PrecisionError("an integrand changes its case at points that were not found")
-            lines.append((*line, every))
-    return tuple(sorted(set(lines), key=str))
+_STRETCHED = tuple(sp.Dummy("s") for _ in range(12))
+"""A stretched variable for each depth of nesting."""
 
 
 def compile_integral(integral: sp.Integral) -> Program:
@@ -102,7 +83,7 @@ class Quadrature:
         self.frame, self.guide = child(frame), child(guide(frame))
         self.guide.pop(GUIDE, None)
         self.is_complex = any(isinstance(value, acb) for value in frame.values())
-        self.switches = _switches(body, variable)
+        self.switches = switches(body, variable)
         self.tolerance = arb(0)
 
     def at(self, end: sp.Expr) -> Number:
@@ -201,12 +182,13 @@ class Quadrature:
                 break
             if offset < 64 and self._is_still_large(start + offset, offset):
                 continue
+            spend(20)
             tail = Tail(self.variable, start + offset, self.outer)
             left = tail.bound(self.body, discrete=False)
             if left <= self.tolerance and (offset < 2**20 or tail.of(self.body).fast * offset < -8):
                 return offset, left
             if reach is None and not left.is_finite():
-                tail.refuse_if_divergent(self.body)
+                tail.refuse_if_divergent(self.body, discrete=False)
         return None
 
     def _is_still_large(self, point: Number, offset: fmpq) -> bool:
@@ -219,7 +201,7 @@ class Quadrature:
         if self.switches:
             for order in range(12):  # a table that stops short has its own explanation
                 self.sample(self.at(lower) + 2**order)
-        if self.variable == _STRETCHED or self.switches:
+        if self.variable in _STRETCHED or self.switches:
             raise PrecisionError("the tail of an integral could not be bounded")
         step = ar.rational(peak_at)
         return self.over(lower, lower + step) + self._stretched(lower, step, 1)
@@ -229,17 +211,32 @@ class Quadrature:
         try:
             return self.stretching(end, step, growth).over(sp.S.Zero, sp.oo)
         except DivergenceError:
+            is_force = free_parts(self.body, Hazard, Attained) and not self.body.has(
+                Survivors, Living
+            )
+            if is_force and growth < 0 and self._is_end_of_life(end):
+                raise BeyondLifeError("the force has no integral up to the end of life") from None
             raise DivergenceError("the value diverges: its integral is infinite") from None
+
+    def _is_end_of_life(self, end: sp.Expr) -> bool:
+        try:
+            self.sample(self.at(end))
+        except (EvaluationError, ar.Indeterminate, ZeroDivisionError) as error:
+            return isinstance(error, BeyondLifeError)
+        return False
 
     def stretching(self, end: sp.Expr, step: sp.Expr, growth: int) -> "Quadrature":
         """The integrand in s, where the variable is end + step·e^(growth·s)."""
-        offset = step * sp.exp(growth * _STRETCHED)
+        taken = sp.Tuple(self.body, end, step).atoms(sp.Dummy)
+        s = next(s for s in _STRETCHED if s not in taken)
+        offset = step * sp.exp(growth * s)
         body = self._settled(self.at(end + step))
         body = replace_free(body, {self.variable: end + offset}).replace(
-            lambda part: part.is_Add and depends(part, _STRETCHED), sp.expand_mul
+            lambda part: part.is_Add and depends(part, s), sp.expand_mul
         )
-        body = _without_exact_zeros(body, self.outer).replace(sp.Pow, _distributed_power)
-        return Quadrature(body * offset, _STRETCHED, self.outer)
+        body = _without_exact_zeros(body, s, self.outer)
+        body = body.replace(sp.Pow, lambda *parts: _distributed_power(*parts, s))
+        return Quadrature(body * offset, s, self.outer)
 
     def _settled(self, point: Number) -> sp.Expr:
         """The body with the end of life decided as it is at this point."""
@@ -259,7 +256,8 @@ class Quadrature:
     def breaks(self, start: Number, end: Number) -> list[sp.Expr]:
         """Where the integrand changes case, in order, as expressions that can cancel."""
         points: dict[Any, tuple[Number, sp.Expr]] = {}
-        for slope, intercept, every in self.switches:
+        singular = () if self.is_complex else poles(self.body, self.variable)
+        for slope, intercept, every in (*self.switches, *singular):
             if self.is_complex and not isinstance(
                 compiled(slope + intercept)(self.outer), fmpq | arb
             ):
@@ -285,6 +283,7 @@ class Quadrature:
         ]
 
     def _piece(self, lower: sp.Expr, upper: sp.Expr) -> Number:
+        spend(5)
         start, end = self.at(lower), self.at(upper)
         if not (end - start > 0 or self.is_complex):
             return self._sliver(start, end)
@@ -301,7 +300,7 @@ class Quadrature:
             if value is not None:
                 return value
         singular = [self.is_singular(point, end - start) for point in (start, end)]
-        if not any(singular) or self.variable == _STRETCHED:
+        if not any(singular) or self.variable in _STRETCHED:
             return self._along(start, end).real
         half = (upper - lower) / 2
         first = self._stretched(lower, half, -1) if singular[0] else self._along(start, middle).real
@@ -331,6 +330,7 @@ class Quadrature:
         return not self.integrand(acb(arb(0, radius) + point, arb(0, radius))).is_finite()
 
     def integrand(self, point: acb, analytic: bool = True) -> acb:
+        spend()
         self.frame[self.key] = point
         try:
             value = self.program(self.frame)
@@ -374,23 +374,26 @@ class Quadrature:
         )
 
 
-def _without_exact_zeros(body: sp.Expr, frame: Frame) -> sp.Expr:
+def _without_exact_zeros(body: sp.Expr, s: sp.Symbol, frame: Frame) -> sp.Expr:
     """Drop from each sum a constant part that is exactly 0 here, such as 1 - w/w."""
 
     def trimmed(total: sp.Expr) -> sp.Expr:
-        constant, varying = total.as_independent(_STRETCHED, as_Add=True)
+        constant, varying = total.as_independent(s, as_Add=True)
         try:
             return varying if ar.is_exact_zero(compiled(constant)(frame)) else total
         except EvaluationError:
             return total
 
-    return body.replace(lambda part: part.is_Add and depends(part, _STRETCHED), trimmed)
+    return body.replace(lambda part: part.is_Add and depends(part, s), trimmed)
 
 
-def _distributed_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """(a e^s)^p as a^p e^(ps), which has no branch cut for the quadrature to avoid."""
-    if depends(base, _STRETCHED):
-        constant, varying = split_constant(sp.factor_terms(base), _STRETCHED)
+def _distributed_power(base: sp.Expr, exponent: sp.Expr, s: sp.Symbol) -> sp.Expr:
+    """(a e^s + b)^p as (a + b e^-s)^p e^(ps), which has no branch cut near the real axis."""
+    if depends(base, s):
+        line = linear_in(base.xreplace({sp.exp(s): (growing := sp.Dummy())}), growing)
+        if line and line[1] != 0 and not any(depends(part, s) for part in line):
+            return (line[0] + line[1] * sp.exp(-s)) ** exponent * sp.exp(s * exponent)
+        constant, varying = split_constant(sp.factor_terms(base), s)
         if isinstance(varying, sp.exp):
             return constant**exponent * sp.exp(varying.args[0] * exponent)
     return base**exponent

@@ -10,7 +10,8 @@ from ..errors import PrecisionError, UndefinedError
 from ..model.symbols import exact
 from . import arithmetic as ar
 from .arithmetic import Number
-from .compiler import Frame, Program, child, compiled, key_of
+from .compiler import GUIDE, Frame, Program, child, compiled, key_of
+from .evaluate import as_fraction
 
 __all__ = ["root"]
 
@@ -57,17 +58,32 @@ class root(sp.Expr):
 
         def run(frame: Frame) -> Number:
             inner = child(frame)
+            inner.pop(GUIDE, None)  # its own cases are decided at its own points
 
             def at(point: Number) -> Number:
                 inner[key_of(variable)] = point
                 return ar.real(function(inner))
 
             low = ar.real(compiled(lower)(frame))
-            if upper is sp.oo:
-                return _bracket(at, *_first_change(at, low))
-            return _bracket(at, low, ar.real(compiled(upper)(frame)))
+            for symbol in self.free_symbols:
+                ar.real(compiled(symbol)(frame))  # a root is not shown to be analytic
+            ends = _first_change(at, low) if upper is sp.oo else (low, compiled(upper)(frame))
+            return _without_jump(at, _bracket(at, *map(ar.real, ends)))
 
         return run
+
+
+def _without_jump(at: Any, found: Number) -> Number:
+    """A change of sign holds a root only if no case changes, and no pole lies, within it."""
+    try:
+        if isinstance(found, fmpq) or ar.ball(at(found)).is_finite():
+            return found
+    except ar.Indeterminate:
+        near = as_fraction(found).limit_denominator(10**9)
+        simple = fmpq(near.numerator, near.denominator)
+        if found.contains(simple) and ar.is_exact_zero(at(simple)):
+            return simple
+    raise PrecisionError("the function changes sign where it may jump, so no root is certain")
 
 
 def _first_change(at: Any, low: Number) -> tuple[Number, Number]:

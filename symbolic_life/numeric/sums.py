@@ -14,6 +14,7 @@ from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, 
 from .power_tails import power_tail
 from .shortcuts import closed_sum
 from .tails import Tail
+from .work import spend
 
 TermAt = Callable[[int], Number]
 MOST_TERMS = 2_000_000
@@ -56,6 +57,7 @@ def compile_sum(accumulation: sp.Expr) -> Program:
             inner[GUIDE] = child(frame[GUIDE])
 
         def term_at(step: int) -> Number:
+            spend()
             inner[key] = start + step
             if GUIDE in inner:
                 inner[GUIDE][key] = first(frame[GUIDE]) + step
@@ -141,6 +143,7 @@ class _LongSum:
 
     def _rest(self, step: int, count: int | None, total: Number) -> Number | None:
         """What the terms from this step on add, if that is known well enough."""
+        spend(20)
         tail = self._tail(step)
         left = tail.bound(self.body, discrete=True)
         if left.is_zero():
@@ -149,7 +152,7 @@ class _LongSum:
         if is_lost or left <= self.size.upper() * arb(2) ** -ctx.prec:
             return arb(0, left)
         if count is None and not left.is_finite():
-            tail.refuse_if_divergent(self.body)
+            tail.refuse_if_divergent(self.body, discrete=True)
         if count is None and step > _SLOW_AFTER:
             rest = power_tail(self.body, self.index, self.start + step, self.frame)
             if rest is not None:

@@ -2,6 +2,10 @@
 
 For t >= T, each part f of the body is enclosed as  low·e^(slow·s) <= |f| <= high·e^(fast·s),
 where s = t - T. If `fast` is negative for the whole body, its tail is bounded by a geometric one.
+
+Three hypotheses are checked for every bound. A node is one of those listed, and any other has no
+envelope. Its symbols have real values: |cos z| <= 1 is false elsewhere. And the body has a value
+at every t >= T, or else the sum has none, however small its other terms.
 """
 
 from functools import lru_cache, reduce
@@ -12,10 +16,13 @@ from flint import arb
 
 from ..algebra.domain import Domain
 from ..algebra.functions import (
+    ACCUMULATIONS,
     Attained,
     Hazard,
     Living,
+    Nearby,
     OfAge,
+    Provided,
     Survivors,
     depends,
     free_symbols,
@@ -38,20 +45,33 @@ from .envelopes import (
     smallest,
     times,
 )
+from .work import spend
+
+_GUARDS = (Provided, Nearby)
+_EVERYWHERE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc)
+_STEPWISE = (sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.Min, sp.Max)
+_CUT = (sp.log, sp.gamma, sp.factorial, sp.uppergamma, sp.expint)
+"""Smooth where their last argument is positive."""
 
 
 @lru_cache(maxsize=2048)
 def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
-    """The derivative, unless the expression may jump."""
-    jumps = expression.atoms(
-        sp.floor, sp.ceiling, sp.sign, sp.Piecewise, Living, sp.Min, sp.Max, sp.Abs, sp.tan
-    )
-    if any(depends(jump, variable) for jump in jumps):
-        return None
-    for total in expression.atoms(sp.Sum, sp.Product):
-        if any(depends(end, variable) for end in peel(total)[2:]):
-            return None
-    return expression.diff(variable)
+    """The derivative, if nothing in the expression jumps, unless at a pole."""
+    return expression.diff(variable) if _has_no_jump(expression, variable) else None
+
+
+def _has_no_jump(part: Any, variable: sp.Symbol) -> bool:
+    if not depends(part, variable) or part == variable:
+        return True
+    if isinstance(part, ACCUMULATIONS):
+        body, inner, *ends = peel(part)
+        if not isinstance(part, sp.Integral) and any(depends(end, variable) for end in ends):
+            return False
+        return all(
+            _has_no_jump(p, variable) for p in (ends if inner == variable else [body, *ends])
+        )
+    is_listed = isinstance(part, (sp.Add, sp.Mul, sp.Pow, Attained, *_GUARDS, *_EVERYWHERE, *_CUT))
+    return is_listed and all(_has_no_jump(argument, variable) for argument in part.args)
 
 
 @lru_cache(maxsize=256)
@@ -89,14 +109,43 @@ class Tail:
     def bound(self, body: sp.Expr, discrete: bool) -> arb:
         """An upper bound of the absolute sum or integral from the start on; it may be infinite."""
         envelope = self.of(body)
+        if not (envelope.vanishes or envelope.fast < 0) or not self._has_values(body):
+            return INFINITY
         if envelope.vanishes:
             return arb(0)
-        if not envelope.fast < 0:
-            return INFINITY
         return above(envelope.high / (-envelope.fast.expm1() if discrete else -envelope.fast))
 
-    def refuse_if_divergent(self, body: sp.Expr) -> None:
-        """A body that stays above a multiple of 1/t has no finite total."""
+    def _has_values(self, part: Any) -> bool:
+        """Whether it has a value throughout. What lies beyond the end of life is not asked."""
+        if not depends(part, self.variable) or part == self.variable:
+            return True
+        if part.has(OfAge, Living) or isinstance(part, (Attained, *ACCUMULATIONS)):
+            return not (part.is_Add or part.is_Mul) or all(map(self._has_values, part.args))
+        if isinstance(part, sp.Piecewise):
+            value = self._late_case(part)
+            return value is not None and self._has_values(value)
+        if not all(map(self._has_values, part.args)):
+            return False
+        if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
+            base = self.of(part.base)
+            is_whole = part.exp.is_Integer or not depends(part.base, self.variable)
+            if base.has_floor and (base.sign > 0 or is_whole):
+                return True
+            return bool(self.range(part.exp)[0] >= 0 and (base.sign > 0 or is_whole))
+        if isinstance(part, _CUT):
+            argument = self.of(part.args[-1] + int(isinstance(part, sp.factorial)))
+            return argument.has_floor and argument.sign > 0
+        kinds = (sp.Add, sp.Mul, sp.Pow, sp.binomial, *_GUARDS, *_EVERYWHERE, *_STEPWISE)
+        return isinstance(part, kinds)
+
+    def refuse_if_divergent(self, body: sp.Expr, discrete: bool) -> None:
+        """A body that stays above a multiple of 1/t has no finite total.
+
+        Nor has a series whose terms alternate and do not fall to 0.
+        """
+        size = self.of(self._without_alternation(body)) if discrete else Envelope()
+        if size.has_floor and size.slow >= 0:
+            raise DivergenceError("the value diverges: its terms do not fall to 0 fast enough")
         envelope = self.of(body)
         if not envelope.has_floor:
             body = _common_factors_out(body)
@@ -104,6 +153,21 @@ class Tail:
             envelope = self.of(term)
             if envelope.has_floor and envelope.slow >= 0:
                 raise DivergenceError("the value diverges: its terms do not fall to 0 fast enough")
+
+    def _without_alternation(self, term: sp.Expr) -> sp.Expr:
+        """A term of the same size, with each constant base that is negative turned round."""
+        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+        return sp.Mul(
+            *(
+                (-base if not depends(base, self.variable) and self.of(base).sign < 0 else base)
+                ** exponent
+                for base, exponent in powers
+            )
+        )
+
+    def _is_complex(self, expression: sp.Expr) -> bool:
+        values = (self.frame.get(key_of(symbol)) for symbol in free_symbols(expression))
+        return any(isinstance(value, ar.acb) and not value.imag.is_zero() for value in values)
 
     def _value(self, expression: sp.Expr) -> Any:
         return ar.real(compiled(expression)(self.frame))
@@ -154,6 +218,8 @@ class Tail:
                 if not depends(rest, variable):
                     return plus([self.of(rest), between(arb(0), arb(1))])
             return plus([self.of(term) for term in expression.args])
+        if self._is_complex(expression) and not isinstance(expression, Living):
+            return Envelope()
         if expression.is_Pow and not depends(expression.exp, variable):
             return raised(self.of(expression.base), self._value(expression.exp))
         if expression.is_Pow or isinstance(expression, sp.exp):
@@ -214,8 +280,10 @@ class Tail:
         return self._value(total) - least, least * speed
 
     def _function(self, call: sp.Expr) -> Envelope:
-        if isinstance(call, Attained):
+        if isinstance(call, Provided):
             return self.of(call.args[0])
+        if isinstance(call, Attained):
+            return self.of(call.args[0]) if self.range(call.args[1])[0] > 0 else Envelope()
         if isinstance(call, Living):
             least, most = self.range(call.args[1])
             if most <= 0 or self._stays_negative(call.args[1]):
@@ -228,7 +296,8 @@ class Tail:
         ):
             return Envelope()
         if isinstance(call, sp.Piecewise):
-            return self._cases(call)
+            value = self._late_case(call)
+            return Envelope() if value is None else self.of(value)
         if isinstance(call, sp.Min | sp.Max):
             return self._extreme(call)
         if isinstance(call, sp.binomial):
@@ -311,18 +380,26 @@ class Tail:
                 return self.of(best)
         return Envelope()
 
-    def _cases(self, cases: sp.Piecewise) -> Envelope:
+    def _late_case(self, cases: sp.Piecewise) -> sp.Expr | None:
+        """The one case that applies throughout, if there is one."""
         for value, condition in cases.args:
-            if condition is sp.true:
-                return self.of(value)
-            if not isinstance(condition, sp.Rel):
-                break
-            least, most = self.range(condition.lhs - condition.rhs)
-            if not (least > 0 or most < 0):
-                break
-            if condition.func(1 if least > 0 else -1, 0):
-                return self.of(value)
-        return Envelope()
+            holds = self._throughout(condition)
+            if holds is not False:
+                return value if holds else None
+        return None
+
+    def _throughout(self, condition: Any) -> bool | None:
+        """Whether it holds at every point or at none; None if neither is shown."""
+        if condition is sp.true:
+            return True
+        if isinstance(condition, sp.And | sp.Or):
+            parts, decisive = [self._throughout(c) for c in condition.args], condition.func is sp.Or
+            return decisive if decisive in parts else None if None in parts else not decisive
+        if not isinstance(condition, sp.Rel):
+            return None
+        least, most = self.range(condition.lhs - condition.rhs)
+        signs = {1} if least > 0 else {-1} if most < 0 else {0} if least >= 0 >= most else {}
+        return next((bool(condition.func(sign, 0)) for sign in signs), None)
 
     def _accumulation(self, accumulation: sp.Expr) -> Envelope:
         body, inner, lower, upper = peel(accumulation)
@@ -337,7 +414,11 @@ class Tail:
         if count > 2000:
             return Envelope()
         frames = ({**self.frame, key_of(inner): first + step} for step in range(count))
-        return plus([Tail(variable, self.start, frame).of(body) for frame in frames])
+        tails = [Tail(variable, self.start, frame) for frame in frames]
+        spend(len(tails))
+        if not all(tail._has_values(body) for tail in tails):
+            return Envelope()
+        return plus([tail.of(body) for tail in tails])
 
     def _running_total(self, accumulation: sp.Expr) -> Envelope:
         """Its value at the start, and all that it can gain as its limits move."""
@@ -351,7 +432,8 @@ class Tail:
             return Envelope()
         else:
             count = max(ar.floor(self._value(upper - lower)) + 1, ar.ZERO)
-            step = Tail(inner, self._value(lower) + count, self.frame).of(body)
+            later = Tail(inner, self._value(lower) + count, self.frame)
+            step = later.of(body) if later._has_values(body) else Envelope()
         if not (step.vanishes or step.high.is_finite() and step.fast.is_finite()):
             return Envelope()
         value = ar.ball(self._value(accumulation))

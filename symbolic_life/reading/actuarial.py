@@ -13,7 +13,7 @@ from ..algebra.functions import fresh_symbol, plus
 from ..errors import InputError
 from ..model import quantities as q
 from ..model.catalogue import QUANTITIES
-from ..model.statuses import aged, joint
+from ..model.statuses import age_of, aged, joint, last, lives
 from ..model.symbols import discount, i
 from . import certain
 from .cursor import RINGS
@@ -225,6 +225,15 @@ def _pure_endowment(s: _Symbol) -> sp.Expr:
     return q.pure_endowment(s.lives(), term, s.rate_of_moment())
 
 
+def _force(s: _Symbol) -> sp.Expr:
+    if s.lives().has(last) and any(not age_of(one).is_Atom for one in lives(s.lives())):
+        raise InputError(
+            "ambiguous: the force of a last survivor now, with all its lives alive, or some "
+            "years on, when one may have died; write the second as a derivative of its survival"
+        )
+    return q.force(s.lives())
+
+
 def _deaths(s: _Symbol) -> sp.Expr:
     x, length = s.lives(), s.take("length", _ONE)
     if length == 1:
@@ -279,7 +288,7 @@ _MEANINGS: dict[tuple[str, str], Callable[[_Symbol], sp.Expr]] = {
     ("d", ""): _deaths,
     ("p", ""): lambda s: q.survival(s.lives(), s.take("length", _ONE)),
     ("q", ""): _death,
-    ("mu", ""): lambda s: q.force(s.lives()),
+    ("mu", ""): _force,
     ("m", ""): _central_rate,
     ("L", ""): _years_lived,
     ("T", ""): _years_lived,

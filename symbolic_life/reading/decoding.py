@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
+from ..files import about_to_read
 
 LARGEST_FILE = 100_000_000
 
@@ -34,6 +35,7 @@ _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}")
 
 
 def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
+    about_to_read(path)
     try:
         too_large = path.stat().st_size > limit
         with path.open("rb") as file:

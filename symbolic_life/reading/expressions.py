@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.domain import Domain
+from ..algebra.precision import exclusive
 from ..errors import InputError, ReadError
 from ..model.law import Law, WrittenLaw
 from ..model.laws import NAMED_LAWS
@@ -57,6 +58,7 @@ def _within_limits(text: str) -> Iterator[None]:
         raise too_deep from None
 
 
+@exclusive
 def read(text: str, scope: Scope = Scope()) -> sp.Expr:
     """A plain expression; anything between `$` signs is LaTeX. Numbers are exact."""
     with _within_limits(text):
@@ -65,7 +67,7 @@ def read(text: str, scope: Scope = Scope()) -> sp.Expr:
             raise ReadError(
                 "an expression is wanted here, not a relation", text, tree.children[1].start_pos
             )
-        return TreeReader(scope, text).number(tree)
+        return TreeReader(scope, text).whole(tree)
 
 
 def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
@@ -108,6 +110,8 @@ def _latex_chains(text: str, scope: Scope) -> list[list[Link]]:
 
 def _plain_chains(text: str, scope: Scope) -> list[list[Link]]:
     factorial = re.search(r"(?<![\w.])\d+!=", text) or re.search(r"[\w)]!=(?=.*[\w)]!(?!=))", text)
+    # Between a count and more than a number or a letter, != is as likely to be ! and =.
+    factorial = factorial or re.search(r"(?<!\w)[njkmr]!=(?!\s*-?[\w.]+\s*($|[,;)]))", text)
     if factorial and "$" not in text:
         cause = "ambiguous: a factorial or 'not equal'; write 'n! = ...' or 'n != ...'"
         raise ReadError(cause, text, factorial.end() - 2)
@@ -148,7 +152,8 @@ def read_domain(text: str, scope: Scope = Scope(), subject: str | None = None) -
             raise InputError(f"'{clause}' must describe one symbol, as in 'n {word[2]}'")
         if word[2] in _SIGN_WORDS:
             domain = domain.given(_SIGN_WORDS[word[2]](symbol, 0))
-        domain = domain.given(integers=[symbol] if word[2] == "integer" else [])
+        if word[2] in ("integer", "real"):
+            domain = domain.given(**{f"{word[2]}s": [symbol]})
     if domain.is_empty:
         raise InputError(f"the conditions '{text}' cannot hold")
     return domain

@@ -1,5 +1,6 @@
 """The meaning of a row of LaTeX. All of it is consumed, or it is refused with the position."""
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,6 +12,7 @@ from . import building, certain
 from .actuarial import is_numbered_constant, is_standard, read_actuarial
 from .building import Link
 from .cursor import END, Cursor
+from .layout import GREEK_LETTERS
 from .nodes import RELATION_MARKS, Node, Row, last_position, split, unwrapped
 from .scope import Glyph, Scope
 from .vocabulary import FUNCTIONS, accumulate, derivative, integrand
@@ -26,6 +28,8 @@ _FREQUENCIES = (
 _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
 _ACCUMULATIONS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
 _STARTING_A_FACTOR = ("letter", "digit", "command", "group", "bracket", "macro", "sub", "sup")
+_OPERATOR_WORDS = ("Var", "var", "Cov", "cov", "Pr", "Prob", "SD", "Corr", "EPV", "APV")
+_TIME_LETTERS = set("tnksruh")
 _EXPONENT_LETTERS = tuple("tnkmsrhju")
 _ENDING_A_TERM = ("+", "-", *RELATION_MARKS)
 _MOST_TERMS_REMEMBERED = 2000
@@ -33,7 +37,7 @@ _DIFFERENTIAL = Node("letter", "d")
 
 
 @lru_cache(maxsize=32)
-def _remembered(scope: Scope) -> dict[str, tuple[sp.Expr, tuple[Row, bool]]]:
+def _remembered(scope: Scope) -> dict[str, tuple[sp.Expr, tuple[Row, bool], list[sp.Expr]]]:
     return {}
 
 
@@ -52,10 +56,10 @@ class RowReader(Cursor):
         return value
 
     def chain(self) -> list[Link]:
-        start, sides, relations = self.peek(), [self.sum()], []
+        start, sides, relations = self.peek(), [building.whole(self.sum)], []
         while self.peek().is_mark(*RELATION_MARKS):
             relations.append(self.take().text)
-            sides.append(self.sum())
+            sides.append(building.whole(self.sum))
         if self.peek() is not END:
             raise self.unexpected(self.peek())
         if not relations:
@@ -87,10 +91,13 @@ class RowReader(Cursor):
         known = _remembered(self.scope)
         if text in known and known[text][1] == (rest[:length], length == len(rest)):
             self.index = end
-            return known[text][0]
-        value = self.product()
-        if self.index == end and len(known) < _MOST_TERMS_REMEMBERED:
-            known[text] = value, (rest[:length], length == len(rest))
+            value, _, operations = known[text]
+        else:
+            with building.noting_domain() as operations:
+                value = self.product()
+            if self.index == end and len(known) < _MOST_TERMS_REMEMBERED:
+                known[text] = value, (rest[:length], length == len(rest)), operations
+        building.note_again(operations)
         return value
 
     def _starts_a_factor(self, node: Node) -> bool:
@@ -114,10 +121,10 @@ class RowReader(Cursor):
                     raise self.refuse("ambiguous: a product, or a raised decimal point", node)
                 sign = -1 if self.peek().is_mark("-") and self.take() else 1
                 divided, operand = node.text == "/", sign * self.factor()
-                value = self.guarded(
-                    node, building.number, value / operand if divided else value * operand
+                factors.append(
+                    self.guarded(node, building.quotient, sp.S.One, operand) if divided else operand
                 )
-                factors.append(1 / operand if divided else operand)
+                value = self.guarded(node, building.number, value * factors[-1])
             elif not self._starts_a_factor(node):
                 return value
             elif divided:
@@ -199,7 +206,7 @@ class RowReader(Cursor):
             differentiated = self._derivative(*node.rows)
             if differentiated is not None:
                 return differentiated
-            return building.number(self.read(node.rows[0]) / self.read(node.rows[1]))
+            return building.quotient(*map(self.read, node.rows))
         if node.text in ("sqrt", "binom"):
             return FUNCTIONS["sqrt" if node.text == "sqrt" else "binomial"](
                 *map(self.read, node.rows)
@@ -228,7 +235,7 @@ class RowReader(Cursor):
         if len(bottom) == 3 and bottom[2].kind != "sup":
             return None
         rest = top[len(bottom) - 1 :]
-        body = self.read(rest) if rest else self.product()
+        body = building.whole(lambda: self.read(rest) if rest else self.product())
         return derivative(body, self.scope.symbol(bottom[1].text), order)
 
     def command(self, node: Node) -> sp.Expr:
@@ -244,6 +251,15 @@ class RowReader(Cursor):
             raise self.refuse(f"the script on \\{node.text} is not read", node)
         if self.peek().kind == "bracket":
             arguments = self.arguments()
+            if (
+                name in ("log", "ln", "log10")
+                and self.peek().kind == "sup"
+                and not self.is_prescript()
+            ):
+                raise self.refuse(
+                    f"ambiguous: the logarithm of a power, or a power of the logarithm; write "
+                    f"\\{node.text}((...)^n) or (\\{node.text}(...))^n"
+                )
         else:
             arguments = [self.factor()]
             if self._starts_a_factor(self.peek()) and self.peek().kind != "command":
@@ -264,11 +280,8 @@ class RowReader(Cursor):
             self.take()
             name = self.take().text
             inner = self.scope.binding(name)
-            value = (
-                self.read(body[:-1] if body and body[-1].is_mark("*") else body, inner)
-                if body
-                else sp.S.One
-            )
+            body = body[:-1] if body and body[-1].is_mark("*") else body
+            value = building.whole(lambda: self.read(body, inner)) if body else sp.S.One
             value = integrand(value, name, self.scope)
             return accumulate(kind, value, inner.symbol(name), self.read(below), self.read(above))
         is_open = len(below) > 2 and below[1].is_mark(">=") and not above
@@ -282,7 +295,7 @@ class RowReader(Cursor):
             )
         ends = self.read(below[2:]), sp.oo if is_open else self.read(above)
         outer, self.scope = self.scope, self.scope.binding(below[0].text)
-        value, index = self.product(), self.scope.symbol(below[0].text)
+        value, index = building.whole(self.product), self.scope.symbol(below[0].text)
         self.scope = outer
         if kind is sp.Product and depends(value, index) and not depends(self.last_factor, index):
             raise self.refuse("ambiguous: how far does \\prod reach? Use brackets", node)
@@ -309,7 +322,9 @@ class RowReader(Cursor):
         return is_differential(ahead) and opened == sum(map(is_differential, range(ahead)))
 
     def named(self) -> sp.Expr:
-        node, glyph = self.peek(), self.glyph()
+        node = self.peek()
+        self._join_letters()
+        glyph = self.glyph()
         if (
             glyph.letter == "Delta"
             and not self.scope.knows("Delta")
@@ -322,6 +337,26 @@ class RowReader(Cursor):
         if is_bracketed and glyph.letter not in ("e", "v"):
             raise self.refuse("ambiguous: a power, or a mark in brackets that needs defining", node)
         return building.power(value, self.read(above)) if above else value
+
+    def _join_letters(self) -> None:
+        """Letters side by side that spell a declared name are that name, and no product."""
+        run = 0
+        while (node := self.peek(run)).kind == "letter" and len(node.text) == 1:
+            if run and node.position != self.peek(run - 1).position + 1:
+                break
+            run += 1
+        names = {name.partition("_")[0] for name in self.scope.declared | self.scope.functions}
+        names |= {definition.pattern.letter for definition in self.scope.definitions}
+        for length in range(run, 1, -1):
+            word = "".join(self.peek(k).text for k in range(length))
+            if word in names and word not in GREEK_LETTERS.values():
+                if all(letter in names for letter in word):
+                    raise self.refuse(f"ambiguous: {word} is a name, and so is each of its letters")
+                joined = replace(self.peek(), text=word)
+                self.row = (*self.row[: self.index], joined, *self.row[self.index + length :])
+                return
+            if word in _OPERATOR_WORDS and self.peek(length).kind in ("bracket", "sub", "sup"):
+                raise self.refuse(f"{word} of a random variable is not read")
 
     def _meaning(self, node: Node, glyph: Glyph) -> tuple[sp.Expr, Row]:
         """What a glyph stands for, and what is left of its superscript as a power."""
@@ -353,8 +388,16 @@ class RowReader(Cursor):
             return nominal, ()
         if name == "d" and not above and self._is_differential(node):
             raise self.refuse("ambiguous: a differential, or d times a letter; use \\cdot", node)
+        if name in ("v", "i", "d", "delta") and follows and not above and self._may_be_time(name):
+            raise self.refuse(
+                f"ambiguous: is {name}(...) a function of time or a product? Use \\cdot", node
+            )
         if name in self.scope.declared:
             return self.scope.symbol(name), above
+        if glyph.accent in ("dot", "ddot") and not is_standard(glyph):
+            raise self.refuse("a dot as a derivative is not read: write \\frac{d}{dt}", node)
+        if name in ("E", "P", "V") and self._is_of_random_variable(glyph):
+            raise self.refuse(f"{name} of a random variable is not read", node)
         if follows and name in ("Gamma", "E_1"):
             arguments = self.arguments()
             function = "E1" if name == "E_1" else "gamma" if count == 1 else "uppergamma"
@@ -379,6 +422,28 @@ class RowReader(Cursor):
                     node,
                 )
         return self.scope.symbol(name), above
+
+    def _may_be_time(self, name: str) -> bool:
+        """Whether the brackets after a letter of interest hold a time: v(t), δ(0) or v(n - t)."""
+        inside = self.peek().rows[0]
+        if name in self.scope.own | self.scope.bound:
+            return False
+        if len(inside) == 1:
+            return inside[0].kind == "digit" or inside[0].text in _TIME_LETTERS
+        letters = [part.text for part in inside if part.kind == "letter"]
+        is_plain = all(
+            part.kind in ("letter", "digit") or part.is_mark("+", "-") for part in inside
+        )
+        return name == "v" and is_plain and bool(letters) and set(letters) <= _TIME_LETTERS
+
+    def _is_of_random_variable(self, glyph: Glyph) -> bool:
+        """E[Y] or P(T > t); but not P(Ā_x), the premium of a benefit."""
+        bracket = self.peek()
+        if bracket.kind != "bracket" or glyph.above:
+            return False
+        has_relation = any(part.is_mark(*RELATION_MARKS) for part in bracket.rows[0])
+        has_variable = any(part.text in tuple("TKXYZL") for part in bracket.rows[0])
+        return glyph.letter == "E" or has_relation or has_variable
 
     def _nominal_rate(self, glyph: Glyph) -> sp.Expr | None:
         """i^{(m)} and d^{(m)}, unless the letter is the author's own."""
@@ -420,12 +485,25 @@ class RowReader(Cursor):
             raise self.refuse("ambiguous: an argument of this symbol, or a factor; use \\cdot")
         value, above = read_actuarial(glyph, self.read, rate)
         letters = [part.text for part in unwrapped(above) if part.kind == "letter"]
-        is_label = any(x not in _EXPONENT_LETTERS and x not in self.scope.declared for x in letters)
-        is_state = above[:1] == (Node("digit", "0"),) and all(n.kind == "digit" for n in above)
+        # A letter is an exponent only where the formula has a use for it, as in tp_x = p_x^t.
+        is_label = any(
+            x not in self.scope.declared and (x not in _EXPONENT_LETTERS or not self._recurs(x))
+            for x in letters
+        )
+        is_state = len(above) > 1 and all(n.kind == "digit" for n in above)
+        is_state &= above[:1] == (Node("digit", "0"),) or glyph.letter in ("p", "q", "mu", "a", "A")
+        is_state |= above == (Node("digit", "0"),)
         if is_label or is_state or letters == ["i"] or any(part.is_mark("'") for part in above):
             cause = "ambiguous: a power, or a mark of another table; bracket the base, or define it"
             raise self.refuse(cause, node)
         return value, above
+
+    def _recurs(self, letter: str) -> bool:
+        """Whether the letter stands anywhere in the text but alone above a symbol."""
+        text = re.sub(
+            rf"\\[A-Za-z]+|(?<![v)e])\^\s*(\{{\s*{letter}\s*\}}|{letter})", " ", self.source
+        )
+        return letter in text
 
     def _difference(self, node: Node, operator: Glyph) -> sp.Expr:
         """Δ^p steps the subscript of what follows, or else its first argument."""

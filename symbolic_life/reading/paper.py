@@ -81,6 +81,8 @@ class Table(Item):
 
 @dataclass(frozen=True)
 class Paper:
+    """`notes` are remarks on how it was read, such as a file outside its folder."""
+
     name: str
     path: Path
     title: str
@@ -89,3 +91,4 @@ class Paper:
     note: str
     basis: Basis
     items: tuple[Item, ...]
+    notes: tuple[str, ...] = ()

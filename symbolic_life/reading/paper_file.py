@@ -1,5 +1,6 @@
 """Paper files: TOML that holds printed matter, and no code."""
 
+import os
 from dataclasses import replace
 from itertools import product
 from math import prod
@@ -10,6 +11,8 @@ import sympy as sp
 
 from ..algebra.functions import replace_free
 from ..errors import InputError
+from ..files import watching
+from .building import substituted
 from .expressions import read, read_domain, with_standard_names
 from .grids import read_text
 from .paper import Claim, Figure, Formula, Item, Paper
@@ -19,15 +22,25 @@ from .paper_tables import read_table, with_data
 from .printed import decimal_mark
 from .ranges import read_values
 from .scope import Scope
+from .sheets import BUNDLED
 
 _MOST_POINTS = 100_000
 
 
-def read_paper(path: Path, name: str | None = None) -> Paper:
+def read_paper(path: Path, name: str | None = None, confine: bool = False) -> Paper:
     """Any mistake in the file is an InputError; one in the printed matter is left to the audit."""
     text = read_text(path)
     name = name or (path.resolve().parent.name if path.name == "paper.toml" else path.stem)
-    with place(str(path)):
+    folder, outside = path.parent.resolve(), dict[Path, None]()
+
+    def note_if_outside(file: Path) -> None:
+        found = Path(os.path.realpath(file))
+        if not found.is_relative_to(folder) and file not in BUNDLED.values():
+            if confine:
+                raise InputError(f"{found} is outside the paper's folder, which --confine forbids")
+            outside[found] = None
+
+    with place(str(path)), watching(note_if_outside):
         content = parse(text)
         top = _paper_setting(content, path.parent)
         shown = decimal_mark(entry["printed"] for entry in content["figure"])
@@ -42,7 +55,8 @@ def read_paper(path: Path, name: str | None = None) -> Paper:
     title, author, source, note = (
         content.get(k, "") for k in ("title", "author", "source", "note")
     )
-    return Paper(name, path, title or name, author, source, note, basis, tuple(items))
+    notes = tuple(f"This paper reads {file}, which is outside its folder." for file in outside)
+    return Paper(name, path, title or name, author, source, note, basis, tuple(items), notes)
 
 
 def _paper_setting(content: Entry, folder: Path) -> Setting:
@@ -96,7 +110,7 @@ def _values(texts: dict[str, str], scope: Scope) -> dict[sp.Symbol, sp.Expr]:
     values: dict[sp.Symbol, sp.Expr] = {}
     for name, text in texts.items():
         with place(f"at {name}"):
-            values[symbol_named(name, scope)] = replace_free(read(text, scope), values)
+            values[symbol_named(name, scope)] = substituted(read(text, scope), values)
     for symbol, value in values.items():
         if later := sorted(s.name for s in value.free_symbols & values.keys() - {symbol}):
             raise InputError(f"at {symbol.name}: it uses {later[0]}, so put it after {later[0]}")

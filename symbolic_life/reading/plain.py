@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -61,10 +62,13 @@ class TreeReader:
     def number(self, tree: Tree) -> sp.Expr:
         return self.read(Tree("group", [tree], tree.meta))
 
+    def whole(self, tree: Tree) -> sp.Expr:
+        return building.whole(lambda: self.number(tree))
+
     def links(self, tree: Tree) -> list[Link]:
         if tree.data != "chain":
             raise ReadError("a formula needs a relation, such as =", self.source, len(self.source))
-        sides = [self.number(side) for side in tree.children[::2]]
+        sides = [self.whole(side) for side in tree.children[::2]]
         return building.links(sides, [str(relation) for relation in tree.children[1::2]])
 
     def _chain(self, *parts: Any) -> sp.Basic:
@@ -165,9 +169,17 @@ class TreeReader:
         if name in (*BINDING, "root") and len(arguments) > 1 and arguments[1].data == "name":
             inner = self.scope.binding(name_of(arguments[1].children[0]))  # type: ignore[arg-type]
             readers[:2] = [TreeReader(inner, self.source)] * 2
+        # The body of a sum, or one of several cases, has a domain of its own.
+        binds = name in (*BINDING, "root", "diff", "at")
+        apart = [name == "cases" or (binds and not place) for place in range(len(arguments))]
         values = [
-            (name == "life" and self._written_law(argument)) or reader.read(argument)
-            for reader, argument in zip(readers, arguments, strict=True)
+            (name == "life" and self._written_law(argument))
+            or (
+                building.whole(partial(reader.read, argument))
+                if is_apart
+                else reader.read(argument)
+            )
+            for reader, argument, is_apart in zip(readers, arguments, apart, strict=True)
         ]
         if name in ("integral", "root") and readers[:1] != [self] and len(values) == 4:
             values[0] = integrand(building.number(values[0]), values[1].name, self.scope)

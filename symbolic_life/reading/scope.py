@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ..algebra.functions import replace_free
 from ..model.symbols import INTEREST_SYMBOLS, ordinary
+from .building import note_again, noting_domain, substituted
 from .nodes import Node, Row, unwrapped
 
 _SLOTS = ("before_below", "before_above", "below", "above")
@@ -98,9 +98,10 @@ class Definition:
 
     def at(self, scripts: dict[str, sp.Expr], arguments: list[sp.Expr]) -> sp.Expr:
         values = {self.parameters[letter]: value for letter, value in scripts.items()}
-        return _instance(
-            self.meaning, (*values.items(), *zip(self.arguments, arguments, strict=True))
-        )
+        pairs = (*values.items(), *zip(self.arguments, arguments, strict=True))
+        instance, operations = _instance(self.meaning, pairs)
+        note_again(operations)
+        return instance
 
     @property
     def literals(self) -> int:
@@ -111,8 +112,11 @@ class Definition:
 
 
 @lru_cache(maxsize=4096)
-def _instance(meaning: sp.Expr, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> sp.Expr:
-    return replace_free(meaning, dict(values))
+def _instance(
+    meaning: sp.Expr, values: tuple[tuple[sp.Symbol, sp.Expr], ...]
+) -> tuple[sp.Expr, list[sp.Expr]]:
+    with noting_domain() as operations:
+        return substituted(meaning, dict(values)), operations
 
 
 def _can_stand_alone(row: Row) -> bool:

@@ -62,13 +62,21 @@ def _with_remarks_opened(row: Row) -> Row:
             opened.append(gap)
         elif node.kind == "group" and _has_relation(node.rows[0][1:-1]):
             opened += _with_remarks_opened(node.rows[0])
-        elif (
-            node.kind == "bracket" and _has_relation(node.rows[0]) and _has_relation(tuple(opened))
-        ):
+        elif node.kind == "bracket" and _has_relation(node.rows[0]) and _may_end(opened, node):
             opened += [gap, *_with_remarks_opened(node.rows[0])]
         else:
             opened.append(node)
     return tuple(opened)
+
+
+def _may_end(formula: list[Node], bracket: Node) -> bool:
+    """Whether a formula may end before a bracket. In Pr[T > t] the bracket is an argument."""
+    if not _has_relation(tuple(formula)):
+        return False
+    last = formula[-1]
+    touches = last.kind == "letter" and bracket.position == last.position + 1
+    is_operator = last.text in ("P", "E") or "".join(node.text for node in formula[-2:]) == "Pr"
+    return not (touches or is_operator or (last.kind == "command" and last.text != "infty"))
 
 
 def _with_lists_as_bounds(row: Row) -> Row:

@@ -168,6 +168,11 @@ def _pieces(row: Row) -> list[Row]:
                     f"ambiguous: {a}{b} may be two lives ({a}:{b}), a life and a term "
                     f"({a}:\\overline{{{b}}}|) or a product ({a} \\cdot {b})"
                 )
+        is_after_sum = is_open and len(pieces[-1]) > 2 and node.text in AGE_LETTERS
+        if is_after_sum and before is not None and before.kind == "digit":
+            raise InputError(
+                "ambiguous: part the lives of this subscript with a colon, as in x+1:y"
+            )
         if not is_open or _stands_apart(node):
             pieces.append([])
         pieces[-1].append(node)

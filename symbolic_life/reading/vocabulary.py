@@ -1,11 +1,12 @@
 """The functions and constants of the expression language."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
-from ..algebra.functions import held, replace_free
+from ..algebra.functions import decided, held, replace_free
 from ..errors import InputError
 from ..model.catalogue import QUANTITIES
 from ..model.laws import NAMED_LAWS
@@ -13,7 +14,7 @@ from ..model.quantity import Quantity
 from ..model.statuses import joint, last, life
 from ..model.symbols import INTEREST_SYMBOLS, d, delta, i, v
 from ..numeric.roots import root
-from .building import exponential, number, power
+from .building import exponential, logarithm, number, power, quotient, substituted
 from .scope import Scope
 
 CONSTANTS = {"oo": sp.oo, "pi": sp.pi, "euler_gamma": sp.EulerGamma}
@@ -46,24 +47,18 @@ def _expanding(function: Any, largest: int) -> Callable[..., Any]:
 
 
 def _logarithm(value: sp.Expr, base: sp.Expr | None = None) -> sp.Expr:
-    if value.is_nonpositive:
-        raise InputError("has no real value unless its argument is positive")
-    return sp.log(value) if base is None else sp.log(value) / _logarithm(base)
+    return logarithm(value) if base is None else quotient(logarithm(value), logarithm(base))
 
 
 def _rounded(value: sp.Expr, places: sp.Expr = sp.S.Zero) -> sp.Expr:
     scale = power(sp.Integer(10), places)
-    return sp.sign(value) * sp.floor(abs(value) * scale + sp.S.Half) / scale
+    size = decided(sp.floor, decided(sp.Abs, value) * scale + sp.S.Half)
+    return decided(sp.sign, value) * size / scale
 
 
 def _stepping(function: Any) -> Callable[[sp.Expr], sp.Expr]:
-    """SymPy would evaluate a constant numerically, at any cost and without a guarantee."""
+    """As it is written, unless it is of a fraction."""
     return lambda value: function(value, evaluate=bool(value.is_Rational))
-
-
-def _absolute(value: sp.Expr) -> sp.Expr:
-    """SymPy takes a symbol as complex, and would bring in its real part."""
-    return sp.Abs(value, evaluate=bool(value.is_Rational))
 
 
 def _symbol(value: Any) -> sp.Symbol:
@@ -102,7 +97,7 @@ def at(body: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
                 f"{variable} does not stand in it; a law's parameter is set as in "
                 "life(x, gompertz(c=1.1))"
             )
-        return replace_free(body, {variable: value})
+        return substituted(body, {variable: value})
     rate = {i: value, v: 1 / value - 1, d: value / (1 - value), delta: sp.exp(value) - 1}[variable]
     in_i = {i: i, v: 1 / (1 + i), d: i / (1 + i), delta: sp.log(1 + i)}
     if body.has(sp.Derivative):
@@ -137,14 +132,15 @@ def _logical(kind: Any) -> Callable[..., Any]:
 _ONE_ARGUMENT: dict[str, Callable[..., Any]] = {
     **{
         name: getattr(sp, name)
-        for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "sign", "Ei")
+        for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "Ei")
         + ("erf", "erfc", "erfi", "erfinv", "erfcinv")
     },
     "exp": exponential,
     "ln": _logarithm,
     "log10": lambda value: _logarithm(value, sp.Integer(10)),
     "sqrt": lambda value: power(value, sp.S.Half),
-    "abs": _absolute,
+    "abs": partial(decided, sp.Abs),
+    "sign": partial(decided, sp.sign),
     "floor": _stepping(sp.floor),
     "ceiling": _stepping(sp.ceiling),
     "ceil": _stepping(sp.ceiling),
@@ -167,8 +163,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     },
     "log": _of_numbers(_logarithm, 1, 2),
     "round": _of_numbers(_rounded, 1, 2),
-    "min": _of_numbers(sp.Min),
-    "max": _of_numbers(sp.Max),
+    "min": _of_numbers(partial(decided, sp.Min)),
+    "max": _of_numbers(partial(decided, sp.Max)),
     "binomial": _of_numbers(_expanding(sp.binomial, 2000), 2),
     "polygamma": _of_numbers(lambda n, z: sp.polygamma(n, z, evaluate=False), 2),
     "lambertw": _of_numbers(sp.LambertW, 1, 2),

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files import about_to_write
 
 SUFFIXES = (".tex", ".pdf", ".html", ".md", ".csv", ".json")
 
@@ -25,6 +26,7 @@ def check_output(path: Path | None, fragment: bool = False) -> None:
         from .pdf import tex_engine
 
         tex_engine()
+    about_to_write(path)
     try:
         target = path.resolve()
         if target.is_dir():
@@ -57,6 +59,8 @@ def write(result: Any, path: Path, fragment: bool = False) -> None:
 
     check_output(path, fragment)
     content, images = formats.as_file(result, path.suffix.lower()[1:], path.stem, fragment)
+    for name in images:
+        about_to_write(path.parent / name)
     for name, image in images.items():
         write_file(path.parent / name, image)
     write_file(path, content)

@@ -8,13 +8,14 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
+from ..algebra.precision import exclusive, precision
 from ..errors import InputError, ReadError, SymbolicLifeError
 from ..model.basis import Basis
 from ..model.symbols import number_from_text
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.digits import decimal_order, shortest, significant
-from ..numeric.evaluate import bits_for, is_accurate, precision
+from ..numeric.evaluate import bits_for, is_accurate
 from ..reading.expressions import read
 from ..reading.grids import Record, read_records
 from ..reading.printed import decimal_mark, readings
@@ -28,6 +29,7 @@ _FLOAT_DIGITS = 17
 _SPARE_DIGITS = 8
 
 
+@exclusive
 def compare(
     file: str | Path,
     basis: Basis | None = None,

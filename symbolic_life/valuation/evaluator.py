@@ -16,6 +16,7 @@ from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.compiler import SHORTCUTS, Frame, Program
 from ..numeric.digits import significant
+from ..numeric.engines import approximate
 from ..numeric.evaluate import as_fraction, enclose, holds, precisions, run_at, shortfall
 from .columns import Column, with_columns
 from .plan import plan_for, symbols_named, with_fractions_lifted
@@ -62,16 +63,23 @@ class Evaluator:
         self._program: Program = self._plan.program
         self._frame: Frame = {SHORTCUTS: True}
         self._rows, self._runs = 0, runs
+        integers = {symbol.name for symbol in basis.assumptions.integers}
+        self._integers = [place for place, name in enumerate(names) if name in integers]
         # A formula for any value of a parameter may have a special case at this one.
         self._varies_basis = self._plan.basis != basis
         self._is_general = not (self._varies_basis and expression.has(equivalent_age))
 
     def settle(
-        self, values: Values, digits: int, finish: Callable[[Number], Result | None]
+        self,
+        values: Values,
+        digits: int,
+        finish: Callable[[Number], Result | None],
+        engine: str = "arb",
     ) -> Result:
         """What `finish` makes of the first enclosure that is good enough for it."""
-        values = [*values, *self._lifted]
-        for passes, number in enumerate(self._enclosures(values, digits), 1):
+        values = self._admitted(values)
+        attempts = self._enclosures if engine == "arb" else self._estimates
+        for passes, number in enumerate(attempts(values, digits), 1):
             if (result := finish(number)) is not None:
                 return result
             if passes == _QUICK_PASSES:
@@ -86,10 +94,11 @@ class Evaluator:
             )
         raise PrecisionError(shortfall(number, digits))
 
-    def fraction(self, values: Values) -> fmpq:
-        values = [*values, *self._lifted]
+    def fraction(self, values: Values, engine: str = "arb") -> fmpq:
+        values = self._admitted(values)
+        attempts = self._enclosures if engine == "arb" else self._estimates
         with ar.exact_up_to(_MOST_EXACT_BITS):
-            *_, number = islice(self._enclosures(values, 40), 1 + self._plan.is_transcendental)
+            *_, number = islice(attempts(values, 40), 1 + self._plan.is_transcendental)
         if not isinstance(number, fmpq):
             number = self._proved(values, number, _simple_fraction(number))
         if number is None:
@@ -98,6 +107,14 @@ class Evaluator:
                 "rational rate of interest; ask for digits instead"
             )
         return number
+
+    def _admitted(self, values: Values) -> Values:
+        for place in self._integers:
+            if not (isinstance(value := values[place], fmpq) and value.q == 1):
+                raise InputError(
+                    f"the assumption that {self.names[place]} is an integer does not hold"
+                )
+        return [*values, *self._lifted]
 
     def _enclosures(self, values: Values, digits: int) -> Iterator[Number]:
         """Ever narrower ones: at first by the plan, and then as this point alone unfolds."""
@@ -120,6 +137,13 @@ class Evaluator:
             if unfolded.has(sp.Integral) and (is_stuck or bits > 1000 + 5 * digits):
                 return
             earlier = number
+
+    def _estimates(self, values: Values, digits: int) -> Iterator[Number]:
+        """By mpmath, from the definitions at this point alone."""
+        at = self._point(values)
+        self._require_assumptions(at)
+        unfolded, point = self.basis.unfold_at(self.expression, at)
+        return (approximate(unfolded, point, bits) for bits in precisions(digits, 2))
 
     def _first_pass(self, frame: Frame, bits: int) -> Number:
         if not self._plan.is_transcendental:

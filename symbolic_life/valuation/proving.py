@@ -8,8 +8,8 @@ import sympy as sp
 from ..algebra.functions import replace_free
 from ..errors import SymbolicLifeError
 from ..model.basis import Basis, mortalities
-from ..model.law import Law
-from ..model.mortality import Mortality, Unspecified
+from ..model.life_table import LifeTable
+from ..model.mortality import Unspecified
 from ..model.quantity import Quantity
 from ..model.statuses import age_of, aged, each_life, lives
 from .plan import is_unwieldy
@@ -34,19 +34,13 @@ def is_exactly(
     own = {symbol: value for symbol, value in at.items() if symbol in letters - set(basis.values)}
     gap = replace_free(gap, own)
     wider = [mortality.general()] if mortality.parameters else []
-    # What holds for any mortality may fail where selection or a jump in l comes in.
+    # Any table that is continuous and not select is a case of an unspecified one.
     is_ordinary = mortality.has_density and not mortality.is_select and not mortalities(gap)
-    if is_ordinary and not _is_ageless(mortality):
-        wider.insert(0, Unspecified())
+    wider += [Unspecified()] if is_ordinary and isinstance(mortality, LifeTable) else []
     bases = [Basis(general, rate) for general in wider for rate in (None, basis.rate)]
     forms = [gap] if mortalities(gap) else [_at_any_ages(gap, _NEAR), _at_any_ages(gap), gap]
     statements = [(form, under) for form in forms for under in bases]
     return any(_vanishes(*statement) for statement in dict.fromkeys([*statements, (gap, basis)]))
-
-
-def _is_ageless(mortality: Mortality) -> bool:
-    """A constant force is simpler than no law, and has many identities of its own."""
-    return isinstance(mortality, Law) and not mortality.force(_AGE).has(_AGE)
 
 
 def _at_any_ages(expression: sp.Expr, near: sp.Expr = sp.oo) -> sp.Expr:
@@ -75,10 +69,10 @@ def _at_any_ages(expression: sp.Expr, near: sp.Expr = sp.oo) -> sp.Expr:
 
 @lru_cache(maxsize=256)
 def _vanishes(difference: sp.Expr, basis: Basis) -> bool:
-    from ..algebra.normal import is_zero
+    from ..calculus.proof import proves  # most values never need it
 
     domain = basis.domain.given(basis.rate > -1, *(age >= 0 for age in _AGES))
     try:
-        return is_zero(basis.unfold(difference, domain), domain)
+        return proves(difference, "=", sp.S.Zero, basis, domain)
     except SymbolicLifeError:
         return False

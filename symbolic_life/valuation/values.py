@@ -12,6 +12,7 @@ import sympy as sp
 from flint import fmpq
 from mpmath.libmp import from_man_exp, from_rational
 
+from ..algebra.precision import exclusive
 from ..errors import InputError, SymbolicLifeError
 from ..model import quantities
 from ..model.basis import Basis
@@ -20,6 +21,7 @@ from ..model.quantity import Quantity
 from ..model.statuses import each_life
 from ..numeric.arithmetic import Number
 from ..numeric.digits import shortest
+from ..numeric.engines import require_engine
 from ..numeric.evaluate import as_fraction, bits_for, is_accurate
 from ..reading.ranges import MOST_VALUES, read_values
 from .arguments import basis_of, expression_of, name_of, numbers_of, place
@@ -31,10 +33,12 @@ DEFAULT_DIGITS = 20
 _SPARE_DIGITS = 2
 _PRINTED_DIGITS = 15
 """What mpmath shows by default, which must be right even if fewer digits were asked for."""
+_BY_MPMATH = "By mpmath: these digits agree at two precisions, and are not proved."
 _MOST_FIGURES = 100_000_000
 Progress = Callable[[str, int, int], None]
 
 
+@exclusive
 def value(
     expression: Any,
     basis: Basis | None = None,
@@ -42,27 +46,39 @@ def value(
     *,
     at: Mapping[Any, Any] | None = None,
     certify: bool = False,
+    engine: str = "arb",
 ) -> mpmath.mpf:
     """The value of an expression or its text, with a relative error below 10^-digits.
 
     `at` gives values to symbols, or to their names. The number holds its digits whatever
     `mpmath.mp.dps` is; print them with `mpmath.nstr(number, digits)`. The error bound is proved
     in ball arithmetic or the value is refused, so `certify` asks for nothing that is not done.
+    With `engine="mpmath"` the error is only estimated, and `certify` is refused.
     """
     require_digits(digits)
+    _require_engine(engine, certify)
     digits = max(int(digits), _PRINTED_DIGITS)
     wanted = digits + _SPARE_DIGITS
     evaluator, values = _at_one_point(expression, basis, at)
-    number = evaluator.settle(values, digits, lambda n: n if is_accurate(n, wanted) else None)
+    number = evaluator.settle(
+        values, digits, lambda n: n if is_accurate(n, wanted) else None, engine
+    )
     return _as_mpf(number, bits_for(wanted) + 16)
 
 
+@exclusive
 def exact_value(
     expression: Any, basis: Basis | None = None, *, at: Mapping[Any, Any] | None = None
 ) -> Fraction:
     """The value as an exact fraction, as annual values on a life table are."""
     evaluator, values = _at_one_point(expression, basis, at)
     return as_fraction(evaluator.fraction(values))
+
+
+def _require_engine(engine: str, certify: bool) -> None:
+    require_engine(engine)
+    if certify and engine != "arb":
+        raise InputError(f"values by {engine} are never certified: leave out --certify or --engine")
 
 
 def _as_mpf(number: Number, bits: int) -> mpmath.mpf:
@@ -112,6 +128,7 @@ def _with_open_ages(expression: Any, point: dict[str, sp.Expr]) -> tuple[Any, di
     return sp.Expr.__new__(type(expression), *statuses, *expression.arguments.values()), point
 
 
+@exclusive
 def value_grid(
     expression: Any,
     basis: Basis | None = None,
@@ -121,6 +138,7 @@ def value_grid(
     certify: bool = False,
     exact: bool = False,
     progress: Progress | None = None,
+    engine: str = "arb",
 ) -> ValueGrid:
     """The value at every combination of the values in `over`; the last key changes fastest.
 
@@ -128,8 +146,10 @@ def value_grid(
     are numbers, or text such as "20..100". Each value is rounded correctly to `digits`
     significant digits, ties away from 0, or is a fraction if `exact`. `certify` records in the
     result that the digits are proved. `progress(what, done, total)` is called now and then.
+    `engine` is as for `value`.
     """
     require_digits(digits)
+    _require_engine(engine, certify)
     basis, axes = basis_of(basis), _axes(over or {}, expression)
     names, total = tuple(axes), prod(map(len, axes.values()))
     if total > MOST_VALUES or total * digits > _MOST_FIGURES:
@@ -145,8 +165,8 @@ def value_grid(
 
     def text_at(values: Values) -> str:
         if exact:
-            return str(evaluator.fraction(values))
-        return evaluator.settle(values, digits, lambda number: shortest(number, digits))
+            return str(evaluator.fraction(values, engine))
+        return evaluator.settle(values, digits, lambda number: shortest(number, digits), engine)
 
     rows: list[ValueRow] = []
     points = product(*(map(as_value, axis) for axis in axes.values()))
@@ -159,6 +179,7 @@ def value_grid(
         except SymbolicLifeError as error:
             raise type(error)(f"at {place(names, at)}: {error}" if at else str(error)) from None
     notes, shown = notes_on([expression], basis), None if exact else int(digits)
+    notes += (_BY_MPMATH,) * (engine == "mpmath")
     return ValueGrid(expression, recorded(basis, names), names, rows, shown, certify, notes)
 
 

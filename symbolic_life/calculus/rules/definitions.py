@@ -110,9 +110,11 @@ class _ApplyLaw:
         )
         formulas = [law.equation() for law in laws if isinstance(law, Law)]
         reason = Words("the law " + " and ".join(["{}"] * len(formulas)), *formulas)
-        # Where the end of life is only bracketed, being short of it does not show that l is not 0.
+        # Being short of the end of life shows that l is not 0, unless that end is only bracketed.
+        needs = new_conditions(expression, result, context.domain)
         is_bracketed = any(law.limiting_age.has(sp.Lambda) and law.free_symbols for law in laws)
-        needs = new_conditions(expression, result, context.domain) if is_bracketed else ()
+        letters = set().union(*(law.free_symbols for law in laws))
+        needs = tuple(n for n in needs if is_bracketed or n.free_symbols <= letters)
         return Rewrite(result, reason, conditions=tuple(n for n in needs if n.rel_op == "!="))
 
 

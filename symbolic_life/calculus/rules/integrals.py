@@ -5,10 +5,11 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.antiderivatives import antiderivative, increment, is_smooth
+from ...algebra.antiderivatives import antiderivative, increment
 from ...algebra.domain import Domain
 from ...algebra.functions import depends, peel, replace_free
 from ...algebra.limits import NoLimit, limit
+from ...algebra.regularity import is_smooth
 from ...algebra.shapes import shape_of
 from ...algebra.tidy import constant_outside, distributed, simplest, tidy
 from ...model.quantity import Quantity

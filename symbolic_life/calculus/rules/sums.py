@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.antiderivatives import antidifference
+from ...algebra.convergence import convergence_conditions
 from ...algebra.domain import Domain
 from ...algebra.functions import depends, peel, plus, replace_free
 from ...algebra.normal import normal
@@ -53,6 +54,9 @@ class _GeometricSum:
             if primitive is None:
                 return None
             rise = rise_with_conditions(primitive, index, lower, plus(upper, sp.S.One), domain)
+            if rise is None and (needs := convergence_conditions(part, domain)):
+                rise = rise_with_conditions(primitive, index, lower, upper, domain.given(*needs))
+                rise = rise and (rise[0], needs + rise[1])
             if rise is None:
                 return None
             conditions.extend(c.xreplace({sp.log(v): -delta}) for c in rise[1])

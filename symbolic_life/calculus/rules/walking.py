@@ -65,6 +65,8 @@ def _by_factors(need: sp.Rel) -> list[sp.Rel]:
 
 
 def _nonzero(expression: sp.Expr) -> sp.Rel:
+    if isinstance(expression, sp.log):
+        return _nonzero(sp.numer(factored(expression.args[0] - 1)))
     constant, rest = expression.primitive()[1].as_coeff_Add()
     if rest.could_extract_minus_sign():
         constant, rest = -constant, -rest

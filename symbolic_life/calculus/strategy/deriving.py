@@ -1,7 +1,6 @@
 """`derive`: a checked derivation of any expression under any basis."""
 
 from collections.abc import Callable
-from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -9,15 +8,15 @@ import sympy as sp
 from ...algebra.domain import Domain
 from ...algebra.functions import Attained, linear_in
 from ...algebra.normal import normal
-from ...errors import BeyondLifeError, DivergenceError, InputError, SymbolicLifeError
+from ...algebra.precision import exclusive
+from ...errors import BeyondLifeError, InputError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.law import Law
 from ...model.mortality import Mortality
 from ...model.plain import plain
 from ...model.symbols import INTEREST_SYMBOLS, delta, exact, i, v
-from ..comparison import compare
 from ..derivation import Derivation
-from ..sampling import samples
+from .conditions import where_finite
 from .identities import IDENTITIES, general_identity
 from .letters import (
     OwnSymbols,
@@ -34,9 +33,9 @@ METHODS = (*IDENTITIES, *SERIES)
 Plan = Callable[[Derivation], Derivation]
 _MOST_CASES = 3
 _MOST_TERMS = 20
-_POINTS_TRIED = 6
 
 
+@exclusive
 def derive(
     expression: Any,
     basis: Basis | Mortality | None = None,
@@ -68,8 +67,6 @@ def derive(
     _require_meaning(start, basis)
     plan = _plan(start, basis, method, terms)
     derivation = _derived(start, basis, plan)
-    if not derivation.steps and plan is to_closed_form:
-        _require_convergence(derivation)
     if plan is to_closed_form:
         derivation = _with_cases(derivation, plan)
     if basis.rate == sp.exp(delta) - 1 or own.is_own(delta):
@@ -84,15 +81,6 @@ def _require_meaning(start: sp.Expr, basis: Basis) -> None:
         _, remaining, age = reached.args
         if age.is_number and Domain().nonnegative(-remaining):
             raise BeyondLifeError(f"nobody reaches age {plain(age)} under this basis")
-
-
-def _require_convergence(derivation: Derivation) -> None:
-    """No step can be confirmed of a value that diverges, and that is then the answer."""
-    start, basis, domain = derivation.start, derivation.basis, derivation.domain
-    points = islice(samples([start], basis, domain), _POINTS_TRIED)
-    errors = [compare(start, start, sample, basis, domain).error for sample in points]
-    if errors and all(isinstance(error, DivergenceError) for error in errors):
-        raise DivergenceError(f"{plain(start)} diverges under this basis")
 
 
 def _plan(start: sp.Expr, basis: Basis, method: str | None, terms: int | None) -> Plan:
@@ -131,12 +119,12 @@ def _derived(start: sp.Expr, basis: Basis, plan: Plan) -> Derivation:
         if general == basis and not times:
             break
         try:
-            specific = with_values(plan(Derivation(lettered, general)), times, basis)
+            specific = with_values(plan(where_finite(Derivation(lettered, general))), times, basis)
         except SymbolicLifeError:
             continue
         if specific is not None:
             return specific
-    return plan(Derivation(start, basis))
+    return plan(where_finite(Derivation(start, basis)))
 
 
 def _with_cases(derivation: Derivation, plan: Plan) -> Derivation:

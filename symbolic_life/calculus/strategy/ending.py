@@ -7,52 +7,13 @@ import sympy as sp
 
 from ...algebra.domain import Domain
 from ...algebra.functions import Living, depends, linear_in, peel, plus, replace_free
-from ...algebra.normal import is_zero
 from ...algebra.tidy import tidy
 from ...model.quantity import Quantity
 from ...model.statuses import age_of, lives
 from ..rules.walking import rewrite_parts
 from ..steps import Context, Rewrite, Words
-from ..witnesses import Witness
+from ..witnesses import EitherSide, Truncation, Witness
 from .naming import Namer
-
-
-def _knowing_ceilings(domain: Domain, expression: sp.Expr) -> Domain:
-    ceilings = sorted(expression.atoms(sp.ceiling), key=sp.default_sort_key)
-    below = (sp.Gt(c.args[0] + 1, c, evaluate=False) for c in ceilings)
-    return domain.given(*below, *(sp.Ge(c, c.args[0], evaluate=False) for c in ceilings))
-
-
-@dataclass(frozen=True)
-class Truncation(Witness):
-    """Two sums from one start agree term by term, and `old` has only zeros after `new` ends."""
-
-    def holds(self, domain: Domain) -> bool:
-        (body, index, lower, upper), (kept, *limits) = peel(self.old), peel(self.new)
-        end, domain = limits[2], _knowing_ceilings(domain, limits[2])
-        if limits[:2] != [index, lower] or not domain.integer(end - lower):
-            return False
-        stop = end + 1
-        count = stop - lower
-        if isinstance(count, sp.Max):  # below max(0, c) is below c, for a count from 0 on
-            count = sp.Max(*(set(count.args) - {0}))
-        lasts = _ends_of(end) if count == stop - lower else _ends_of(count - 1, lower)
-        if not domain.at_most(lower, stop) or not (
-            upper is sp.oo
-            or domain.at_most(lower, upper + 1)
-            and any(domain.at_most(last, upper) for last in lasts)
-        ):
-            return False
-        inside = domain.between(index, lower, sp.oo, discrete=True)
-        return is_zero(body - kept, inside.given(*(index <= last for last in lasts))) and all(
-            is_zero(body, inside.given(index >= last + 1)) for last in lasts if last != upper
-        )
-
-
-def _ends_of(end: sp.Expr, shift: sp.Expr = sp.S.Zero) -> list[sp.Expr]:
-    """a - 1 and b - 1, for min(a, b) - 1."""
-    stop = end + 1
-    return [first - 1 + shift for first in (stop.args if isinstance(stop, sp.Min) else [stop])]
 
 
 def _cut(total: sp.Sum, domain: Domain) -> sp.Sum | None:
@@ -95,17 +56,6 @@ class _UntilTheEnd:
         result = rewrite_parts(expression, context.domain, cut)
         reason = Words("nobody reaches the limiting age")
         return Rewrite(result, reason, lemmas=tuple(lemmas))
-
-
-@dataclass(frozen=True)
-class EitherSide(Witness):
-    """The two are equal where `switch` is above 0, and also where it is not."""
-
-    switch: sp.Expr
-
-    def holds(self, domain: Domain) -> bool:
-        sides = (self.switch > 0, self.switch <= 0)
-        return all(is_zero(self.old - self.new, domain.given(side)) for side in sides)
 
 
 def _with_maximum(alive: Living, domain: Domain) -> sp.Expr | None:

@@ -21,7 +21,7 @@ def data(audits: list[Audit]) -> dict[str, Any]:
             "author": audit.paper.author,
             "source": audit.paper.source,
             "basis": audit.paper.basis.describe(),
-            "notes": basis_notes(audit.paper.basis),
+            "notes": [*basis_notes(audit.paper.basis), *audit.paper.notes],
             "findings": [finding_data(finding) for finding in audit.findings],
             "derivations": [
                 {"name": name, "status": derivation.status, "result": plain(derivation.result)}

@@ -79,6 +79,7 @@ def summary(audit: Audit) -> list[b.Block]:
     blocks: list[b.Block] = [b.Table((), counts, "lp")] if counts else []
     blocks += basis_paragraphs(audit.paper.basis)
     blocks += [b.Paragraph(["Note: ", own_words(audit, audit.paper.note)])] * bool(audit.paper.note)
+    blocks += [b.Paragraph([f"Note: {note}"]) for note in audit.paper.notes]
     if rebuilt := sum(finding.reconstructed for finding in audit.findings):
         said = f"Verdicts on reconstructed formulas, each marked as such: {rebuilt}."
         blocks.append(b.Paragraph([said]))

@@ -35,7 +35,9 @@ def _paper(audit: Audit) -> list[Block]:
     title = ", ".join(filter(None, [paper.author, paper.title]))
     counts = [(name, tally(verdicts)) for name, verdicts in verdicts_by_kind(audit).items()]
     blocks: list[Block] = [Heading(1, f"{audit.name}: {title}"), Table((), counts, "lp", indent=1)]
-    blocks += [Paragraph([f"Note: {note}"], indent=1) for note in basis_notes(paper.basis)]
+    blocks += [
+        Paragraph([f"Note: {note}"], indent=1) for note in (*basis_notes(paper.basis), *paper.notes)
+    ]
     rebuilt = sum(finding.reconstructed for finding in audit.findings)
     if rebuilt:
         said = f"{plural(rebuilt, 'verdict')} on reconstructed formulas, not on the transcription"
