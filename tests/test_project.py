@@ -13,6 +13,7 @@ from symbolic_life.auditing.audit import audit_papers, find_paper
 ROOT = Path(__file__).parent.parent
 RANK = {
     "errors": 0,
+    "files": 0,
     "algebra": 1,
     "model": 2,
     "numeric": 3,

@@ -204,7 +204,8 @@ def _closed_ranges(t: sp.Symbol, lower: sp.Expr, upper: sp.Expr, domain: Domain)
     return ranges
 
 
-def _is_bounded(part: sp.Expr, t: sp.Symbol, closed: Domain) -> bool:
+def has_values(part: sp.Expr, t: sp.Symbol, closed: Domain) -> bool:
+    """Whether it is shown to have a value at each t, and a bound on each closed, finite range."""
     return is_bounded(part, t, closed, _is_bounded_inside)
 
 
@@ -212,16 +213,16 @@ def _is_bounded_inside(part: Any, t: sp.Symbol, closed: Domain) -> bool:
     """A total that converges on the closed range does so uniformly, by the tests used here."""
     if isinstance(part, ACCUMULATIONS):
         body, inner, lower, upper = peel(part)
-        if not all(_is_bounded(end, t, closed) for end in (lower, upper)):
+        if not all(has_values(end, t, closed) for end in (lower, upper)):
             return False
         varying = [f for f in sp.Mul.make_args(body) if inner != t and not depends(f, inner)]
         if not isinstance(part, sp.Integral) and inner != t:
             varying = [body]
         inside = closed.inside(part)
-        return converges(part, closed) and all(_is_bounded(f, t, inside) for f in varying)
+        return converges(part, closed) and all(has_values(f, t, inside) for f in varying)
     mortalities = {call.mortality for call in part.atoms(OfAge)}
     if isinstance(part, Hazard) and part.mortality.law is not None:
-        return _is_bounded(_with_formulas(part), t, closed)
+        return has_values(_with_formulas(part), t, closed)
     # An unspecified force or function, or its derivative. A table's force has a pole at its end.
     is_unspecified = all(mortality.is_unspecified for mortality in mortalities)
     return is_unspecified and not part.has(*STEPWISE, sp.Piecewise, *ACCUMULATIONS)
@@ -238,7 +239,7 @@ def _require_integrable(
     if all(_is_locally_integrable(formula, t, closed) for closed in ranges):
         return
     remedies = _without_poles(formula, t, lower, upper, domain)
-    if len(ranges) > 1 or not _is_bounded(formula, t, inside):
+    if len(ranges) > 1 or not has_values(formula, t, inside):
         raise NotShown(*remedies)
     side = 1 if lower is -sp.oo or upper is sp.oo or domain.at_most(lower, upper) else -1
     for end, inward in ((lower, side), (upper, -side)):
@@ -251,12 +252,12 @@ def _require_integrable(
 
 def _is_locally_integrable(part: sp.Expr, t: sp.Symbol, closed: Domain) -> bool:
     """Bounded factors, and at most one that is a force, or log b or b^p with b linear, p > -1."""
-    if _is_bounded(part, t, closed):
+    if has_values(part, t, closed):
         return True
     if part.is_Add:
         return all(_is_locally_integrable(term, t, closed) for term in part.args)
     if part.is_Mul:
-        unbounded = [factor for factor in part.args if not _is_bounded(factor, t, closed)]
+        unbounded = [factor for factor in part.args if not has_values(factor, t, closed)]
         return len(unbounded) == 1 and _is_locally_integrable(unbounded[0], t, closed)
     if isinstance(part, Attained | Provided):
         return _is_locally_integrable(part.args[0], t, closed)

@@ -35,7 +35,13 @@ _PASSES = 4
 
 def restore(expression: sp.Expr) -> sp.Expr:
     """A normal form written with SymPy's own exponential again."""
-    return expression.replace(Exp, sp.exp) if expression.has(Exp) else expression
+    if not expression.has(Exp):
+        return expression
+    if isinstance(expression, Exp):
+        return sp.exp(restore(expression.args[0]))
+    if expression.is_Pow and isinstance(expression.base, Exp):
+        return sp.exp(restore(expression.base.args[0]) * expression.exp)
+    return expression.func(*map(restore, expression.args))
 
 
 def is_placeholder_body(expression: sp.Expr) -> bool:

@@ -21,7 +21,6 @@ from .functions import (
     Survivors,
     depends,
     free_parts,
-    peel,
 )
 
 _ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc, sp.erfi)
@@ -125,20 +124,3 @@ def _closed(condition: Any) -> list[sp.Rel]:
     """What holds on a case and on its edges."""
     parts = condition.args if isinstance(condition, sp.And) else (condition,)
     return [part.weak for part in parts if isinstance(part, sp.Rel) and part.rel_op in "<=>="]
-
-
-def has_values(function: Any, variable: sp.Symbol, domain: Domain) -> bool:
-    """Whether it has a value at each value of the variable, with only finite sums inside."""
-    return is_bounded(function, variable, domain, _is_finite_total)
-
-
-def _is_finite_total(total: Any, variable: sp.Symbol, domain: Domain) -> bool:
-    if not isinstance(total, sp.Sum | sp.Product):
-        return False
-    body, index, lower, upper = peel(total)
-    inside = domain.inside(total)
-    return (
-        not (lower.is_infinite or upper.is_infinite)
-        and has_values(body, index, inside)
-        and has_values(body, variable, inside)
-    )

@@ -1,12 +1,22 @@
 """The sign of an expression, from facts such as `c > 1` that SymPy's assumptions cannot hold."""
 
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import cached_property, reduce
 
 import sympy as sp
 
 from .balls import sign_at
-from .functions import Attained, Hazard, Living, Provided, Survivors, free_parts, replace_parts
+from .functions import (
+    Attained,
+    Hazard,
+    Living,
+    Provided,
+    Survivors,
+    free_parts,
+    free_symbols,
+    linear_in,
+    replace_parts,
+)
 from .rational import factored
 
 Signs = frozenset[int]
@@ -178,6 +188,43 @@ class SignSolver:
                     yield self.signs(other, depth)
         if len(total.args) > 2 and depth >= _DEPTH - 1:
             yield from self._by_bounds(total, depth)
+        if depth >= _DEPTH - 1:
+            yield from self._by_ends(total, depth)
+
+    def _by_ends(self, total: sp.Expr, depth: int) -> Iterator[Signs]:
+        """What is linear in a symbol between two bounds is a weighted mean of its values there."""
+        for symbol, (low, low_weight), (high, high_weight) in self._ranges:
+            if linear_in(total, symbol) is not None:
+                at_low, at_high = (total.xreplace({symbol: end}) for end in (low, high))
+                ends = [self.signs(at_low, depth), self.signs(at_high, depth)]
+                weighted = _plus(_times(ends[0], high_weight), _times(ends[1], low_weight))
+                # A weight that may be 0 allows 0; only where the bounds meet are both 0.
+                is_settled = ends[0] == ends[1] and _settled(ends[0])
+                yield (
+                    ends[0]
+                    if is_settled
+                    else weighted
+                    if POSITIVE in (low_weight, high_weight)
+                    else weighted | ends[0]
+                )
+
+    @cached_property
+    def _ranges(self) -> list[tuple[sp.Symbol, tuple[sp.Expr, Signs], tuple[sp.Expr, Signs]]]:
+        """A symbol, and its two bounds, each with the signs of the distance from it."""
+        bounds: dict[tuple[sp.Symbol, int], list[tuple[sp.Expr, Signs]]] = {}
+        for fact, signs in self._nonnegative:
+            for symbol in sorted(free_symbols(fact), key=str):
+                line = linear_in(fact, symbol)
+                if line is not None and line[0] in (1, -1):
+                    bounds.setdefault((symbol, int(line[0])), []).append(
+                        (-line[0] * line[1], signs)
+                    )
+        return [
+            (symbol, low, high)
+            for (symbol, side), lows in bounds.items()
+            for low in lows[-1:] * (side == 1)
+            for high in bounds.get((symbol, -1), [])[-1:]
+        ]
 
     def _by_bounds(self, total: sp.Expr, depth: int) -> Iterator[Signs]:
         """b - a + a e^x is at least b, since a factor above 1 only adds to a positive term."""

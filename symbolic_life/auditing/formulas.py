@@ -153,16 +153,17 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
             remarks.append(
                 f"{'Measured' if link.relation == '≈' else 'As an approximation'}: {error}"
             )
+        repaired = tuple(_without_guards(repair.link)[0] for repair in mended)
         finding = replace(
             blank,
             verdict=decision.verdict,
             explanation=". ".join([decision.reason, *remarks]),
-            read_as=link,
+            read_as=_without_guards(link)[0],
             link=number + 1 if len(links) > 1 else None,
             at=witness.sample.described() if witness else {},
             computed=" against ".join(witness.sides()) if witness else None,
-            repairs=tuple(str(repair.link) for repair in mended),
-            repaired=tuple(repair.link for repair in mended),
+            repairs=tuple(map(str, repaired)),
+            repaired=repaired,
         )
         judgements.append(Judgement(finding, _relevant(domain, link, basis), error))
     return judgements

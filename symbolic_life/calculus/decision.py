@@ -62,16 +62,18 @@ def decide(
     domain: Domain,
     *,
     exact: bool | None = None,
+    search_only: bool = False,
 ) -> Decision:
     """Hold a relation against the whole domain, wherever both its sides have a value.
 
     `exact` is given by a caller that has sought the exact argument itself, as the checker of
     derivations has. Without it the relation is anyone's formula, and the search is wider.
+    With `search_only` no exact argument is sought, so that the search can test the prover.
     """
     given = solved(basis, domain)
     trial = _Trial(given.apply(left), relation, given.apply(right), given.basis, given.domain)
     try:
-        decision = trial.formula() if exact is None else trial.step(exact)
+        decision = trial.formula(not search_only) if exact is None else trial.step(exact)
         if trial.unconfirmed:
             raise _Disputed(trial.unconfirmed[0])
     except _Disputed as dispute:
@@ -163,13 +165,13 @@ class _Trial:
             return self._confirm_proof(_POINTS_FOR_A_PROVED_STEP)
         return self._without_proof(is_wide=False)
 
-    def formula(self) -> Decision:
+    def formula(self, may_prove: bool) -> Decision:
         # A false formula usually fails at once, and proofs cost more than points.
         simple = islice(self.sampler.run(("simple",)), 1 if self.is_constant else _SIMPLE_POINTS)
         first = self.visit(islice(simple, 1))
         if self.is_constant and self.agreeing and first[0].outcome is not Outcome.CLOSE:
             return Decision("proved", "holds in exact or ball arithmetic")
-        if proves(self.left, self.relation, self.right, self.basis, self.domain):
+        if may_prove and proves(self.left, self.relation, self.right, self.basis, self.domain):
             return self._confirm_proof(_POINTS_FOR_A_PROOF)
         self.visit(simple)
         return self._without_proof(is_wide=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..algebra.convergence import has_values
 from ..algebra.domain import Domain
 from ..algebra.functions import depends, peel, replace_free
 from ..algebra.normal import is_zero
-from ..algebra.regularity import has_values
 from .witnesses import Witness
 
 _LONGEST_GAP = 8

@@ -10,13 +10,13 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.antiderivatives import increment
-from ..algebra.convergence import converges
+from ..algebra.convergence import converges, has_values
 from ..algebra.domain import Domain
 from ..algebra.functions import depends, free_symbols, peel, replace_free
 from ..algebra.limits import NoLimit, limit
 from ..algebra.normal import is_zero, normal
 from ..algebra.rational import factored
-from ..algebra.regularity import has_values, is_smooth
+from ..algebra.regularity import is_smooth
 from ..algebra.tidy import tidy
 from .proof import is_identity, signs_of
 

@@ -7,7 +7,6 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
-from ..algebra.domain import requirements
 from ..algebra.functions import fresh_symbol, peel
 
 __all__ = ["plain"]
@@ -156,11 +155,10 @@ class _PlainPrinter(StrPrinter):
         return f"({self._print(call.args[0])})"
 
     def _print_Provided(self, call: sp.Expr) -> str:
+        """With a term that is 0 wherever it has a value, so that it reads back as it was."""
         value, *parts = call.args
-        needs = requirements(sp.Tuple(*parts))
-        if not needs:
-            return f"({self._print(value)})"
-        return self._call("cases", [value, sp.And(*needs)])
+        zeros = (f"0*{self.parenthesize(part, PRECEDENCE['Mul'])}" for part in parts)
+        return f"({' + '.join([self._print(value), *zeros])})"
 
     def _print_Nearby(self, call: sp.Expr) -> str:
         return f"({self._print(call.args[0])})"

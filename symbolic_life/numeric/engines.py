@@ -42,12 +42,12 @@ def _by_mpmath(expression: sp.Expr, point: Point, bits: int, **limit: int) -> Nu
         return arb((int(-mantissa if sign else mantissa), int(exponent)))
 
 
-def approximate(expression: sp.Expr, point: Point, bits: int) -> Number:
+def approximate(expression: sp.Expr, point: Point, bits: int, **limit: int) -> Number:
     """mpmath's value, as a ball that holds its results at two precisions. It is no enclosure."""
-    rough = _by_mpmath(expression, point, bits + 16)
+    rough = _by_mpmath(expression, point, bits + 16, **limit)
     if isinstance(rough, fmpq):
         return rough
-    fine = _by_mpmath(expression, point, bits + 16 + _SPARE_BITS)
+    fine = _by_mpmath(expression, point, bits + 16 + _SPARE_BITS, **limit)
     with precision(bits + 64):
         error = abs(fine - rough) * 2 + abs(fine) * arb(2) ** -bits
         return fine + arb(0, error.upper())

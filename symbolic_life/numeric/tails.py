@@ -126,9 +126,9 @@ class Tail:
             return value is not None and self._has_values(value)
         if not all(map(self._has_values, part.args)):
             return False
-        if part.is_Pow and not (part.exp.is_Integer and part.exp > 0):
+        if part.is_Pow and not self._is_natural(part.exp):
             base = self.of(part.base)
-            is_whole = part.exp.is_Integer or not depends(part.base, self.variable)
+            is_whole = self._is_natural(-part.exp) or not depends(part.base, self.variable)
             if base.has_floor and (base.sign > 0 or is_whole):
                 return True
             return bool(self.range(part.exp)[0] >= 0 and (base.sign > 0 or is_whole))
@@ -137,6 +137,12 @@ class Tail:
             return argument.has_floor and argument.sign > 0
         kinds = (sp.Add, sp.Mul, sp.Pow, sp.binomial, *_GUARDS, *_EVERYWHERE, *_STEPWISE)
         return isinstance(part, kinds)
+
+    def _is_natural(self, exponent: sp.Expr) -> bool:
+        if depends(exponent, self.variable) or self.of(exponent).sign <= 0:
+            return False
+        value = self._value(exponent)
+        return isinstance(value, ar.fmpq) and value.q == 1
 
     def refuse_if_divergent(self, body: sp.Expr, discrete: bool) -> None:
         """A body that stays above a multiple of 1/t has no finite total.

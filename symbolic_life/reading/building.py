@@ -42,6 +42,9 @@ class Link:
     def __str__(self) -> str:
         return f"{plain(self.left)} {self.relation} {plain(self.right)}"
 
+    def __repr__(self) -> str:
+        return f"<Link {self}>"  # SymPy's own text would evaluate each constant integral
+
     def as_condition(self) -> sp.Basic:
         if self.relation == "≈":
             raise InputError("a condition cannot be approximate")
