@@ -5,13 +5,14 @@ from typing import Any
 import sympy as sp
 
 from .domain import Domain
-from .rational import factored
+from .rational import additive_terms, factored
 
 _LONGEST_RECURRENCE = 40
 
 
 def _whole_part(order: sp.Expr) -> int:
-    constant = sp.expand_mul(order).as_coeff_Add()[0]
+    """By division, so that it falls by 1 with the order also where that is a fraction."""
+    constant = sp.Add(*(term for term in additive_terms(order) if term.is_Rational))
     whole = int(sp.floor(constant))
     return whole if abs(whole) <= _LONGEST_RECURRENCE else 0
 

@@ -269,7 +269,7 @@ class _Trial:
         self.visit(probing.unvisited(sampler, seen))
         chosen = [probing.turning_points(sampler, start, self._switches())]
         if is_wide:
-            count = min(self._affordable_points() // 8, 150)
+            count = min(self._affordable_points() // 8, 12 * len(sampler.symbols) ** 2, 150)
             chosen += [
                 probing.sign_patterns(sampler, start),
                 extremes.unusual_mortalities(sampler),

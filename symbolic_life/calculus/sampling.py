@@ -204,7 +204,10 @@ class Sampler:
     def moved(self, sample: Sample, symbol: sp.Symbol, value: sp.Expr) -> Sample | None:
         """The sample with one value changed, if that is still in the domain."""
         found = Sample({**sample.point, symbol: value}, sample.mortalities, sample.functions)
-        return found if self.contains(found) else None
+        if symbol in self.domain.integers and not value.is_Integer:
+            return None
+        own = (c for c in self.conditions if symbol in free_symbols(c) or _is_named(c))
+        return found if all(self._holds(condition, found) for condition in own) else None
 
     def is_actuarial(self, symbol: sp.Symbol) -> bool:
         """Whether it is an age, a term, a rate or a law's parameter."""
@@ -212,9 +215,10 @@ class Sampler:
 
     def _holds(self, condition: sp.Basic, sample: Sample) -> bool:
         try:
-            if condition.has(Quantity, AppliedUndef):
+            if _is_named(condition):
                 condition = sample.concrete(condition, self.basis, self.written)
-            return holds(condition, sample.point) is True
+            own = {s: sample.point[s] for s in free_symbols(condition) if s in sample.point}
+            return holds(condition, own) is True
         except EvaluationError:
             return False
 
@@ -342,6 +346,11 @@ class Sampler:
             reach = Fraction(draw.choice([3, 3, 30, 1000]))
             return -reach, reach
         return Fraction(1, 10), Fraction(3)
+
+
+@lru_cache(maxsize=2048)
+def _is_named(condition: sp.Basic) -> bool:
+    return bool(condition.has(Quantity, AppliedUndef))
 
 
 def rational(value: Fraction) -> sp.Rational:

@@ -308,12 +308,18 @@ class NamedLaw(Law):
         for needed in self.general().conditions:
             if Domain().implies(sp.Not(needed.xreplace(self.parameters))):
                 formula = _as_function(self.formula(AGE))
-                written = WrittenLaw(Str(self.kind), formula, sp.Tuple(*self.conditions))
+                written = WrittenLaw(Str(self.kind), formula, sp.Tuple(*self._other_conditions()))
                 fault = _fault(written)
                 verdict = f"is no law of mortality: {fault};" if fault else "is out of range:"
                 raise InputError(f"{plain(self)} {verdict} {self.name} needs {plain(needed)}")
         if not self.free_symbols:
             self._require_falling()
+
+    def _other_conditions(self) -> tuple[sp.Rel, ...]:
+        try:
+            return self.conditions
+        except TypeError:  # SymPy refuses to compare what has no real value
+            return ()
 
     @property
     def form(self) -> Form:

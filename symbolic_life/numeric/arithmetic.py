@@ -12,10 +12,11 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpz
 
 from ..errors import UndefinedError
 from . import incomplete_gamma
+from .work import spend
 
 Number = Any
 _MOST_SERIES_TERMS = 2_000_000
@@ -196,12 +197,15 @@ def gamma(number: Number) -> Number:
         if number <= 0:
             raise UndefinedError("the gamma function has a pole here")
         if number <= 3000:
-            return fmpq(int(sp.factorial(int(number.p) - 1)))
+            return fmpq(fmpz.fac_ui(int(number.p) - 1))
     return ball(number).gamma()
 
 
 def _binomial(top: Number, bottom: Number) -> Number:
     if isinstance(bottom, fmpq) and bottom.q == 1 and bottom <= 3000:
+        if isinstance(top, fmpq) and top.q == 1 and 0 <= top < 2**32 and bottom >= 0:
+            return fmpq(fmpz.bin_uiui(int(top.p), int(bottom.p)))
+        spend(int(bottom.p) // 16)
         result = ONE if bottom >= 0 else ZERO
         for step in range(max(int(bottom.p), 0)):
             result = result * (top - step) / (step + 1)

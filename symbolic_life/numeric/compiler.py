@@ -436,6 +436,7 @@ _SWITCHES: dict[Any, Callable[..., Program]] = {
 }
 
 
+@lru_cache(maxsize=4096)
 def compiled_condition(condition: sp.Basic) -> Condition:
     if isinstance(condition, sp.And | sp.Or):
         parts = [compiled_condition(part) for part in condition.args]

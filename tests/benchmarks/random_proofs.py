@@ -72,7 +72,7 @@ REWRITES = [
         "integral(t^({A} - 1)*exp(-t), t, 0, oo) = gamma({A})",
         "diff(integral({A}, b, 0, a), a) = {A}",
     ),
-    "integral(exp(t)/t, t, {A}, {B}) + integral(exp(t)/t, t, {B}, 1) = integral(exp(t)/t, t, {A}, 1)",
+    "integral(2^t/t, t, {A}, {B}) + integral(2^t/t, t, {B}, 1) = integral(2^t/t, t, {A}, 1)",
     "diff(integral(a^2*exp(-{A}*t), t, 0, oo), a) = integral(diff(a^2*exp(-{A}*t), a), t, 0, oo)",
 ]
 LAWS = ["mu = a", "mu = a*exp(b*x)", "mu = a/(1 + x)", "l = (1 - x/50)^a", "mu = a*x^b"]

@@ -26,7 +26,7 @@ from symbolic_life.numeric.evaluate import enclose  # noqa: E402
 from symbolic_life.numeric.work import at_most  # noqa: E402
 
 NUMBERS = ["0", "1", "1", "2", "2", "3", "5", "1/2", "1/3", "3/2", "7/4", "0.9", "(-1)", "(-1/2)"]
-NAMES = ["k", "t", "a"]
+NAMES = ["k", "t", "u"]
 UNARY = ["exp(-{})", "exp({}/5)", "sin({})", "cos({})", "atan({})", "abs({})", "floor({})"]
 UNARY += ["ceiling({})", "sign({})", "sqrt(abs({}))", "log(1 + ({})^2)", "erf({})", "erfc({})"]
 UNARY += ["tanh({})", "({})^2", "1/(2 + ({})^2)", "sqrt({})", "log({})", "1/({})", "round({})"]
@@ -54,7 +54,7 @@ QUANTITIES = [
     *("reserve({x}, {m}, n=15)", "premium({s}, n=1 + {m})", "endowment({s}, {n})"),
     *("increasing_insurance({s}, n={n})", "annuity_due_variance({x}, n={n})", "median_life({x})"),
     *("commutation_N({x})", "curtate_expectation({s})", "annuity_continuous({x})"),
-    *("dies_first({x}, 43)", "diff(survival(40 + a^2, {n}), a)", "annuity_due({s})"),
+    *("dies_first({x}, 43)", "diff(survival(40 + u^2, {n}), u)", "annuity_due({s})"),
     *("integral(survival({x}, t)*({e}), t, 0, {n})", "sum(survival({x}, k)*({e}), k, 0, oo)"),
     *("sum(death({x} + k, 1/2)*({e}), k, 0, {m})", "diff(annuity_due({x}, n={n}), i)"),
 ]
@@ -96,7 +96,8 @@ def expression(draw, depth, integrals=1):
     lower = draw.choice(["0", "0", "1", "(-1)", "1/2", other])
     if draw.random() < 0.25:
         weight = draw.choice(WEIGHTS[:2] + WEIGHTS[3:5] if is_integral else WEIGHTS).format(name)
-        return f"{'integral' if is_integral else 'sum'}({weight}*{part()}, {name}, {draw.choice('01')}, oo)"
+        total = "integral" if is_integral else "sum"
+        return f"{total}({weight}*{part()}, {name}, {draw.choice('01')}, oo)"
     upper = draw.choice(["2", "3", "7/2", other, f"{other} + 2"])
     total = "integral" if is_integral else draw.choice(["sum", "sum", "product"])
     return f"{total}({part()}, {name}, {lower}, {upper})"
@@ -113,13 +114,13 @@ def mortalities():
         rates = [
             sp.Rational(draw.choice([0, 1, 5, 20, 60, 95]), 100) for _ in range(draw.randint(6, 25))
         ]
-        select = {age: rates[:2] for age in range(40, 44)} if draw.random() < 0.3 else None
+        select = dict.fromkeys(range(40, 44), rates[:2]) if draw.random() < 0.3 else None
         found.append(sl.LifeTable.from_q([*rates, 1], 40, fractional=fractional, select=select))
     return found
 
 
 def quantity(draw):
-    x = draw.choice(["40", "41", "42", "40.5", "40 + a^2"])
+    x = draw.choice(["40", "41", "42", "40.5", "40 + u^2"])
     status = draw.choice([x, x, x, f"joint({x}, 43)", f"last({x}, 43)"])
     n, m = draw.choice(["1", "3", "5/2", "8", "0"]), draw.choice("124")
     return draw.choice(QUANTITIES).format(s=status, x=x, n=n, m=m, e=expression(draw, 1, 0))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import count, islice, pairwise
 
-from ...errors import DivergenceError, EvaluationError, PrecisionError
+from ...errors import DivergenceError, EvaluationError, PrecisionError, UndefinedError
 from .numbers import ONE, ZERO, Arithmetic, Real
 
 Function = Callable[[Real], Real]
@@ -192,7 +192,14 @@ class Totals:
         corrections = [self._by_differences(values, _gregory, size) for values in ends]
         if None in corrections:
             return None
-        return self.mp.fsum([self.integral(f, start, end, lambda a, b: [], start), *corrections])
+        try:
+            return self.mp.fsum(
+                [self.integral(f, start, end, lambda a, b: [], start), *corrections]
+            )
+        except DivergenceError:
+            raise
+        except UndefinedError:  # the terms have no values between them
+            return None
 
     def _keeps_its_size(self, f: Function, start: Real, before: list[Real]) -> bool:
         try:
