@@ -31,6 +31,7 @@ from .limits import NoLimit
 from .normal import as_ordinary
 from .rational import Field
 from .regularity import is_smooth
+from .tidy import tidy
 
 if TYPE_CHECKING:
     from .normal import Normaliser
@@ -159,6 +160,8 @@ class _Run:
             return None
         find = antidifference if self.discrete else antiderivative
         primitive = find(monomial, variable, inside)
+        if primitive is None and monomial.has(sp.log):  # a power shows as exp(a log b)
+            primitive = find(tidy(monomial, inside), variable, inside)
         if primitive is None or not (self.discrete or is_smooth(primitive, variable, inside)):
             return self._tabled_series(monomial) if self.discrete else None
         try:

@@ -77,6 +77,8 @@ def partial_operations(expression: sp.Expr) -> list[sp.Expr]:
     """The powers and logarithms that must have a value for the expression to have one."""
     if isinstance(expression, Living | Attained):
         return []  # the formula of a law has a value wherever the life is alive
+    if isinstance(expression, sp.Derivative):
+        return partial_operations(expression.expr)
     if not (expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function):
         return []
     if isinstance(expression, sp.Piecewise | Corner):

@@ -14,6 +14,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
+from ..algebra.derivatives import first_switch, in_case
 from ..algebra.functions import (
     Attained,
     Hazard,
@@ -24,6 +25,7 @@ from ..algebra.functions import (
     linear_in,
     peel,
     replace_free,
+    replace_parts,
     split_constant,
 )
 from ..errors import (
@@ -239,19 +241,22 @@ class Quadrature:
         return Quadrature(body * offset, s, self.outer)
 
     def _settled(self, point: Number) -> sp.Expr:
-        """The body with the end of life decided as it is at this point."""
+        """The body with each case decided as it is at this point, and so throughout its piece."""
         at = {**self.guide, self.key: point}
+
+        def is_switch(part: sp.Expr) -> bool:
+            is_end = isinstance(part, Living | Attained)
+            return is_end and bool(part.args[1].free_symbols <= self.body.free_symbols)
 
         def decide(value: sp.Expr, remaining: sp.Expr, *age: sp.Expr) -> sp.Expr:
             return value if ar.sign(compiled(remaining)(at)) > 0 else sp.S.Zero
 
-        def is_switch(part: sp.Expr) -> bool:
-            return (
-                isinstance(part, Living | Attained)
-                and part.args[1].free_symbols <= self.body.free_symbols
-            )
-
-        return self.body.replace(is_switch, lambda part: decide(*part.args))
+        body = self.body.replace(is_switch, lambda part: decide(*part.args))
+        steps = (s for s in free_parts(body, sp.floor, sp.ceiling) if depends(s, self.variable))
+        body = replace_parts(body, {step: ar.rational(compiled(step)(at)) for step in steps})
+        while (switch := first_switch(body, self.variable)) is not None:
+            body = in_case(body, switch, ar.sign(compiled(switch)(at)))
+        return body
 
     def breaks(self, start: Number, end: Number) -> list[sp.Expr]:
         """Where the integrand changes case, in order, as expressions that can cancel."""
