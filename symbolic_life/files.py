@@ -29,7 +29,8 @@ def about_to_read(path: Path) -> None:
 @contextmanager
 def keeping_inputs() -> Iterator[None]:
     """Within this, `about_to_write` refuses every file that has been read."""
-    token = _read.set(paths := [])
+    paths: list[Path] = []
+    token = _read.set(paths)
     try:
         with watching(paths.append):
             yield

@@ -12,7 +12,8 @@ from typing import ParamSpec, TypeVar
 
 from flint import ctx
 
-_Arguments, _Result = ParamSpec("_Arguments"), TypeVar("_Result")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 LOCK = RLock()
 

@@ -107,7 +107,7 @@ def is_bounded(function: Any, variable: sp.Symbol, domain: Domain, inner: Test) 
         return test(value, variable, domain.given(remaining >= 0))
     if isinstance(function, sp.Piecewise):
         return all(test(v, variable, domain.given(*_closed(when))) for v, when in function.args)
-    if function.is_Pow and _is_power_of_zero(*function.args, variable, domain):
+    if function.is_Pow and _is_power_of_zero(function.base, function.exp, variable, domain):
         return all(test(argument, variable, domain) for argument in function.args)
     return _is_smooth_call(function, variable, domain, test)
 

@@ -51,7 +51,7 @@ def _shared(
     """Each batch with its results, as it is finished."""
     fork = multiprocessing.get_context("fork")
     lines: list[Connection] = []
-    processes, waiting, busy = [], list(reversed(batches)), {}
+    processes, waiting, busy = [], list(reversed(batches)), dict[Connection, list[int]]()
     try:
         for _ in range(workers):
             own, theirs = fork.Pipe()

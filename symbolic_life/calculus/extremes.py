@@ -10,8 +10,7 @@ from . import stand_ins
 from .sampling import Sample, Sampler, rational
 
 _ORDERS = (1, 2, 3, 4, 6, 12, 30)
-_POOL = ("-1000", "-30", "-3", "-2", "-1", "-1/2", "-1/1000", "0", "1/1000", "1/3", "1/2", "1")
-_POOL += ("3/2", "2", "3", "4", "30", "1000")
+_POOL = "-1000 -30 -3 -2 -1 -1/2 -1/1000 0 1/1000 1/3 1/2 1 3/2 2 3 4 30 1000"
 _POINTS_ON_EACH_MORTALITY = 5
 
 
@@ -21,15 +20,16 @@ def ladders(sampler: Sampler, start: Sample) -> Iterator[Iterator[Sample]]:
         least, most, only = sampler.bounds(symbol, start.point)
         own = sampler.bounds(symbol, {})[:2]
         ways = [[side * Fraction(10) ** k for k in _ORDERS] for side in (1, -1)]
-        ends = {
-            (end, side)
-            for ends in ((least, most), own)
-            for end, side in zip(ends, (1, -1), strict=True)
-        }
-        width = min(most - least, 1) if least is not None and most is not None else 1
-        for end, inward in sorted(
-            e for e in ends | {(Fraction(0), 1), (Fraction(0), -1)} if e[0] is not None
-        ):
+        bounds = [
+            (least, 1),
+            (most, -1),
+            (own[0], 1),
+            (own[1], -1),
+            (Fraction(0), 1),
+            (Fraction(0), -1),
+        ]
+        width = Fraction(1) if least is None or most is None else min(most - least, Fraction(1))
+        for end, inward in sorted({(end, inward) for end, inward in bounds if end is not None}):
             if symbol in sampler.domain.integers:
                 ways.append([Fraction(round(end) + inward * k) for k in (2, 1, 0)])
             else:
@@ -57,7 +57,7 @@ def _along(
 def corners(sampler: Sampler, start: Sample, count: int) -> Iterator[Sample]:
     """Points at which several symbols are large, small, negative or round at once."""
     draw, seen = random.Random(1825), set()
-    pool = [sp.Rational(value) for value in _POOL]
+    pool = [sp.Rational(value) for value in _POOL.split()]
     for _ in range(count if len(sampler.symbols) > 1 else 0):
         sample = start
         for symbol in draw.sample(sampler.symbols, len(sampler.symbols)):

@@ -111,7 +111,7 @@ def _are_twins(first: sp.Expr, second: sp.Expr, domain: Domain) -> bool:
         return False
     own = sp.Dummy("t")
     body, other = replace_free(body, {variable: own}), replace_free(other, {index: own})
-    inside = domain.between(own, *ends, not isinstance(first, sp.Integral))
+    inside = domain.between(own, ends[0], ends[1], not isinstance(first, sp.Integral))
     if _unmatched((body, other), inside):
         return False
     ratio = normal(body / other, inside)

@@ -72,7 +72,7 @@ def main() -> None:
 def _run() -> None:
     if sys.stdout is None:
         raise _OutputError("standard output is closed")
-    before, sys.stdout = sys.stdout, _Output(sys.stdout)  # type: ignore[assignment]
+    before, sys.stdout = sys.stdout, _Output(sys.stdout)
     try:
         app([*map(_shielded, sys.argv[1:])], prog_name="symbolic-life")
     finally:

@@ -177,7 +177,7 @@ def _before(end: sp.Expr) -> Callable[[sp.Expr], bool]:
         if not lower < age < upper:
             return bool(age <= lower)
         values = [_value(function.expr, function.variables[0], at) for at in (lower, age)]
-        return None not in values and bool(values[0] * values[1] > 0)  # type: ignore[operator]
+        return None not in values and bool(values[0] * values[1] > 0)
 
     return is_living
 

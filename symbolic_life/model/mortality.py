@@ -106,7 +106,7 @@ class Veiled(Mortality):
     """
 
     @property
-    def law(self) -> Mortality:  # type: ignore[override]
+    def law(self) -> Mortality:
         return self.args[0]
 
     @property

@@ -237,7 +237,7 @@ class Quadrature:
             lambda part: part.is_Add and depends(part, s), sp.expand_mul
         )
         body = _without_exact_zeros(body, s, self.outer)
-        body = body.replace(sp.Pow, lambda *parts: _distributed_power(*parts, s))
+        body = body.replace(sp.Pow, lambda base, power: _distributed_power(base, power, s))
         return Quadrature(body * offset, s, self.outer)
 
     def _settled(self, point: Number) -> sp.Expr:

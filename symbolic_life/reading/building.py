@@ -126,7 +126,8 @@ def substituted(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.
 @contextmanager
 def noting_domain() -> Iterator[list[sp.Expr]]:
     """Gather each power and logarithm that is read, before SymPy can cancel it."""
-    token = _operations.set(noted := [])
+    noted: list[sp.Expr] = []
+    token = _operations.set(noted)
     try:
         yield noted
     finally:

@@ -282,8 +282,8 @@ class _Evaluator:
             first = side(low)
             if first == 0 or (first < 0 and isinstance(root, FirstZero)):
                 return low
-            ends = (ar.add([low, Fraction(2**k)]) for k in range(64))
-            ends = ends if upper is sp.oo else iter([self.program(upper)(values)])
+            outward = [ar.add([low, Fraction(2**k)]) for k in range(64)]
+            ends = outward if upper is sp.oo else [self.program(upper)(values)]
             high = next((end for end in ends if side(end) != first), None)
             if high is None:
                 raise UndefinedError("no root is bracketed: the function keeps its sign")
@@ -336,7 +336,7 @@ class _Evaluator:
             cuts = sorted(k for k in steps if k > 0 and (terms is None or k < terms))
             parts = [
                 self.totals.sum(f, self.ar.add([start, Fraction(a)]), b and b - a, is_smooth)
-                for a, b in pairwise([0, *cuts, terms])
+                for a, b in zip([0, *cuts], [*cuts, terms], strict=True)
             ]
             return self.ar.add(parts)
 

@@ -81,7 +81,7 @@ class Totals:
     ) -> Real:
         """Halve the worst panel until all are good. An end that stays bad is stretched."""
         low, high, order = self.ar.real(start), self.ar.real(end), count()
-        done, panels = self.mp.zero, []
+        done, panels = self.mp.zero, list[tuple[Real, ...]]()
 
         def add(a: Real, b: Real, depth: int) -> None:
             value, error, size = self._panel(f, a, b)
@@ -218,7 +218,7 @@ class Totals:
         self, values: Iterable[Real], weight: Callable[[int], Fraction], size: Real
     ) -> Real | None:
         """Σ weight(k) Δ^k, as in the formulas of Gregory and of Euler, if its terms die away."""
-        total, diagonal, small = self.mp.zero, [], 0
+        total, diagonal, small = self.mp.zero, list[Real](), 0
         for order, value in enumerate(values):
             differences = [value]
             for earlier in diagonal:
