@@ -20,7 +20,7 @@ from sympy.core.function import AppliedUndef
 
 from .domain import Domain
 from .functions import (
-    ACCUMULATIONS,
+    TOTALS,
     Attained,
     Hazard,
     Living,
@@ -89,24 +89,24 @@ def _passes(attempt: Callable[[], Any]) -> bool:
     return True
 
 
-def accumulations(expression: Any, domain: Domain) -> Iterator[tuple[sp.Expr, Domain]]:
+def totals_in(expression: Any, domain: Domain) -> Iterator[tuple[sp.Expr, Domain]]:
     """Each outermost sum, integral and product, with the domain where it stands."""
-    if isinstance(expression, ACCUMULATIONS):
+    if isinstance(expression, TOTALS):
         yield expression, domain
     elif isinstance(expression, Attained | Living):
-        yield from accumulations(expression.args[0], domain.given(expression.args[1] > 0))
+        yield from totals_in(expression.args[0], domain.given(expression.args[1] > 0))
     elif isinstance(expression, sp.Piecewise):
         for value, when in expression.args:
             facts = when.args if isinstance(when, sp.And) else (when,)
-            yield from accumulations(when, domain)
-            yield from accumulations(value, domain.given(*facts))
+            yield from totals_in(when, domain)
+            yield from totals_in(value, domain.given(*facts))
     elif isinstance(expression, sp.Lambda):
         for variable in expression.variables:
             domain = domain.without(variable)
-        yield from accumulations(expression.expr, domain)
+        yield from totals_in(expression.expr, domain)
     elif not isinstance(expression, OfAge):
         for argument in expression.args:
-            yield from accumulations(argument, domain)
+            yield from totals_in(argument, domain)
 
 
 def converges(total: sp.Expr, domain: Domain) -> bool:
@@ -119,7 +119,7 @@ def convergence_conditions(
 ) -> list[sp.Rel]:
     """Conditions under which those sums and integrals converge for which any are found."""
     found: list[sp.Rel] = []
-    for total, here in accumulations(expression, domain):
+    for total, here in totals_in(expression, domain):
         found += _sufficient(total, here.given(*found), free_symbols(expression), most) or []
     return found
 
@@ -172,7 +172,7 @@ def _require(total: sp.Expr, domain: Domain) -> None:
         body, t = replace_free(body, {t: own}), own
     is_integral = isinstance(total, sp.Integral)
     inside = domain.between(t, lower, upper, not is_integral)
-    inner = [*accumulations(body, inside), *accumulations(sp.Tuple(lower, upper), domain)]
+    inner = [*totals_in(body, inside), *totals_in(sp.Tuple(lower, upper), domain)]
     for part, here in inner:
         if (remedies := _remedies(part, here)) is not None:
             raise NotShown(*remedies)
@@ -211,7 +211,7 @@ def has_values(part: sp.Expr, t: sp.Symbol, closed: Domain) -> bool:
 
 def _is_bounded_inside(part: Any, t: sp.Symbol, closed: Domain) -> bool:
     """A total that converges on the closed range does so uniformly, by the tests used here."""
-    if isinstance(part, ACCUMULATIONS):
+    if isinstance(part, TOTALS):
         body, inner, lower, upper = peel(part)
         if not all(has_values(end, t, closed) for end in (lower, upper)):
             return False
@@ -225,7 +225,7 @@ def _is_bounded_inside(part: Any, t: sp.Symbol, closed: Domain) -> bool:
         return has_values(_with_formulas(part), t, closed)
     # An unspecified force or function, or its derivative. A table's force has a pole at its end.
     is_unspecified = all(mortality.is_unspecified for mortality in mortalities)
-    return is_unspecified and not part.has(*STEPWISE, sp.Piecewise, *ACCUMULATIONS)
+    return is_unspecified and not part.has(*STEPWISE, sp.Piecewise, *TOTALS)
 
 
 def _require_integrable(
@@ -520,7 +520,7 @@ def _of_product(term: sp.Mul, t: sp.Symbol, domain: Domain, in_the_mean: bool) -
 
     paired = next((f for f in factors if in_the_mean and is_paired(f)), None)
     factors = [factor for factor in factors if factor is not paired]
-    formulas = [f for f in factors if not f.has(OfAge, AppliedUndef, *ACCUMULATIONS)]
+    formulas = [f for f in factors if not f.has(OfAge, AppliedUndef, *TOTALS)]
     others = [_ratios(f, t, domain, False) for f in factors if f not in formulas]
     try:
         return _times(*others, *(_ratios(f, t, domain, False) for f in formulas))

@@ -51,10 +51,10 @@ class Domain:
     def replaced(self, values: dict[sp.Symbol, sp.Expr]) -> "Domain":
         return _replaced(self, tuple(values.items()))
 
-    def inside(self, accumulation: sp.Expr) -> "Domain":
+    def inside(self, total: sp.Expr) -> "Domain":
         """The domain of the body of a sum or integral."""
-        _, variable, lower, upper = peel(accumulation)
-        return self.between(variable, lower, upper, not isinstance(accumulation, sp.Integral))
+        _, variable, lower, upper = peel(total)
+        return self.between(variable, lower, upper, not isinstance(total, sp.Integral))
 
     def between(
         self, variable: sp.Symbol, lower: sp.Expr, upper: sp.Expr, discrete: bool = False

@@ -139,10 +139,10 @@ class Dots(sp.Function):
         return None
 
 
-def peel(accumulation: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+def peel(total: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
     """The body, variable and limits of the outermost level of a sum, product or integral."""
-    *inner, (variable, lower, upper) = accumulation.limits
-    body = accumulation.func(accumulation.function, *inner) if inner else accumulation.function
+    *inner, (variable, lower, upper) = total.limits
+    body = total.func(total.function, *inner) if inner else total.function
     return body, variable, lower, upper
 
 
@@ -181,8 +181,8 @@ def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
     return slope, expression.xreplace({variable: sp.S.Zero})
 
 
-ACCUMULATIONS = (sp.Sum, sp.Integral, sp.Product)
-BINDERS = (*ACCUMULATIONS, sp.Derivative, sp.Subs, sp.Lambda)
+TOTALS = (sp.Sum, sp.Integral, sp.Product)
+BINDERS = (*TOTALS, sp.Derivative, sp.Subs, sp.Lambda)
 
 
 def free_parts(expression: sp.Basic, *kinds: type) -> list[Any]:
@@ -265,6 +265,8 @@ def decided(kind: Any, *arguments: Any) -> Any:
             return whole
         is_safe = argument.is_Number or (kind is not sp.Abs and _is_polynomial(argument))
         return kind(held(argument), evaluate=bool(is_safe))
+    if kind in (sp.Min, sp.Max) and any(a.has(sp.nan, sp.zoo, sp.I) for a in arguments):
+        return sp.nan  # SymPy would raise
     pairs = combinations((a for a in arguments if a.is_finite is not False), 2)
     gaps = [a - b for a, b in pairs]
     if not any(gap.is_number and not gap.is_Number for gap in gaps):

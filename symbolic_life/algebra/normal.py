@@ -15,16 +15,7 @@ from typing import Any
 import sympy as sp
 
 from .domain import Domain
-from .functions import (
-    Attained,
-    Corner,
-    Living,
-    Nearby,
-    OfAge,
-    Provided,
-    peel,
-    rebuilt,
-)
+from .functions import Attained, Corner, Living, Nearby, OfAge, Provided, peel, rebuilt
 from .rational import Exp, TooLarge, additive_terms, cancelled, factor_list
 from .regularity import while_alive
 from .signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
@@ -133,9 +124,9 @@ class Normaliser:
         if isinstance(expression, _Alternating):
             return self._power(sp.S.NegativeOne, expression.args[0])
         if isinstance(expression, sp.Sum | sp.Integral):
-            from .accumulations import reduce_accumulation  # it calls back into this class
+            from .sums_and_integrals import reduce_total  # it calls back into this class
 
-            return reduce_accumulation(expression, self)
+            return reduce_total(expression, self)
         if isinstance(expression, sp.Product):
             body, *run = peel(expression)
             inside = while_alive(body, self.domain.inside(expression))

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from .domain import Domain
 from .functions import (
-    ACCUMULATIONS,
+    TOTALS,
     Attained,
     Hazard,
     Living,
@@ -96,7 +96,7 @@ def is_bounded(function: Any, variable: sp.Symbol, domain: Domain, inner: Test) 
 
     if not depends(function, variable) or function == variable:
         return True
-    if isinstance(function, (*ACCUMULATIONS, Hazard, sp.Derivative, sp.Subs)):
+    if isinstance(function, (*TOTALS, Hazard, sp.Derivative, sp.Subs)):
         return inner(function, variable, domain)
     if isinstance(function, Survivors):
         return not depends(function.mortality, variable)

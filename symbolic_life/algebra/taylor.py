@@ -35,7 +35,7 @@ def taylor_coefficients(
     if expression.is_Pow and expression.exp == -1:
         return _reciprocal(series(expression.base), domain)
     if isinstance(expression, sp.Sum | sp.Integral):
-        return _of_accumulation(expression, variable, order, domain)
+        return _of_total(expression, variable, order, domain)
     coefficients, derivative = [], expression
     for k in range(order + 1):
         coefficients.append(replace_free(derivative, {variable: sp.S.Zero}) / sp.factorial(k))
@@ -63,9 +63,7 @@ def _reciprocal(coefficients: list[sp.Expr], domain: Domain) -> list[sp.Expr]:
     return result
 
 
-def _of_accumulation(
-    total: sp.Expr, variable: sp.Symbol, order: int, domain: Domain
-) -> list[sp.Expr]:
+def _of_total(total: sp.Expr, variable: sp.Symbol, order: int, domain: Domain) -> list[sp.Expr]:
     body, index, lower, upper = peel(total)
     if depends(lower, variable) or depends(upper, variable):
         raise NoSeries

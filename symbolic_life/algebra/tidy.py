@@ -170,9 +170,9 @@ def _move_logarithms(exponent: sp.Expr, exponents: dict[sp.Expr, sp.Expr]) -> sp
     return left
 
 
-def constant_outside(accumulation: sp.Expr, domain: Domain) -> sp.Expr:
+def constant_outside(total: sp.Expr, domain: Domain) -> sp.Expr:
     """A sum or integral with the factors that do not vary taken in front."""
-    body, variable, lower, upper = peel(accumulation)
+    body, variable, lower, upper = peel(total)
     constant, varying = sp.S.One, sp.S.One
     for factor in sp.Mul.make_args(body):
         base, exponent = factor.as_base_exp()
@@ -183,4 +183,4 @@ def constant_outside(accumulation: sp.Expr, domain: Domain) -> sp.Expr:
                 constant, factor = constant * base**fixed, base ** simplest(moving)
         outside, inside = split_constant(factor, variable)
         constant, varying = constant * outside, varying * inside
-    return constant * accumulation.func(varying, (variable, lower, upper))
+    return constant * total.func(varying, (variable, lower, upper))

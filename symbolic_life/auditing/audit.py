@@ -6,19 +6,17 @@ from os import PathLike
 from pathlib import Path
 
 from ..algebra.precision import exclusive
+from ..deriving.bundled import bundled_derivations, bundled_papers, run_derivation
 from ..errors import InputError
 from ..numeric.engines import require_engine
-from ..reading.paper import Claim, Figure, Formula, Item, Paper, Table
-from ..reading.paper_file import read_paper
-from .bundled import bundled_derivations, bundled_papers, run_derivation
-from .claims import audit_claim
-from .figures import audit_figure
+from ..reading.papers.paper import Claim, Figure, Formula, Item, Paper, Table
+from ..reading.papers.reader import read_paper
+from .figures.measuring import audit_figure
+from .figures.tables import audit_table
 from .findings import Audit, Finding
-from .formulas import audit_formula
+from .formulas.claims import audit_claim
+from .formulas.judging import audit_formula
 from .jobs import Job, Progress, run_jobs
-from .tables import audit_table
-
-__all__ = ["audit"]
 
 
 def find_paper(source: str | PathLike[str], confine: bool = False) -> Paper:

@@ -4,11 +4,10 @@ import tomllib
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.catalogue import QUANTITIES
-from ..model.laws import LAWS
-from ..model.plain import plain
-from ..model.quantity import QuantityOfLives
-from .bundled import bundled_derivations, bundled_papers, title_of
+from ..deriving.bundled import bundled_derivations, bundled_papers, title_of
+from ..model.mortality.laws import LAWS
+from ..model.quantities import QUANTITIES, QuantityOfLives
+from ..printing.plain import plain
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,11 @@ def _quantity(quantity: Any) -> str:
     named = (
         name if default is None else f"{name}=" for name, default in quantity.signature.items()
     )
-    arguments = "x, y, ..." if issubclass(quantity, QuantityOfLives) else ", ".join(["x", *named])
+    arguments = (
+        "x, y, ..."
+        if issubclass(quantity, QuantityOfLives)
+        else ", ".join([*quantity.lives, *named])
+    )
     return f"({arguments}) {title_of(quantity)}"
 
 

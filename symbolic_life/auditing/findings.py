@@ -4,11 +4,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..calculus.derivation import Derivation
-from ..reading.building import Link
-from ..reading.paper import Paper
-
-__all__ = ["Audit", "Finding"]
+from ..deriving.derivation import Derivation
+from ..hooks import Displayed
+from ..reading.formulas.building import Link
+from ..reading.papers.paper import Paper
 
 AGREEING = ("proved", "numerical", "exact", "near")
 DISAGREEING = ("refuted", "differs")
@@ -70,7 +69,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(Displayed):
     """Every finding on a paper, agreeing ones too, and the derivations that come with it."""
 
     paper: Paper
@@ -92,8 +91,3 @@ class Audit:
 
     def counts(self, kind: str) -> Counter[str]:
         return Counter(finding.verdict for finding in self.findings if finding.kind == kind)
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        from ..render.notebook import bundle
-
-        return bundle(self)

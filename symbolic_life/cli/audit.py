@@ -25,7 +25,7 @@ def audit(
 ) -> None:
     """Hold a paper's printed formulas and figures against the mathematics."""
     from ..auditing.audit import audit_papers, find_paper
-    from ..auditing.bundled import bundled_papers
+    from ..deriving.bundled import bundled_papers
     from ..render.output import check_output, emit
 
     check_output(output, fragment)

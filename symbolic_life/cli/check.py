@@ -35,7 +35,7 @@ def check(
             raise InputError(f"--define takes 'NAME = MEANING', not '{definition}'")
         notation[key.strip()] = meaning
 
-    from ..auditing.check import check as check_formula
+    from ..auditing.formulas.check import check as check_formula
 
     basis, _ = options.basis_from(
         assume,

@@ -40,7 +40,7 @@ def derive(
     from ..render.output import check_output, emit
 
     check_output(output, fragment)
-    from ..calculus.strategy import derive as derivation_of
+    from ..deriving.strategy.methods import derive as derivation_of
 
     basis, _ = o.basis_from(
         assume,

@@ -9,7 +9,7 @@ import typer
 
 if TYPE_CHECKING:
     from ..model.basis import Basis
-    from ..reading.scope import Scope
+    from ..reading.formulas.scope import Scope
 
 Text = str | None
 Law = Annotated[
@@ -46,8 +46,8 @@ Fragment = Annotated[
 def basis_from(assume: list[str] | None, **words: Text) -> tuple["Basis", "Scope"]:
     """The basis that the options describe, and the scope in which to read the expression."""
     from ..reading.bases import read_basis
-    from ..reading.expressions import read_domain
-    from ..reading.scope import Scope
+    from ..reading.formulas.expressions import read_domain
+    from ..reading.formulas.scope import Scope
 
     domain = read_domain(", ".join(assume or []))
     basis = read_basis({key: text for key, text in words.items() if text is not None}, domain)

@@ -10,30 +10,41 @@ import sympy as sp
 from ..algebra.derivatives import around, derivative
 from ..algebra.domain import Domain
 from ..algebra.functions import Attained, Hazard, Survivors, free_parts, peel, rebuilt, replace_free
-from ..errors import InputError, UndefinedError
-from .lettering import percent_text
-from .life_table import LifeTable
-from .mortality import Mortality, Unspecified
-from .plain import plain
-from .quantities import force, survival, survivors
-from .quantity import Quantity, Setting, broken_restriction
-from .statuses import life, lives, with_mortality
-from .symbols import INTEREST_SYMBOLS, d, delta, exact, i, in_terms_of_rate, v
-
-__all__ = ["Basis"]
+from ..algebra.numbers import exact, percent_text
+from ..errors import EvaluationError, InputError, UndefinedError
+from ..hooks import Displayed, plain
+from .interest import (
+    INTEREST_SYMBOLS,
+    Varying,
+    discount,
+    forward,
+    i,
+    in_terms_of_rate,
+    rate_where,
+    varying,
+)
+from .mortality.base import Mortality, Unspecified, UnspecifiedSelect
+from .mortality.life_table import LifeTable
+from .quantities import Quantity, Setting, broken_restriction, force, survival
+from .statuses import life, lives, select, ultimate, with_mortality, without_mortality
 
 
 @dataclass(frozen=True, init=False)
-class Basis:
+class Basis(Displayed):
     """A law or life table, with interest as a rate (`interest`) or as a force (`delta`).
 
     Whatever is left out stays general: any mortality, and the symbols i, v, d and delta.
     `assume` lists conditions on the symbols, such as `c > 1`.
+
+    In place of a rate, `discount` is the value at time 0 of 1 due at the time t: an expression in
+    the symbol t, or "v(t)" for any such function. `mortalities` names further laws and tables, for
+    `life(x, NAME)` in a text.
     """
 
     mortality: Mortality
     rate: sp.Expr
     assumptions: Domain
+    mortalities: tuple[tuple[str, Mortality], ...]
 
     def __init__(
         self,
@@ -43,15 +54,25 @@ class Basis:
         delta: Any = None,
         fractional: str | None = None,
         assume: Domain | Iterable[Any] = (),
+        discount: Any = None,
+        mortalities: Mapping[str, Mortality] | Iterable[tuple[str, Mortality]] = (),
     ) -> None:
         if mortality is not None and not isinstance(mortality, Mortality):
             raise InputError(f"a basis takes a law or a life table first, not {mortality!r}")
         if interest is not None and delta is not None:
             raise InputError("give interest or delta, not both")
+        if discount is not None:
+            if interest is not None or delta is not None:
+                raise InputError("give a discount function or a rate of interest, not both")
+            interest = varying(discount)
+        others = tuple(dict(mortalities).items())
+        if not all(isinstance(name, str) and isinstance(m, Mortality) for name, m in others):
+            raise InputError("mortalities maps each name to a law or a life table")
         if fractional is not None:
-            if not isinstance(mortality, LifeTable):
+            if not any(isinstance(m, LifeTable) for m in (mortality, *dict(others).values())):
                 raise InputError("a fractional-age assumption applies only to a life table")
-            mortality = mortality.replacing(fractional=fractional)
+            mortality = _with_fractional(mortality, fractional)
+            others = tuple((name, _with_fractional(m, fractional)) for name, m in others)
         if isinstance(assume, str):
             raise InputError("assume takes SymPy relations; read text with read_domain")
         rate = exact(i if interest is None else interest)
@@ -61,16 +82,45 @@ class Basis:
         if Domain().nonnegative(-1 - rate):
             raise InputError(f"interest must be above -100%, not {plain(rate * 100)}%")
         domain = assume if isinstance(assume, Domain) else Domain().given(*map(exact, assume))
+        if isinstance(rate, Varying) and domain.symbols & {*INTEREST_SYMBOLS.values()}:
+            raise InputError("with a discount function there is no rate to make assumptions about")
+        object.__setattr__(self, "mortalities", others)
         object.__setattr__(self, "mortality", Unspecified() if mortality is None else mortality)
         object.__setattr__(self, "rate", rate)
         object.__setattr__(self, "assumptions", domain)
 
+    def changed(self, **parts: Any) -> "Basis":
+        """The same basis with another `mortality`, `interest` or `assume`."""
+        own = {"mortality": self.mortality, "interest": self.rate, "assume": self.assumptions}
+        return Basis(**own | parts, mortalities=self.mortalities)
+
     def given(self, domain: Domain) -> "Basis":
-        return Basis(self.mortality, self.rate, assume=self.assumptions | domain)
+        return self.changed(assume=self.assumptions | domain)
 
     def general(self) -> "Basis":
         """The same law with its parameters as letters, at any interest."""
-        return Basis(self.mortality.general(), assume=self.assumptions)
+        return self.changed(mortality=self.mortality.general(), interest=None)
+
+    def for_lives_in(self, expression: sp.Basic) -> "Basis":
+        """The basis, with its unspecified table a select one if the expression has select lives."""
+        if self.mortality == Unspecified() and expression.has(select, ultimate):
+            return self.changed(mortality=UnspecifiedSelect())
+        return self
+
+    def explicit(self, expression: Any) -> Any:
+        """The expression with what its quantities leave unsaid, and the passing of time changes:
+        that a bare age on a select table is newly selected, and that interest varies."""
+        if isinstance(self.rate, Varying):
+            expression = replace_free(expression, {i: self.rate})
+        if not self.mortality.is_select:
+            return expression
+
+        def selected(status: sp.Basic) -> sp.Basic:
+            return without_mortality(with_mortality(status, self.mortality), self.mortality)
+
+        return expression.replace(
+            lambda part: isinstance(part, Quantity), lambda q: q.map_statuses(selected)
+        )
 
     @cached_property
     def values(self) -> dict[sp.Symbol, sp.Expr]:
@@ -128,7 +178,12 @@ class Basis:
         """The expression with every quantity written out under this basis, and nothing named."""
         resolved = self.resolve(expression)
         domain = (self.domain if domain is None else domain).replaced(self.values)
-        return _Unfolding(self, resolved.atoms(sp.Symbol)).run(resolved, domain)
+        unfolded = _Unfolding(self, resolved.atoms(sp.Symbol)).run(resolved, domain)
+        if isinstance(self.rate, Varying) and unfolded.has(Varying):
+            raise EvaluationError(
+                "with a discount function, i, v, d and delta have no value: write discount(t)"
+            )
+        return unfolded
 
     def unfold_at(
         self, expression: sp.Expr, at: Mapping[sp.Symbol, sp.Expr]
@@ -155,38 +210,41 @@ class Basis:
         values = {letter: value for letter, value in values.items() if letter in self.symbols}
         if not values:
             return self
-        rates = {
-            i: lambda r: r,
-            v: lambda r: 1 / r - 1,
-            d: lambda r: r / (1 - r),
-            delta: lambda r: sp.exp(r) - 1,
-        }
-        given = [rates[letter](value) for letter, value in values.items() if letter in rates]
+        given = [
+            rate_where(s, value) for s, value in values.items() if s in INTEREST_SYMBOLS.values()
+        ]
         if len(given) > 1:
             raise InputError("give a value to only one of i, v, d and delta")
         mortality = self.mortality.with_values(values)
         rate = given[0] if given else replace_free(self.rate, values)
-        return Basis(mortality, rate, assume=self.assumptions.replaced(values))
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        from ..render.notebook import bundle
-
-        return bundle(self)
+        return self.changed(
+            mortality=mortality, interest=rate, assume=self.assumptions.replaced(values)
+        )
 
     def describe(self) -> str:
         """One line that names the mortality, the formula in use and the interest."""
         mortality = self.mortality
         parts = ["any mortality" if mortality == Unspecified() else plain(mortality)]
+        if mortality == UnspecifiedSelect():
+            parts = ["any select mortality"]
         if mortality.parameters:
             equation = mortality.equation()
             parts[0] += f", where {plain(equation.lhs)} = {plain(equation.rhs)}"
         if isinstance(mortality, LifeTable):
             parts[0] = f"life table {mortality.name}, {mortality.fractional} between ages"
-        if self.rate.is_Rational:
+        parts += [f"{name}: {Basis(other).describe()}" for name, other in self.mortalities]
+        if isinstance(self.rate, Varying):
+            parts.append(self.rate.describe())
+        elif self.rate.is_Rational:
             parts.append(f"interest {percent_text(self.rate)}%")
         elif self.rate != i:
             parts.append(f"delta = {plain(sp.log(1 + self.rate).expand(force=True))}")
         return "; ".join(parts)
+
+
+def _with_fractional(mortality: Any, fractional: str) -> Any:
+    is_table = isinstance(mortality, LifeTable)
+    return mortality.replacing(fractional=fractional) if is_table else mortality
 
 
 @lru_cache(maxsize=512)
@@ -212,7 +270,7 @@ class _Unfolding:
         self.interest = {s: e for s, e in basis.values.items() if s in INTEREST_SYMBOLS.values()}
 
     def run(self, expression: Any, domain: Domain) -> Any:
-        if expression.is_Atom or isinstance(expression, Mortality):
+        if expression.is_Atom or isinstance(expression, Mortality | Varying):
             return expression
         if isinstance(expression, Quantity):
             return _unfolded_quantity(self.basis, expression, domain)
@@ -232,6 +290,9 @@ class _Unfolding:
             values = dict(zip(expression.variables, points, strict=True))
             return replace_free(self.run(expression.expr, domain), values)
         arguments = [self.run(argument, domain) for argument in expression.args]
+        if isinstance(expression, discount | forward):
+            found = expression.func(*arguments)
+            return found.worked_out() if isinstance(found, discount | forward) else found
         if isinstance(expression, sp.Rel):
             return expression.func(*arguments, evaluate=False)
         return expression if arguments == list(expression.args) else rebuilt(expression, arguments)
@@ -239,7 +300,7 @@ class _Unfolding:
     def _understood(self, expression: sp.Expr, domain: Domain) -> Domain:
         """The domain with what holds wherever the expression has a value at all."""
         needs = [*self.basis.mortality.conditions, self.basis.rate > -1]
-        needs += [c for m in mortalities(expression) for c in (m.law or m).conditions]
+        needs += [c for m in expression.atoms(Mortality) for c in m.conditions]
         needs += [c for q in free_parts(expression.args[0], Quantity) for c in q.restrictions()]
         return domain.given(*sorted(set(needs), key=sp.default_sort_key))
 
@@ -255,7 +316,7 @@ class _Unfolding:
             replace_free(defined, self.interest) if self._is_basis_rate(quantity) else defined,
             domain,
         )
-        if not isinstance(quantity, survivors) and not getattr(quantity, "is_column", False):
+        if not quantity.is_column:
             for one in (one for status in quantity.statuses for one in lives(status)):
                 unfolded = _if_reached(unfolded, one)
         return unfolded
@@ -279,10 +340,10 @@ def under_own_mortality(primitive: Quantity) -> sp.Expr:
         return single.mortality.survival(single.age, primitive["t"], single.since)
     if isinstance(primitive, force):
         return single.mortality.force(single.age, single.since)
-    return single.mortality.survivors(single.age)
+    return single.mortality.survivors(single.age, single.since)
 
 
 def mortalities(expression: sp.Basic) -> set[Mortality]:
     """Every law and table that an expression names."""
     holders = expression.atoms(life, Survivors, Hazard)
-    return {holder.mortality for holder in holders}
+    return {holder.mortality.underlying for holder in holders}

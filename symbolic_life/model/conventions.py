@@ -7,12 +7,12 @@ import sympy as sp
 
 from ..algebra.domain import Domain
 from ..algebra.functions import peel
-from .basis import Basis, mortalities
-from .life_table import LifeTable
-from .quantities import survivors
-from .quantity import Quantity
+from .basis import Basis
+from .interest import INTEREST_SYMBOLS, Varying, d, delta, discount, forward, i, v
+from .mortality.base import Mortality
+from .mortality.life_table import LifeTable
+from .quantities import Quantity, survivors
 from .statuses import age_of, life, lives
-from .symbols import INTEREST_SYMBOLS, d, delta, i, v
 
 
 def natural_domain(
@@ -26,18 +26,19 @@ def natural_domain(
     expressions = list(expressions)
     free = set().union(*(expression.free_symbols for expression in expressions))
     domain = basis.domain.given(
-        *(c for e in expressions for m in mortalities(e) for c in m.conditions)
+        *(c for e in expressions for m in sorted(e.atoms(Mortality), key=str) for c in m.conditions)
     )
     undeclared = free - domain.symbols - basis.symbols
     quantities = sorted(
         {q for e in expressions for q in e.atoms(Quantity)}, key=sp.default_sort_key
     )
-    counts = [q[name] for q in quantities for name in q.whole]
+    counts = [count for q in quantities for count in q.counts]
     for total in (s for e in expressions for s in e.atoms(sp.Sum, sp.Product)):
         _, _, lower, upper = peel(total)
         counts += [lower, upper]
     counted = {s for count in counts for s in _linear_symbols(count)} & undeclared - domain.reals
-    times = [a for q in quantities for name, a in q.arguments.items() if name != "i"]
+    times = [one.args[0] for e in expressions for one in e.atoms(discount, forward)]
+    times += [a for q in quantities for name, a in q.arguments.items() if name != "i"]
     ages = [age_of(one) for q in quantities for status in q.statuses for one in lives(status)]
     nonnegative = {
         s for part in [*times, *ages, *counts] for s in _linear_symbols(part)
@@ -134,7 +135,7 @@ def _linear_symbols(expression: sp.Expr) -> set[sp.Symbol]:
 
 def _needs(quantity: Quantity, basis: Basis) -> list[sp.Basic]:
     needs = [need for need in quantity.restrictions() if need != (i > -1)]
-    if isinstance(quantity, survivors) or getattr(quantity, "is_column", False):
+    if quantity.is_column:
         return needs
     for one in (one for status in quantity.statuses for one in lives(status)):
         mortality = one.mortality if isinstance(one, life) else basis.mortality
@@ -160,7 +161,7 @@ def _without_repeats(domain: Domain, basis: Basis) -> Domain:
 
 def _with_interest(domain: Domain, basis: Basis, positive: bool) -> Domain:
     rate = basis.resolve(i)
-    if not rate.free_symbols:
+    if not rate.free_symbols or isinstance(rate, Varying):
         return domain
     declared = domain.symbols & ({*INTEREST_SYMBOLS.values()} if rate == i else rate.free_symbols)
     wanted = rate > 0 if positive and not declared else rate > -1

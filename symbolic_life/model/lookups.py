@@ -6,8 +6,6 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
-from ..errors import UndefinedError
-
 Keys = tuple[sp.Expr, ...]
 
 
@@ -58,24 +56,3 @@ class Lookup(sp.Function):
 
     def _latex(self, printer: Any, **settings: Any) -> str:
         return str(printer._print(self._as_call(), **settings))
-
-    def _compile(self) -> Any:
-        from ..numeric import arithmetic as ar
-        from ..numeric.compiler import compiled
-
-        column, keys = self.args[0], [compiled(key) for key in self.args[1:]]
-        entries = {
-            tuple(compiled(key)({}) for key in row): compiled(value)
-            for row, value in column.entries.items()
-            if all(key.is_Rational for key in row)
-        }
-
-        def run(frame: Any) -> Any:
-            at = tuple(key(frame) for key in keys)
-            if not all(isinstance(key, ar.fmpq) for key in at):
-                raise ar.Indeterminate
-            if at not in entries:
-                raise UndefinedError(f"{column.name} has no entry at {', '.join(map(str, at))}")
-            return entries[at](frame)
-
-        return run

@@ -5,11 +5,11 @@ from typing import Any
 
 import sympy as sp
 
-from ..errors import InputError
-from .mortality import Mortality
-from .symbols import exact
-
-__all__ = ["joint", "last", "life"]
+from ..algebra.functions import plus
+from ..algebra.numbers import exact
+from ..errors import EvaluationError, InputError
+from ..hooks import shown
+from .mortality.base import Mortality
 
 
 class Status(sp.Basic):
@@ -21,13 +21,14 @@ class Status(sp.Basic):
         return f"{type(self).__name__}({', '.join(map(printer._print, self.args))})"
 
     def _latex(self, printer: Any) -> str:
-        from .notation import status_latex
-
-        return status_latex(self, printer)
+        return str(shown("notation", self, printer))
 
 
 class life(Status):
-    """A life with a mortality of its own, `since` years after selection."""
+    """A life with a mortality of its own, `since` years after selection.
+
+    On a select table, a life that is past the select period has been selected for ever.
+    """
 
     def __new__(cls, age: Any, mortality: Mortality, since: Any = 0) -> "life":
         if not isinstance(mortality, Mortality):
@@ -51,6 +52,54 @@ class life(Status):
     def _sympystr(self, printer: Any) -> str:
         shown = self.args if self.since != 0 else self.args[:2]
         return f"life({', '.join(map(printer._print, shown))})"
+
+
+class select(Status):
+    """[x]+k: a life selected at age x, k years on."""
+
+    def __new__(cls, age: Any, years: Any = 0) -> Any:
+        age, years = exact(age), exact(years)
+        if isinstance(age, life):
+            _require_known_selection(age.mortality)
+            return aged(life(age.age, age.mortality), years)
+        if not all(isinstance(part, sp.Expr) for part in (age, years)):
+            raise InputError("select(x, k) takes one age and a number of years")
+        return sp.Basic.__new__(cls, age, years)
+
+    @property
+    def age(self) -> sp.Expr:
+        return self.args[0] + self.args[1]
+
+    @property
+    def since(self) -> sp.Expr:
+        return self.args[1]
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"select({', '.join(map(printer._print, self.args[: 1 + (self.since != 0)]))})"
+
+
+class ultimate(Status):
+    """A life aged x that is past the select period."""
+
+    since = sp.oo
+
+    def __new__(cls, age: Any) -> Any:
+        age = exact(age)
+        if isinstance(age, life):
+            _require_known_selection(age.mortality)
+            return life(age.age, age.mortality, sp.oo if age.mortality.is_select else 0)
+        if not isinstance(age, sp.Expr):
+            raise InputError("ultimate(x) takes one age")
+        return sp.Basic.__new__(cls, age)
+
+    @property
+    def age(self) -> sp.Expr:
+        return self.args[0]
+
+
+def _require_known_selection(mortality: Mortality) -> None:
+    if mortality.underlying.is_unspecified and not mortality.is_select:
+        raise EvaluationError("only the basis' own unspecified table can have select lives")
 
 
 class _Group(Status):
@@ -79,7 +128,13 @@ def lives(status: sp.Basic) -> list[Any]:
 
 
 def age_of(single: Any) -> sp.Expr:
-    return single.age if isinstance(single, life) else single
+    return single.age if isinstance(single, Status) else single
+
+
+def is_in_selection(single: Any) -> bool:
+    """Whether the time since its selection matters to a life."""
+    is_selected = isinstance(single, life) and single.mortality.is_select
+    return isinstance(single, select) or (is_selected and single.since is not sp.oo)
 
 
 def each_life(status: sp.Basic, change: Callable[[Any], sp.Basic]) -> sp.Basic:
@@ -89,19 +144,50 @@ def each_life(status: sp.Basic, change: Callable[[Any], sp.Basic]) -> sp.Basic:
 
 
 def aged(status: sp.Basic, years: sp.Expr) -> sp.Basic:
-    """The status some years on, with all its lives still alive."""
+    """The status some years on, with all its lives still alive.
+
+    A bare age stays one, and so on a select table must be given its mortality first.
+    """
 
     def older(single: Any) -> sp.Basic:
+        if isinstance(single, select):
+            return select(single.args[0], single.since + years)
+        if isinstance(single, ultimate):
+            return ultimate(single.age + years)
         if not isinstance(single, life):
             return single + years
-        since = single.since + years if single.mortality.is_select else 0
+        since = plus(single.since, years) if single.mortality.is_select else 0
         return life(single.age + years, single.mortality, since)
 
     return each_life(status, older)
 
 
 def with_mortality(status: sp.Basic, mortality: Mortality) -> sp.Basic:
-    return each_life(status, lambda one: one if isinstance(one, life) else life(one, mortality))
+    """The status with this mortality for each life that has none of its own."""
+
+    def own(single: Any) -> sp.Basic:
+        if not isinstance(single, select | ultimate):
+            return single if isinstance(single, life) else life(single, mortality)
+        _require_known_selection(mortality)
+        return life(single.age, mortality, single.since if mortality.is_select else 0)
+
+    return each_life(status, own)
+
+
+def without_mortality(status: sp.Basic, mortality: Mortality) -> sp.Basic:
+    """The reverse: each life of this mortality as an age, or as a select or an ultimate life."""
+
+    def bare(single: Any) -> sp.Basic:
+        if not (isinstance(single, life) and single.mortality == mortality):
+            return single
+        if not mortality.is_select:
+            return single.age
+        is_ultimate = single.since is sp.oo
+        return (
+            ultimate(single.age) if is_ultimate else select(single.age - single.since, single.since)
+        )
+
+    return each_life(status, bare)
 
 
 def horizon(status: sp.Basic) -> sp.Expr:

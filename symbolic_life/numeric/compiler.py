@@ -11,10 +11,9 @@ from typing import Any
 import sympy as sp
 from flint import ctx, fmpq
 
-from ..algebra.crossing import FirstZero
 from ..algebra.functions import (
-    ACCUMULATIONS,
     BINDERS,
+    TOTALS,
     Attained,
     Corner,
     Hazard,
@@ -29,9 +28,11 @@ from ..algebra.functions import (
     rebuilt,
     replace_free,
 )
+from ..algebra.roots import root
 from ..errors import BeyondLifeError, CornerError, EvaluationError, PrecisionError, UndefinedError
-from ..model.life_table import LifeTable
-from ..model.plain import plain
+from ..model.lookups import Lookup
+from ..model.mortality.life_table import LifeTable
+from ..printing.plain import plain
 from . import arithmetic as ar
 from .arithmetic import Number
 from .tables import table_deaths, table_force, table_survivors
@@ -111,26 +112,28 @@ def _program(expression: sp.Basic, variable: sp.Symbol | None) -> Program:
     if expression.is_Add or expression.is_Mul:
         parts = _operands(expression, variable)
         return _sum(parts) if expression.is_Add else _product(parts)
-    if isinstance(expression, ACCUMULATIONS) and expression.has(Nearby):
+    if isinstance(expression, TOTALS) and expression.has(Nearby):
         return _in_a_neighbourhood(expression)
-    if isinstance(expression, ACCUMULATIONS):
-        return _accumulation(expression)
+    if isinstance(expression, TOTALS):
+        return _total(expression)
     if isinstance(expression, sp.Piecewise):
         return _cases(expression, variable)
     if isinstance(expression, OfAge):
         return _from_table(expression, variable)
     if isinstance(expression, sp.hyper):
         return _hypergeometric(expression, variable)
-    if isinstance(expression, FirstZero):
-        from .crossings import compile_crossing
+    if isinstance(expression, root):
+        from .roots import compile_root
 
-        return compile_crossing(expression)
+        return compile_root(expression)
+    if isinstance(expression, Lookup):
+        return _entry(expression)
     if hasattr(expression, "_compile"):
         return expression._compile()
     return _call(expression, variable)
 
 
-def _accumulation(total: sp.Expr) -> Program:
+def _total(total: sp.Expr) -> Program:
     from .quadrature import compile_integral
     from .sums import compile_sum
 
@@ -141,9 +144,9 @@ def _accumulation(total: sp.Expr) -> Program:
 
 def _with_own_indices(part: Any) -> Any:
     """Each inner index made unlike every other symbol, so that no bound can mistake it for one."""
-    if not part.has(*ACCUMULATIONS) or isinstance(part, OfAge):
+    if not part.has(*TOTALS) or isinstance(part, OfAge):
         return part
-    if not isinstance(part, ACCUMULATIONS):
+    if not isinstance(part, TOTALS):
         return rebuilt(part, [_with_own_indices(argument) for argument in part.args])
     body, index, lower, upper = peel(part)
     own = sp.Dummy(index.name)
@@ -153,7 +156,7 @@ def _with_own_indices(part: Any) -> Any:
 
 def _in_a_neighbourhood(total: sp.Expr) -> Program:
     """A total that was differentiated term by term. If it has no bound there, nothing is known."""
-    program = _accumulation(total)
+    program = _total(total)
 
     def run(frame: Frame) -> Number:
         try:
@@ -502,3 +505,22 @@ def _hypergeometric(call: sp.hyper, variable: sp.Symbol | None) -> Program:
     return lambda frame: ar.hypergeometric(
         [part(frame) for part in upper], [part(frame) for part in lower], point(frame), **flags
     )
+
+
+def _entry(lookup: Lookup) -> Program:
+    column, keys = lookup.args[0], [compiled(key) for key in lookup.args[1:]]
+    entries = {
+        tuple(compiled(key)({}) for key in row): compiled(value)
+        for row, value in column.entries.items()
+        if all(key.is_Rational for key in row)
+    }
+
+    def run(frame: Frame) -> Number:
+        at = tuple(key(frame) for key in keys)
+        if not all(isinstance(key, fmpq) for key in at):
+            raise ar.Indeterminate
+        if at not in entries:
+            raise UndefinedError(f"{column.name} has no entry at {', '.join(map(str, at))}")
+        return entries[at](frame)
+
+    return run

@@ -1,137 +1,185 @@
-"""A root as an expression, enclosed by a change of sign."""
+"""Roots, bracketed at every step, and exact if they are simple fractions."""
 
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
 
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from ..algebra.functions import replace_free
-from ..errors import PrecisionError, UndefinedError
-from ..model.symbols import exact
+from ..algebra.roots import FirstZero, root
+from ..errors import (
+    BeyondLifeError,
+    DivergenceError,
+    EvaluationError,
+    PrecisionError,
+    UndefinedError,
+)
 from . import arithmetic as ar
 from .arithmetic import Number
 from .compiler import GUIDE, Frame, Program, child, compiled, key_of
 from .evaluate import as_fraction
 
-__all__ = ["root"]
+_FARTHEST = 2**64
+_NEAREST_TO_A_REFUSAL = fmpq(1, 2**40)
+_INFINITE = arb("inf")
 
-_MOST_DOUBLINGS = 64
 
+def compile_root(equation: root) -> Program:
+    body, variable, lower, upper = equation.parts
+    function, key, falls = (
+        compiled(body, variable),
+        key_of(variable),
+        isinstance(equation, FirstZero),
+    )
 
-class root(sp.Expr):
-    """`root(f, t, a, b)`: the t between a and b at which f is 0.
+    def run(frame: Frame) -> Number:
+        for symbol in equation.free_symbols:
+            ar.real(compiled(symbol)(frame))  # a root is not shown to be analytic
+        inner = child(frame)
+        inner.pop(GUIDE, None)  # its own cases are decided at its own points
+        start = ar.real(compiled(lower)(frame))
+        reach = None if upper is sp.oo else ar.real(compiled(upper - lower)(frame))
+        direction = 1 if reach is None else ar.sign(reach)
 
-    f must be continuous and have opposite signs at a and b; give a range that holds one root.
-    With b = oo, the distance from a is doubled until the sign changes.
-    """
-
-    is_commutative = True
-    is_number = False
-
-    def __new__(cls, function: Any, *rest: Any) -> "root":
-        if len(rest) == 3:
-            variable, *rest = rest  # type: ignore[assignment]
-            function = sp.Lambda(variable, exact(function))
-        return sp.Expr.__new__(cls, function, *map(exact, rest))
-
-    def _parts(self) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
-        function, lower, upper = self.args
-        return function.expr, function.variables[0], lower, upper
-
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        body, variable, _, _ = self._parts()
-        return replace_free(-body.diff(symbol) / body.diff(variable), {variable: self})
-
-    def _eval_evalf(self, prec: int) -> None:
-        return None
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"root({', '.join(map(printer._print, self._parts()))})"
-
-    def _latex(self, printer: Any) -> str:
-        body, variable, lower, upper = map(printer._print, self._parts())
-        return rf"\operatorname*{{root}}_{{{lower} < {variable} < {upper}}}\left[{body}\right]"
-
-    def _compile(self) -> Program:
-        body, variable, lower, upper = self._parts()
-        function = compiled(body, variable)
-
-        def run(frame: Frame) -> Number:
-            inner = child(frame)
-            inner.pop(GUIDE, None)  # its own cases are decided at its own points
-
-            def at(point: Number) -> Number:
-                inner[key_of(variable)] = point
+        def at(distance: Number) -> Number:
+            inner[key] = start + direction * distance
+            try:
                 return ar.real(function(inner))
+            except UndefinedError as error:
+                # A series in 1/growth is infinite at 0, and up to its radius of convergence.
+                is_pole = distance == 0 and not isinstance(error, BeyondLifeError)
+                if falls and (is_pole or isinstance(error, DivergenceError)):
+                    return _INFINITE
+                raise
 
-            low = ar.real(compiled(lower)(frame))
-            for symbol in self.free_symbols:
-                ar.real(compiled(symbol)(frame))  # a root is not shown to be analytic
-            ends = _first_change(at, low) if upper is sp.oo else (low, compiled(upper)(frame))
-            return _without_jump(at, _bracket(at, *map(ar.real, ends)))
+        side = 1 if falls else ar.sign(at(ar.ZERO))
+        if side == 0:
+            return start
+        if reach is not None and ar.is_exact_zero(at(abs(reach))):
+            return start + reach
+        found = _Search(lambda distance: side * at(distance)).first_zero(reach and abs(reach))
+        return start + direction * (found if falls else _without_jump(at, found))
 
-        return run
+    return run
 
 
-def _without_jump(at: Any, found: Number) -> Number:
+def _without_jump(at: Callable[[Number], Number], found: Number) -> Number:
     """A change of sign holds a root only if no case changes, and no pole lies, within it."""
-    try:
+    with suppress(ar.Indeterminate):
         if isinstance(found, fmpq) or ar.ball(at(found)).is_finite():
             return found
-    except ar.Indeterminate:
-        near = as_fraction(found).limit_denominator(10**9)
-        simple = fmpq(near.numerator, near.denominator)
-        if found.contains(simple) and ar.is_exact_zero(at(simple)):
-            return simple
-    raise PrecisionError("the function changes sign where it may jump, so no root is certain")
+    raise PrecisionError("the function changes sign at a pole or a jump, so no root is certain")
 
 
-def _first_change(at: Any, low: Number) -> tuple[Number, Number]:
-    side, near = ar.sign(at(low)), low
-    for order in range(_MOST_DOUBLINGS):
-        far = low + 2**order
-        value = at(far)
-        if side == 0 or value * side < 0 or ar.is_exact_zero(value):
-            return near, far
-        near = far if value * side > 0 else near
-    raise PrecisionError("no root was bracketed: the function keeps its sign as far as was sought")
+def _rational(number: Number, largest_denominator: int | None = None) -> fmpq:
+    centre = as_fraction(number)
+    if largest_denominator is not None:
+        centre = centre.limit_denominator(largest_denominator)
+    return fmpq(centre.numerator, centre.denominator)
 
 
-def _bracket(at: Any, low: Number, high: Number) -> Number:
-    """Regula falsi with the Illinois rule; the bracket is kept at every step."""
-    f_low, f_high = at(low), at(high)
-    for end, value in ((low, f_low), (high, f_high)):
-        if ar.is_exact_zero(value):
-            return end
-    side = ar.sign(f_low)
-    if side == ar.sign(f_high):
-        raise UndefinedError("no root is bracketed: the function has one sign at both ends")
-    size, moved = abs(ar.ball(f_low)) + abs(ar.ball(f_high)), 0
-    for step in range(8 * ctx.prec):
-        hull = ar.ball(low).union(ar.ball(high))
-        if hull.rel_accuracy_bits() >= ctx.prec - 10:
-            break
-        share = (ar.ball(f_low) / (f_low - f_high)).mid() if step % 4 != 3 else arb(fmpq(1, 2))
-        point = (low + (high - low) * share).mid()
-        value = at(point)
-        if ar.ball(value).contains(0):
-            return _around(at, point, hull, side * (1 if low < high else -1))
-        if ar.sign(value) == side:
-            low, f_low, f_high, moved = point, value, f_high / 2 if moved < 0 else f_high, -1
-        else:
-            high, f_high, f_low, moved = point, value, f_low / 2 if moved > 0 else f_low, 1
-    if abs(ar.ball(at(low))) > size:
-        raise UndefinedError("the function changes sign at a pole, not at a root")
-    return ar.ball(low).union(ar.ball(high))
+class _Search:
+    """The function is certainly above 0 at `low`, and certainly not at `high`."""
 
+    def __init__(self, at: Callable[[Number], Number]) -> None:
+        self.at = at
+        self.low = self.high = self.f_low = self.f_high = ar.ZERO
 
-def _around(at: Any, point: arb, hull: arb, side_below: int) -> arb:
-    """The narrowest ball about a near-root whose ends still have opposite signs."""
-    radius = (abs(point) + hull.rad() * arb(2) ** -ctx.prec) * arb(2) ** (4 - ctx.prec)
-    while radius < hull.rad():
-        below, above = (point - radius).mid(), (point + radius).mid()
-        inside = hull.contains(below) and hull.contains(above)
-        if inside and at(below) * side_below > 0 and at(above) * side_below < 0:
-            return below.union(above)
-        radius *= 16
-    return hull
+    def first_zero(self, reach: Number | None) -> Number:
+        """Where it turns, between 0 and so far; or as far as need be."""
+        side = self._place(ar.ZERO)
+        if side == 0:
+            raise ar.Indeterminate
+        if side > 0:
+            return ar.ZERO
+        if reach is None:
+            self._bracket()
+        elif (
+            side := self._place(reach if isinstance(reach, fmpq) else _rational(reach.lower()))
+        ) <= 0:
+            if side == 0:
+                raise ar.Indeterminate
+            raise UndefinedError("no root is bracketed: the function has one sign at both ends")
+        is_at_once = self.low == 0 and self.f_low.is_finite()
+        if is_at_once and self._place(fmpq(1, 2**ctx.prec)) > 0:
+            return arb(0).union(arb(self.high))  # a jump at 0, where halving would never end
+        self._narrow()
+        simplest = _rational(self.high, 2 ** (ctx.prec // 2 - 8))
+        is_narrow = self._is_narrow() and self.low < simplest <= self.high
+        if is_narrow and ar.is_exact_zero(self.at(simplest)):
+            return simplest
+        return arb(self.low).union(arb(self.high))
+
+    def _is_narrow(self) -> bool:
+        return bool(self.high - self.low <= self.high / 2 ** (ctx.prec - 6))
+
+    def _place(self, point: fmpq) -> int:
+        """Move the end that the point replaces: -1 for `low`, 1 for `high`, 0 if it is unsure."""
+        value = self._roughly(point)
+        if not (value > 0 or value <= 0):
+            value = self.at(point)
+        if value > 0:
+            self.low, self.f_low = point, ar.ball(value)
+            return -1
+        if value <= 0:
+            self.high, self.f_high = point, ar.ball(value)
+            return 1
+        return 0
+
+    def _roughly(self, point: fmpq) -> Number:
+        """In balls, which are far cheaper than the long fractions of an exact sum."""
+        try:
+            return self.at(arb(point) if point != 0 else point)
+        except ar.Indeterminate:
+            return ar.unknown()
+
+    def _bracket(self) -> None:
+        """Double outward, and step back from where a table stops."""
+        point, wall, refusal = ar.ONE, None, None
+        while point < _FARTHEST:
+            try:
+                if self._place(point) > 0:
+                    return
+                passed = point
+            except EvaluationError as error:
+                passed, wall, refusal = self.low, point, error
+            point = 2 * point if wall is None else (passed + wall) / 2
+            if refusal is not None and wall - point < _NEAREST_TO_A_REFUSAL:
+                raise refusal
+        raise UndefinedError("there is no solution: the level asked for is never reached")
+
+    def _narrow(self) -> None:
+        """Regula falsi with the Illinois rule, and a halving whenever it has been slow."""
+        last, earlier = 0, self.high - self.low
+        for step in range(1, 8 * ctx.prec):
+            if self._is_narrow():
+                return
+            width = self.high - self.low
+            share = (self.f_low / (self.f_low - self.f_high)).mid()
+            is_slow = step % 4 == 0 and 2 * width > earlier
+            earlier = width if step % 4 == 0 else earlier
+            if is_slow or not 0 <= share <= 1:
+                share = arb(fmpq(1, 2))
+            # Once one end is at the zero, a small step inward brings the other end to it.
+            least = self.high / 2 ** (ctx.prec - 5)
+            point = min(
+                max(_rational(self.low + width * share), self.low + least), self.high - least
+            )
+            moved = self._place(point)
+            if moved == 0:
+                self._close_in(point)
+                return
+            if moved == last > 0:
+                self.f_low /= 2
+            elif moved == last:
+                self.f_high /= 2
+            last = moved
+
+    def _close_in(self, point: fmpq) -> None:
+        """Bring both ends as near to a point of unsure sign as the signs remain sure."""
+        for side in (-1, 1):
+            radius = point / 2 ** (ctx.prec - 4)
+            while self.low < point + side * radius < self.high:
+                if self._place(point + side * radius) != 0:
+                    break
+                radius *= 16

@@ -29,11 +29,11 @@ _REPEATS = "repeats"
 _MOST_NESTED_TERMS = 10 * MOST_TERMS
 
 
-def compile_sum(accumulation: sp.Expr) -> Program:
+def compile_sum(total: sp.Expr) -> Program:
     """The index runs from the lower limit in steps of 1, as far as the upper limit allows."""
-    body, index, lower, upper = peel(accumulation)
+    body, index, lower, upper = peel(total)
     first, span = compiled(lower), None if upper is sp.oo else compiled(upper - lower)
-    term, key, is_sum = compiled(body, index), key_of(index), isinstance(accumulation, sp.Sum)
+    term, key, is_sum = compiled(body, index), key_of(index), isinstance(total, sp.Sum)
     is_tabulated = (
         is_sum
         and free_symbols(body) == {index}

@@ -12,7 +12,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.functions import (
-    ACCUMULATIONS,
+    TOTALS,
     Attained,
     Living,
     OfAge,
@@ -51,7 +51,7 @@ def _found(part: Any, variable: sp.Symbol) -> Iterator[tuple[sp.Expr, bool]]:
     # A root is sought at real points only, and so follows no case into the complex plane.
     if not depends(part, variable) or isinstance(part, sp.Lambda):
         return
-    if isinstance(part, ACCUMULATIONS):
+    if isinstance(part, TOTALS):
         yield from _of_total(part, variable)
         return
     if isinstance(part, OfAge | sp.floor | sp.ceiling):

@@ -5,7 +5,7 @@ from functools import lru_cache
 from flint import fmpq
 
 from ..errors import BeyondLifeError
-from ..model.life_table import LifeTable
+from ..model.mortality.life_table import LifeTable
 from . import arithmetic as ar
 from .arithmetic import Number
 

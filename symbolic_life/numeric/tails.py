@@ -16,7 +16,7 @@ from flint import arb
 
 from ..algebra.domain import Domain
 from ..algebra.functions import (
-    ACCUMULATIONS,
+    TOTALS,
     Attained,
     Hazard,
     Living,
@@ -63,7 +63,7 @@ def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
 def _has_no_jump(part: Any, variable: sp.Symbol) -> bool:
     if not depends(part, variable) or part == variable:
         return True
-    if isinstance(part, ACCUMULATIONS):
+    if isinstance(part, TOTALS):
         body, inner, *ends = peel(part)
         if not isinstance(part, sp.Integral) and any(depends(end, variable) for end in ends):
             return False
@@ -119,7 +119,7 @@ class Tail:
         """Whether it has a value throughout. What lies beyond the end of life is not asked."""
         if not depends(part, self.variable) or part == self.variable:
             return True
-        if part.has(OfAge, Living) or isinstance(part, (Attained, *ACCUMULATIONS)):
+        if part.has(OfAge, Living) or isinstance(part, (Attained, *TOTALS)):
             return not (part.is_Add or part.is_Mul) or all(map(self._has_values, part.args))
         if isinstance(part, sp.Piecewise):
             value = self._late_case(part)
@@ -239,7 +239,7 @@ class Tail:
             size = self._exponential(exponent * sp.log(base * inner.sign, evaluate=base is sp.E))
             return size if inner.sign > 0 else Envelope(0, high=size.high, fast=size.fast)
         if isinstance(expression, sp.Sum | sp.Integral):
-            return self._accumulation(expression)
+            return self._total(expression)
         return self._function(expression)
 
     def _exponential(self, exponent: sp.Expr) -> Envelope:
@@ -407,15 +407,15 @@ class Tail:
         signs = {1} if least > 0 else {-1} if most < 0 else {0} if least >= 0 >= most else {}
         return next((bool(condition.func(sign, 0)) for sign in signs), None)
 
-    def _accumulation(self, accumulation: sp.Expr) -> Envelope:
-        body, inner, lower, upper = peel(accumulation)
+    def _total(self, total: sp.Expr) -> Envelope:
+        body, inner, lower, upper = peel(total)
         variable = self.variable
         if depends(lower, variable) or depends(upper, variable):
             if depends(body, variable) and inner != variable:
                 return Envelope()
-            return self._running_total(accumulation)
-        if isinstance(accumulation, sp.Integral) or upper is sp.oo:
-            return self._falling_total(accumulation)
+            return self._running_total(total)
+        if isinstance(total, sp.Integral) or upper is sp.oo:
+            return self._falling_total(total)
         first, count = self._value(lower), int(ar.floor(self._value(upper - lower)).p) + 1
         if count > 2000:
             return Envelope()
@@ -426,14 +426,14 @@ class Tail:
             return Envelope()
         return plus([tail.of(body) for tail in tails])
 
-    def _running_total(self, accumulation: sp.Expr) -> Envelope:
+    def _running_total(self, total: sp.Expr) -> Envelope:
         """Its value at the start, and all that it can gain as its limits move."""
-        body, inner, lower, upper = peel(accumulation)
-        variable, is_sum = self.variable, isinstance(accumulation, sp.Sum)
+        body, inner, lower, upper = peel(total)
+        variable, is_sum = self.variable, isinstance(total, sp.Sum)
         if not is_sum:
             if _slope(upper, variable) is None or _slope(lower, variable) is None:
                 return Envelope()
-            step = self.of(accumulation.diff(variable))
+            step = self.of(total.diff(variable))
         elif depends(lower, variable) or depends(upper - variable, variable):
             return Envelope()
         else:
@@ -442,7 +442,7 @@ class Tail:
             step = later.of(body) if later._has_values(body) else Envelope()
         if not (step.vanishes or step.high.is_finite() and step.fast.is_finite()):
             return Envelope()
-        value = ar.ball(self._value(accumulation))
+        value = ar.ball(self._value(total))
         if step.vanishes:
             return constant(value)
         if step.fast < 0:
@@ -452,21 +452,21 @@ class Tail:
         gain = step.high / (-(-rate).expm1() if is_sum else rate)
         return Envelope(high=above(abs(value) + gain), fast=rate)
 
-    def _falling_total(self, accumulation: sp.Expr) -> Envelope:
+    def _falling_total(self, total: sp.Expr) -> Envelope:
         """A total of positive terms, none of which rises, as an annuity does not with age."""
         known = []
-        for symbol in sorted(free_symbols(accumulation), key=str):
+        for symbol in sorted(free_symbols(total), key=str):
             value = self._value(symbol)
             known += [symbol > 1] if value > 1 else [symbol >= 0] if value >= 0 else []
-        if not _never_rises(accumulation, self.variable, Domain().given(*known)):
+        if not _never_rises(total, self.variable, Domain().given(*known)):
             return Envelope()
-        return between(arb(0), above(self._value(accumulation)))
+        return between(arb(0), above(self._value(total)))
 
 
 @lru_cache(maxsize=256)
-def _never_rises(accumulation: sp.Expr, variable: sp.Symbol, domain: Domain) -> bool:
-    body, _, lower, upper = peel(accumulation)
-    slope, inside = _slope(body, variable), domain.inside(accumulation)
+def _never_rises(total: sp.Expr, variable: sp.Symbol, domain: Domain) -> bool:
+    body, _, lower, upper = peel(total)
+    slope, inside = _slope(body, variable), domain.inside(total)
     if slope is None or body.has(OfAge, sp.Sum, sp.Integral):
         return False
     return (

@@ -5,9 +5,9 @@ from pathlib import Path
 from ..algebra.domain import Domain
 from ..errors import InputError
 from ..model.basis import Basis
-from ..model.mortality import Mortality
-from .expressions import read, read_law
-from .scope import Scope
+from ..model.mortality.base import Mortality
+from .formulas.expressions import read, read_law
+from .formulas.scope import Scope
 
 BASIS_KEYS = ("law", "life_table", "pick", "close", "fractional", "interest", "delta")
 
@@ -23,7 +23,7 @@ def read_basis(
         raise InputError("give a law or a life table, not both")
     mortality: Mortality | None = None
     if "life_table" in words:
-        from .life_tables import read_life_table  # only then are the file libraries loaded
+        from .life_tables.reader import read_life_table  # only then are the file libraries loaded
 
         source = words["life_table"]
         beside = folder / source if folder else None

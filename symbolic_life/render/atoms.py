@@ -7,7 +7,7 @@ LaTeX, nothing reaches a page but the commands listed here.
 import re
 from dataclasses import dataclass, replace
 
-from ..model.lettering import GREEK, SIGNS
+from ..printing.lettering import GREEK, SIGNS
 
 JOINT = "\u2062"
 """Invisible times: the printer puts it between factors."""

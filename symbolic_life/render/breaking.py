@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ..model.latex import Printer
+from ..printing.latex import Printer
 from .atoms import JOINT, Atom, Row, Untypesettable, parse, row_text, row_width
 from .blocks import Math, Printed
 

@@ -7,9 +7,6 @@ from typing import Any
 from ..errors import InputError
 from . import formats
 from .output import write
-from .plots import Curve, Plot
-
-__all__ = ["Curve", "Plot", "report", "save"]
 
 
 def report(result: Any, format: str = "text", *, fragment: bool = False) -> str:

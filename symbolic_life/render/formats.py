@@ -71,7 +71,7 @@ def with_images(result: Any, kind: str, folder: str | None, fragment: bool) -> t
         from .markdown import markdown_text
 
         return markdown_text(document, names), images
-    from .tex import tex_text
+    from .tex.source import tex_text
 
     return tex_text(document, fragment, names), images
 
@@ -84,7 +84,7 @@ def as_file(result: Any, kind: str, stem: str, fragment: bool = False) -> tuple[
         text, images = with_images(result, kind, folder, fragment)
         return text.encode(), images
     if kind == "pdf":
-        from .pdf import compile_tex
+        from .tex.pdf import compile_tex
 
         return compile_tex(*with_images(result, "tex", "figures", False))[0], {}
     text = {"html": as_html, "csv": as_csv, "json": as_json}[kind](result)

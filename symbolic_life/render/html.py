@@ -4,7 +4,7 @@ from base64 import b64encode
 from html import escape
 from importlib.resources import files
 
-from ..model.lettering import Lettered
+from ..printing.lettering import Lettered
 from . import blocks as b
 from .breaking import pieces
 from .mathml import ANGLE, mathml

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from ..model.latex import RELATIONS
-from ..model.lettering import Lettered
+from ..printing.latex import RELATIONS
+from ..printing.lettering import Lettered
 from . import blocks as b
 from .breaking import Piece, pieces
 from .text import inline_text, printable

@@ -23,7 +23,7 @@ def check_output(path: Path | None, fragment: bool = False) -> None:
     if suffix not in SUFFIXES:
         raise InputError(f"{path}: the suffix must be one of {', '.join(SUFFIXES)}")
     if suffix == ".pdf":
-        from .pdf import tex_engine
+        from .tex.pdf import tex_engine
 
         tex_engine()
     about_to_write(path)

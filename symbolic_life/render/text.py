@@ -1,6 +1,6 @@
 """Any part of a document as plain text."""
 
-from ..model.plain import plain
+from ..printing.plain import plain
 from .blocks import MARKS, Cell, Inline, Judged, Math, Spelled, Verdict
 
 

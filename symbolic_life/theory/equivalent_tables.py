@@ -13,18 +13,18 @@ from typing import Any, Literal, get_args
 import sympy as sp
 from flint import fmpq
 
-from ..algebra.accumulations import has_formal_parts
 from ..algebra.domain import Domain
 from ..algebra.functions import plus
 from ..algebra.normal import normal
+from ..algebra.numbers import exact
+from ..algebra.sums_and_integrals import has_formal_parts
 from ..algebra.tidy import simplest, tidy
-from ..calculus.proof import signs_of
 from ..errors import InputError
 from ..model.basis import Basis
 from ..model.conventions import natural_domain
-from ..model.law import Law, WrittenLaw
-from ..model.life_table import LifeTable
-from ..model.plain import plain
+from ..model.interest import v
+from ..model.mortality.law import Law, WrittenLaw
+from ..model.mortality.life_table import LifeTable
 from ..model.quantities import (
     annuity_continuous,
     annuity_immediate,
@@ -32,16 +32,9 @@ from ..model.quantities import (
     pure_endowment,
     survival,
 )
-from ..model.symbols import exact, v
 from ..numeric.evaluate import as_fraction, evaluate
-
-__all__ = [
-    "equivalent_force",
-    "equivalent_law",
-    "equivalent_range",
-    "equivalent_survival",
-    "equivalent_table",
-]
+from ..printing.plain import plain
+from ..proving.proof import signs_of
 
 Method = Literal["annuities", "last_payment", "mid_year"]
 _DIGITS = 50

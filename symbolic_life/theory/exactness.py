@@ -6,7 +6,7 @@ import sympy as sp
 from flint import fmpq
 
 from ..model.basis import Basis
-from ..model.mortality import Unspecified
+from ..model.mortality.base import Unspecified
 from ..numeric.evaluate import enclose, holds
 
 _BITS = 128

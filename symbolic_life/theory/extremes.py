@@ -7,18 +7,15 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.gamma_integral import gamma_integral
+from ..algebra.numbers import exact
+from ..algebra.roots import root
 from ..errors import InputError
 from ..model.basis import Basis
-from ..model.extremes import limiting_age
-from ..model.mortality import Mortality
-from ..model.plain import plain
-from ..model.quantities import force
+from ..model.mortality.base import Mortality
+from ..model.quantities import force, limiting_age
 from ..model.statuses import aged, life
-from ..model.symbols import exact
-from ..numeric.roots import root
+from ..printing.plain import plain
 from .exactness import is_shown
-
-__all__ = ["OldestAge"]
 
 
 def _reduced_moment(order: int) -> sp.Expr:

@@ -9,17 +9,14 @@ from .. import rules
 from ..algebra.domain import Domain
 from ..algebra.functions import depends, fresh_symbol, peel, replace_free
 from ..algebra.normal import normal
-from ..calculus.derivation import Derivation
+from ..algebra.numbers import exact
+from ..deriving.derivation import Derivation
 from ..errors import InputError
 from ..model.basis import Basis
-from ..model.laws import Gompertz
-from ..model.life_table import LifeTable
-from ..model.quantities import density, dies_first, survival
-from ..model.quantity import Quantity
+from ..model.mortality.laws import Gompertz
+from ..model.mortality.life_table import LifeTable
+from ..model.quantities import Quantity, density, dies_first, survival
 from ..model.statuses import age_of
-from ..model.symbols import exact
-
-__all__ = ["fit_gompertz", "order_of_deaths"]
 
 
 def fit_gompertz(table: LifeTable | Any, age: int = 0, step: Any = 25) -> Gompertz:

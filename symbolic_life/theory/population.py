@@ -6,19 +6,22 @@ from typing import Any
 
 import sympy as sp
 
+from ..algebra.numbers import exact
 from ..errors import InputError
 from ..model.basis import Basis
-from ..model.life_table import LifeTable
-from ..model.mortality import Mortality
-from ..model.plain import plain
-from ..model.population import growth_from_deaths, growth_from_size, stable_deaths, stable_size
-from ..model.quantities import death, survival
+from ..model.mortality.base import Mortality
+from ..model.mortality.life_table import LifeTable
+from ..model.quantities import (
+    death,
+    growth_from_deaths,
+    growth_from_size,
+    stable_deaths,
+    stable_size,
+    survival,
+)
 from ..model.statuses import life
-from ..model.symbols import exact
+from ..printing.plain import plain
 from .exactness import is_shown, worked_out
-from .smoothness import IrregularEntry, irregular_entries
-
-__all__ = ["IrregularEntry", "StablePopulation", "irregular_entries", "life_table_from_deaths"]
 
 
 def _positive(value: Any, what: str) -> sp.Expr:

@@ -6,8 +6,9 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.functions import depends, fresh_symbol, plus, replace_free
+from ..algebra.numbers import exact
 from ..errors import InputError
-from ..model.plain import plain
+from ..model.interest import delta, v
 from ..model.quantities import (
     annuity_continuous,
     density,
@@ -17,9 +18,7 @@ from ..model.quantities import (
     survival,
 )
 from ..model.statuses import aged, last
-from ..model.symbols import delta, exact, v
-
-__all__ = ["ContinuousPolicy"]
+from ..printing.plain import plain
 
 
 @dataclass(frozen=True, init=False)

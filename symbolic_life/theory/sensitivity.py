@@ -8,19 +8,18 @@ from .. import rules
 from ..algebra.domain import Domain
 from ..algebra.functions import depends, split_constant
 from ..algebra.normal import normal
+from ..algebra.numbers import exact
 from ..algebra.rational import factored
 from ..algebra.tidy import simplest, tidy
-from ..calculus.rules.parameters import ByParameter, letters_of
-from ..calculus.steps import Context
+from ..deriving.rules.parameters import ByParameter, letters_of
 from ..errors import InputError
 from ..model.basis import Basis
 from ..model.conventions import natural_domain
-from ..model.law import Law
-from ..model.plain import plain
+from ..model.interest import delta
+from ..model.mortality.law import Law
 from ..model.quantities import annuity_continuous, force
-from ..model.symbols import delta, exact
-
-__all__ = ["ageing_relation", "scaling_relation", "sensitivity"]
+from ..printing.plain import plain
+from ..proving.steps import Context
 
 
 def sensitivity(expression: Any, parameter: Any, basis: Basis | None = None) -> sp.Expr:

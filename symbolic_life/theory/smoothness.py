@@ -11,10 +11,10 @@ from statistics import median
 
 import sympy as sp
 
+from ..algebra.numbers import exact
 from ..errors import InputError
-from ..model.life_table import LifeTable
-from ..model.population import FOURTH_DIFFERENCE
-from ..model.symbols import exact
+from ..model.mortality.life_table import LifeTable
+from ..model.quantities import FOURTH_DIFFERENCE
 
 _FROM_ROUNDING = Fraction(sum(map(abs, FOURTH_DIFFERENCE.values())), 2)
 _SHARE_EXPLAINED = Fraction(3, 4)

@@ -7,13 +7,13 @@ from typing import Any
 import sympy as sp
 from sympy.core.assumptions import check_assumptions
 
+from ..algebra.numbers import exact
 from ..errors import InputError
 from ..model.basis import Basis
-from ..model.mortality import Mortality
-from ..model.plain import plain
-from ..model.symbols import exact
-from ..reading.expressions import read
-from ..reading.scope import Scope
+from ..model.mortality.base import Mortality
+from ..printing.plain import plain
+from ..reading.formulas.expressions import read
+from ..reading.formulas.scope import Scope
 
 _ANY_BASIS = Basis()
 

@@ -8,17 +8,17 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
+from ..algebra.numbers import number_from_text
 from ..algebra.precision import exclusive, precision
 from ..errors import InputError, ReadError, SymbolicLifeError
 from ..model.basis import Basis
-from ..model.symbols import number_from_text
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.digits import decimal_order, shortest, significant
 from ..numeric.evaluate import bits_for, is_accurate
-from ..reading.expressions import read
-from ..reading.grids import Record, read_records
-from ..reading.printed import decimal_mark, readings
+from ..reading.formulas.expressions import read
+from ..reading.sheets.grids import Record, read_records
+from ..reading.sheets.printed import decimal_mark, readings
 from .arguments import basis_of, expression_of, name_of, place
 from .evaluator import Evaluator, Values, as_value, require_digits
 from .plan import Unvalued, notes_on, recorded

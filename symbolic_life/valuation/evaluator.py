@@ -7,20 +7,20 @@ from typing import Any, TypeVar
 import sympy as sp
 from flint import fmpq
 
+from ..algebra.numbers import exact
 from ..errors import EvaluationError, InputError, PrecisionError
 from ..model.basis import Basis
-from ..model.plain import plain
 from ..model.quantities import equivalent_age
-from ..model.symbols import exact
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.compiler import SHORTCUTS, Frame, Program
 from ..numeric.digits import significant
 from ..numeric.engines import approximate
 from ..numeric.evaluate import as_fraction, enclose, holds, precisions, run_at, shortfall
-from .columns import Column, with_columns
+from ..printing.plain import plain
+from .exact_values import is_exactly
 from .plan import plan_for, symbols_named, with_fractions_lifted
-from .proving import is_exactly
+from .recurrences import KnownValues, with_columns
 
 Result = TypeVar("Result")
 Values = Sequence[fmpq | sp.Expr]
@@ -163,7 +163,7 @@ class Evaluator:
             plan = self._plan
             self._program, columns = with_columns(self.expression, plan.basis, plan.domain)
             for name, (recurrence, movers) in columns.items():
-                self._frame[name] = Column(recurrence, bool(movers & self._runs))
+                self._frame[name] = KnownValues(recurrence, bool(movers & self._runs))
         frame = self._frame | dict(zip(self._plan.frame_keys, values, strict=True))
         try:
             return frame if all(is_met(frame) for is_met in self._plan.conditions) else None

@@ -9,13 +9,13 @@ import sympy as sp
 from ..algebra.domain import Domain
 from ..errors import InputError
 from ..model.basis import Basis, mortalities
-from ..model.life_table import LifeTable
-from ..model.mortality import Unspecified
-from ..model.plain import plain
-from ..model.quantity import Quantity
+from ..model.interest import INTEREST_SYMBOLS, i, ordinary
+from ..model.mortality.base import Unspecified
+from ..model.mortality.life_table import LifeTable
+from ..model.quantities import Quantity
 from ..model.statuses import Status
-from ..model.symbols import INTEREST_SYMBOLS, i, ordinary
 from ..numeric.compiler import Condition, Program, compiled, compiled_condition, key_of
+from ..printing.plain import plain
 
 _TIMES = ("t", "n", "defer")
 

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ..hooks import Displayed
 from ..model.basis import Basis
-from ..model.plain import plain
+from ..printing.plain import plain
 
 FORMAT = 1
 
@@ -19,7 +20,7 @@ class ValueRow(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ValueGrid:
+class ValueGrid(Displayed):
     """The values of one expression. With no keys there is one row.
 
     `digits` is None where the values are exact fractions.
@@ -32,11 +33,6 @@ class ValueGrid:
     digits: int | None
     certified: bool
     notes: tuple[str, ...]
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        from ..render.notebook import bundle
-
-        return bundle(self)
 
     def header(self) -> dict[str, Any]:
         """All of the JSON but its rows."""
@@ -84,7 +80,7 @@ class ComparedColumn:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     """A file of another program's values beside ours. `digits` is the gate, if there is one."""
 
     file: str
@@ -108,11 +104,6 @@ class Comparison:
             "passed": self.passed,
             "columns": [self._column_data(column) for column in self.columns],
         }
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        from ..render.notebook import bundle
-
-        return bundle(self)
 
     def _column_data(self, column: ComparedColumn) -> dict[str, Any]:
         return {

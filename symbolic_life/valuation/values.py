@@ -14,16 +14,15 @@ from mpmath.libmp import from_man_exp, from_rational
 
 from ..algebra.precision import exclusive
 from ..errors import InputError, SymbolicLifeError
-from ..model import quantities
 from ..model.basis import Basis
-from ..model.plain import decimal_text, plain
-from ..model.quantity import Quantity
+from ..model.quantities import Benefit, Contract, death, force, survival, survivors
 from ..model.statuses import each_life
 from ..numeric.arithmetic import Number
 from ..numeric.digits import shortest
 from ..numeric.engines import require_engine
 from ..numeric.evaluate import as_fraction, bits_for, is_accurate
-from ..reading.ranges import MOST_VALUES, read_values
+from ..printing.plain import decimal_text, plain
+from ..reading.formulas.ranges import MOST_VALUES, read_values
 from .arguments import basis_of, expression_of, name_of, numbers_of, place
 from .evaluator import Evaluator, Values, as_value, require_digits
 from .plan import notes_on, recorded
@@ -114,7 +113,7 @@ def _evaluator(
 
 def _with_open_ages(expression: Any, point: dict[str, sp.Expr]) -> tuple[Any, dict[str, sp.Expr]]:
     """Move a quantity's ages into the point, so that a loop over ages compiles it only once."""
-    if type(expression).__module__ != quantities.__name__ or not isinstance(expression, Quantity):
+    if not isinstance(expression, Benefit | Contract | survival | death | force | survivors):
         return expression, point
     point = dict(point)
 
@@ -125,7 +124,7 @@ def _with_open_ages(expression: Any, point: dict[str, sp.Expr]) -> tuple[Any, di
         return sp.Symbol(name)
 
     statuses = [each_life(status, opened) for status in expression.statuses]
-    return sp.Expr.__new__(type(expression), *statuses, *expression.arguments.values()), point
+    return sp.Expr.__new__(type(expression), *statuses, *expression.args[len(statuses) :]), point
 
 
 @exclusive

@@ -18,7 +18,7 @@ import sympy as sp
 
 import symbolic_life as sl
 from symbolic_life.algebra.tidy import tidy
-from symbolic_life.model.laws import LAWS
+from symbolic_life.model.mortality.laws import LAWS
 
 WRITTEN = [
     "de_moivre(alpha=alpha)",

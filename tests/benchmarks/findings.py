@@ -6,7 +6,7 @@ from pathlib import Path
 os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
 
 from symbolic_life.auditing.audit import audit_papers, find_paper
-from symbolic_life.auditing.bundled import bundled_papers
+from symbolic_life.deriving.bundled import bundled_papers
 from symbolic_life.render.blocks import Code, Document, Heading, Paragraph
 from symbolic_life.render.content import edition
 from symbolic_life.render.content.findings import tables

@@ -25,8 +25,8 @@ import symbolic_life as sl  # noqa: E402
 from symbolic_life.algebra.functions import Dots  # noqa: E402
 from symbolic_life.numeric.evaluate import enclose  # noqa: E402
 from symbolic_life.reading.bases import read_basis  # noqa: E402
-from symbolic_life.reading.expressions import read_formula  # noqa: E402
-from symbolic_life.reading.scope import Scope  # noqa: E402
+from symbolic_life.reading.formulas.expressions import read_formula  # noqa: E402
+from symbolic_life.reading.formulas.scope import Scope  # noqa: E402
 
 
 def letter(name):

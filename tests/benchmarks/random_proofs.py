@@ -15,14 +15,14 @@ import sympy as sp
 from random_values import run
 
 import symbolic_life as sl
-from symbolic_life.algebra.accumulations import has_formal_parts
 from symbolic_life.algebra.normal import normal
-from symbolic_life.calculus.decision import decide
-from symbolic_life.calculus.proof import proves, signs_of
+from symbolic_life.algebra.sums_and_integrals import has_formal_parts
 from symbolic_life.model.conventions import formula_domain
-from symbolic_life.reading.building import Link
-from symbolic_life.reading.expressions import read_formula
-from symbolic_life.reading.scope import Scope
+from symbolic_life.proving.decision import decide
+from symbolic_life.proving.proof import proves, signs_of
+from symbolic_life.reading.formulas.building import Link
+from symbolic_life.reading.formulas.expressions import read_formula
+from symbolic_life.reading.formulas.scope import Scope
 
 FACTS = ["{} > 0", "{} >= 0", "{} > 1", "{} < 0", "{} <= 0", "0 < {} < 1", "0 <= {} <= 1"]
 FACTS += ["{} > -1", "-1 < {} < 1", "-1 <= {} < 1", "{} != 0", "{} >= 2", "{} real"]

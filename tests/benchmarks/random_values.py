@@ -19,7 +19,7 @@ import sympy as sp  # noqa: E402
 import symbolic_life as sl  # noqa: E402
 from symbolic_life.algebra.precision import precision  # noqa: E402
 from symbolic_life.errors import UndefinedError  # noqa: E402
-from symbolic_life.model.laws import LAWS  # noqa: E402
+from symbolic_life.model.mortality.laws import LAWS  # noqa: E402
 from symbolic_life.numeric import arithmetic as ar  # noqa: E402
 from symbolic_life.numeric.engines import approximate  # noqa: E402
 from symbolic_life.numeric.evaluate import enclose  # noqa: E402

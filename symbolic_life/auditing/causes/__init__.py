@@ -1,6 +1,6 @@
 """Why printed figures differ. A cause is found by search, and never changes a verdict."""
 
-from ...reading.paper import Item
+from ...reading.papers.paper import Item
 from .bases import find_other_basis
 from .cases import Case
 from .constants import weigh_rounded_constants

@@ -13,11 +13,10 @@ import sympy as sp
 from ...algebra.functions import free_symbols, peel, plus, replace_free
 from ...errors import SymbolicLifeError
 from ...model import quantities as q
-from ...model.plain import plain
-from ...model.quantity import Quantity
-from ...model.standard import commutation_N
+from ...model.interest import INTEREST_SYMBOLS, i, in_terms_of_rate
+from ...model.quantities import Quantity, commutation_N
 from ...model.statuses import age_of, each_life, life, lives
-from ...model.symbols import INTEREST_SYMBOLS, i, in_terms_of_rate
+from ...printing.plain import plain
 from .cases import (
     CHANCE_ALLOWED,
     EXACT,

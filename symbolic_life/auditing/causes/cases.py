@@ -9,8 +9,8 @@ import sympy as sp
 from flint import fmpq
 
 from ...numeric.digits import brief
-from ...reading.paper import Cell
-from ...reading.printed import PrintedNumber
+from ...reading.papers.paper import Cell
+from ...reading.sheets.printed import PrintedNumber
 
 EXACT, NEAR = Fraction(1, 2), Fraction(2)
 # A hypothesis is reported only if luck would fit the figures as well less often than this.

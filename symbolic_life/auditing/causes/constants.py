@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mat
 
 from ...numeric.evaluate import as_fraction
-from ...reading.printed import PrintedNumber
+from ...reading.sheets.printed import PrintedNumber
 from .cases import EXACT, NEAR, Case, Trial, as_fmpq, decimal, rounded
 from .values import Values
 

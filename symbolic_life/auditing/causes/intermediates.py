@@ -11,10 +11,10 @@ import sympy as sp
 
 from ...algebra.functions import free_symbols, replace_free
 from ...errors import SymbolicLifeError
-from ...model.plain import plain
+from ...model.interest import delta, i, in_terms_of_rate, v
 from ...model.quantities import annuity_due
-from ...model.symbols import delta, i, in_terms_of_rate, v
-from ...reading.scope import Scope
+from ...printing.plain import plain
+from ...reading.formulas.scope import Scope
 from .cases import (
     CHANCE_ALLOWED,
     NEAR,

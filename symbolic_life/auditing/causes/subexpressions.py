@@ -15,9 +15,8 @@ import sympy as sp
 
 from ...algebra.domain import Domain
 from ...algebra.functions import free_symbols, peel, rebuilt, replace_free
-from ...model.quantities import annuity_due, endowment, insurance
-from ...model.quantity import Quantity, Setting
-from ...model.symbols import INTEREST_SYMBOLS
+from ...model.interest import INTEREST_SYMBOLS, rate_of_discount
+from ...model.quantities import Quantity, Setting, annuity_due, endowment, insurance
 
 Powers = tuple[tuple[sp.Expr, sp.Expr], ...]
 _ACCUMULATIONS = (sp.Sum, sp.Integral, sp.Product)
@@ -63,7 +62,7 @@ def opened(expression: sp.Expr, route: Route) -> sp.Expr:
     if route is Route.ANNUITIES and isinstance(expression, insurance | endowment):
         x, n, rate = expression.status, expression["n"], expression["i"]
         if expression in (insurance(x, i=rate), endowment(x, n, rate)):
-            return 1 - rate / (1 + rate) * annuity_due(x, n, i=rate)
+            return 1 - rate_of_discount(rate) * annuity_due(x, n, i=rate)
     if isinstance(expression, Quantity):
         if not type(expression).signature.get("i"):
             return expression

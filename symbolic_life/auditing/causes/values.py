@@ -7,10 +7,10 @@ import sympy as sp
 from flint import fmpq
 
 from ...algebra.functions import free_symbols
+from ...algebra.numbers import exact
 from ...algebra.precision import precision
 from ...errors import SymbolicLifeError
 from ...model.basis import Basis
-from ...model.symbols import exact
 from ...numeric import arithmetic as ar
 from ...numeric.arithmetic import Number
 from ...numeric.evaluate import as_fraction, bits_for, is_accurate, refine

@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.crossing import FirstZero
 from ...algebra.functions import Attained, Corner, Hazard, Living, Nearby, OfAge, Provided, peel
+from ...algebra.roots import FirstZero
 from ...errors import (
     BeyondLifeError,
     CornerError,
@@ -18,9 +18,9 @@ from ...errors import (
     PrecisionError,
     UndefinedError,
 )
-from ...model.life_table import LifeTable
 from ...model.lookups import Lookup
-from ...model.plain import plain
+from ...model.mortality.life_table import LifeTable
+from ...printing.plain import plain
 from .numbers import ONE, ZERO, Real, arithmetic
 from .totals import Totals
 
@@ -263,8 +263,7 @@ class _Evaluator:
 
     def _root(self, root: Any) -> Program:
         """By halving a range on whose ends the function has opposite signs."""
-        (variable,), body, ar = root.args[0].variables, root.args[0].expr, self.ar
-        lower, upper = root.args[1:] or (sp.S.Zero, sp.oo)
+        (body, variable, lower, upper), ar = root.parts, self.ar
 
         def run(values: Values) -> Real:
             function, low = self._along(body, variable, values), self.program(lower)(values)

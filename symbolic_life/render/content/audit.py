@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...auditing.findings import Audit
-from ...model.plain import plain
+from ...printing.plain import plain
 from .edition import document, without_figures
 from .findings import COLUMNS, finding_data, finding_record
 from .phrases import basis_notes

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...auditing.check import Check
+from ...auditing.formulas.check import Check
 from ..blocks import Block, Code, Document, Line, Math, Record, Verdict
 from .findings import COLUMNS, explanation_line, finding_record, repair_lines
 from .phrases import basis_line, basis_notes, conditions_line

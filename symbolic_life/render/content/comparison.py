@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...model.plain import plain
+from ...printing.plain import plain
 from ...valuation.results import ComparedColumn, Comparison
 from ..blocks import Block, Cell, Document, Heading, Math, Paragraph, Table, Verdict, plural
 from .phrases import basis_paragraphs, key_name

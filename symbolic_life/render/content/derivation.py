@@ -6,15 +6,15 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.functions import OfAge
-from ...calculus.derivation import Derivation
-from ...calculus.steps import Step, Words
+from ...deriving.derivation import Derivation
 from ...model.basis import Basis, mortalities
-from ...model.latex import latex
-from ...model.lettering import Lettered
-from ...model.mortality import Mortality, Unspecified
-from ...model.plain import plain
-from ...model.quantity import Quantity
-from ...model.symbols import INTEREST_SYMBOLS, i
+from ...model.interest import INTEREST_SYMBOLS, i
+from ...model.mortality.base import Mortality, Unspecified
+from ...model.quantities import Quantity
+from ...printing.latex import latex
+from ...printing.lettering import Lettered
+from ...printing.plain import plain
+from ...proving.steps import Step, Words
 from ..blocks import (
     Block,
     Document,

@@ -9,9 +9,9 @@ from typing import cast
 
 from ...auditing.findings import Audit, Finding
 from ...errors import SymbolicLifeError
-from ...model.lettering import Lettered
-from ...reading.expressions import read, read_formula
-from ...reading.paper import Claim, Formula, Item
+from ...printing.lettering import Lettered
+from ...reading.formulas.expressions import read, read_formula
+from ...reading.papers.paper import Claim, Formula, Item
 from .. import blocks as b
 from . import derivation
 from .findings import (

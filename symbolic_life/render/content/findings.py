@@ -7,9 +7,9 @@ from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from ...auditing.bundled import bundled_papers
 from ...auditing.findings import Audit, Finding
-from ...model.lettering import Lettered
+from ...deriving.bundled import bundled_papers
+from ...printing.lettering import Lettered
 from ..blocks import Code, Inline, Line, Math, Spelled
 from .phrases import place
 

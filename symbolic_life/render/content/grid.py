@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...model.plain import plain
+from ...printing.plain import plain
 from ...valuation.results import ValueGrid
 from ..blocks import Block, Cell, Display, Document, Math, Paragraph, Table, Value, plural
 from .phrases import basis_paragraphs, key_name

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from ...algebra.numbers import percent_text
 from ...model.basis import Basis
-from ...model.law import Law
-from ...model.lettering import GREEK, percent_text
-from ...model.plain import plain
-from ...model.symbols import delta, i
+from ...model.interest import delta, i
+from ...model.mortality.law import Law
+from ...printing.lettering import GREEK
+from ...printing.plain import plain
 from ..blocks import Inline, Line, Math, Paragraph, Spelled, joined
 
 

@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import Any
 
 from ...auditing.findings import Audit, Finding
-from ...model.plain import plain
-from ...model.quantity import Quantity
-from ...reading.paper import Table
+from ...model.quantities import Quantity
+from ...printing.plain import plain
+from ...reading.papers.paper import Table
 from .. import blocks as b
 from ..plots import Curve, Plot
 from .findings import cause_of, cell_place, figure_text, own_errata, own_words, table_sentences

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...model.basis import Basis
-from ...model.latex import latex
-from ...model.plain import plain
+from ...printing.latex import latex
+from ...printing.plain import plain
 from ..blocks import Display, Document, Figure, Math, Paragraph
 from ..plots import Plot
 from .phrases import basis_line

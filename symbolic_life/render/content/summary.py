@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from ...auditing.findings import Audit, Finding
-from ...reading.paper import Formula
+from ...reading.papers.paper import Formula
 from ..blocks import Block, Code, Document, Heading, Line, Paragraph, Table, Verdict, plural
 from .brief import erratum_line, table_line
 from .findings import (

@@ -1,0 +1,1 @@
+"""Verdicts on printed figures and tables."""

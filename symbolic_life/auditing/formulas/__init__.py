@@ -1,0 +1,1 @@
+"""Verdicts on formulas and claims."""

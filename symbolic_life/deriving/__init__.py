@@ -1,0 +1,1 @@
+"""Derivations, and the rules and strategy that write them. Nothing here is trusted."""

@@ -1,0 +1,1 @@
+"""Laws, life tables, selection and rating."""

@@ -1,0 +1,421 @@
+"""A law of mortality: one defining formula and the domain of its parameters."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, pairwise
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from ...algebra.antiderivatives import antiderivative, increment, summands
+from ...algebra.derivatives import first_switch, in_case
+from ...algebra.domain import Domain
+from ...algebra.functions import Attained, Living, depends, fresh_symbol, linear_in, replace_free
+from ...algebra.limits import NoLimit
+from ...algebra.normal import normal
+from ...algebra.numbers import exact
+from ...algebra.rational import factored
+from ...algebra.regularity import is_smooth
+from ...algebra.tidy import in_factors, tidy
+from ...errors import InputError
+from ...hooks import plain
+from .base import Mortality
+from .end_of_life import age_where_negative, first_zero
+
+AGE = sp.Dummy("x")
+_TIME, _MOMENT = sp.Dummy("t"), sp.Dummy("s")
+_IN_PIECES = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Min, sp.Max, sp.Abs)
+
+
+class Law(Mortality):
+    """A law, defined by its force (`kind` "mu") or by its survivors (`kind` "l")."""
+
+    @property
+    def kind(self) -> str:
+        raise NotImplementedError
+
+    def formula(self, age: sp.Expr) -> sp.Expr:
+        """The defining formula at an age."""
+        raise NotImplementedError
+
+    @property
+    def limiting_age(self) -> sp.Expr:
+        return self._specialise(_limiting_age(self.general()))
+
+    @property
+    def has_density(self) -> bool:  # type: ignore[override]
+        return _has_density(self.general())
+
+    def survivors(self, age: sp.Expr, since: sp.Expr = sp.oo) -> sp.Expr:
+        if self.kind == "l":
+            return Living(self.formula(age), self.remaining(age))
+        return self.survival(sp.S.Zero, age)
+
+    def survival(self, age: sp.Expr, time: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
+        formula = self._specialise(_survival(self.general()), {AGE: age, _TIME: time})
+        return Attained(Living(formula, self.remaining(age + time)), self.remaining(age), age)
+
+    def force(self, age: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
+        formula = self._specialise(_force(self.general()), {AGE: age})
+        return Attained(formula, self.remaining(age), age)
+
+    def _require_falling(self) -> None:
+        if fault := _fault(self):
+            raise InputError(f"{plain(self)} is no law of mortality: {fault}")
+
+    def _specialise(self, general: sp.Expr, at: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr:
+        return replace_free(general, {**self.parameters, **at})
+
+    def equation(self) -> sp.Eq:
+        """The defining formula with each parameter as its letter."""
+        age = fresh_symbol(self.general().free_symbols, "xyz")
+        left = sp.Function(self.kind)(age)
+        return sp.Eq(left, self.general().formula(age), evaluate=False)
+
+    def _latex(self, printer: Any) -> str:
+        equation = self.equation()
+        letter = r"\mu" if self.kind == "mu" else self.kind
+        text = (
+            f"{letter}_{{{printer._print(equation.lhs.args[0])}}} = {printer._print(equation.rhs)}"
+        )
+        given = {letter: value for letter, value in self.parameters.items() if letter != value}
+        values = (f"{printer._print(letter)} = {printer._print(v)}" for letter, v in given.items())
+        return r",\quad ".join([text, *values])
+
+
+def _domain(law: Law) -> Domain:
+    return Domain().given(*law.conditions, AGE > 0, _TIME > 0)
+
+
+@lru_cache(maxsize=256)
+def _limiting_age(law: Law) -> sp.Expr:
+    """Where l, the force's denominator, or a denominator in an exponent first vanishes."""
+    domain, formula = _domain(law), law.formula(AGE)
+    ends = [first_zero(divisor, AGE, domain) for divisor in _divisors_in_exponents(formula, domain)]
+    if law.kind == "l" and not ends and domain.positive(formula):
+        return sp.oo
+    for factor in sp.Mul.make_args(formula if formula.has(sp.floor) else factored(formula)):
+        base, power = factor.as_base_exp()
+        vanishes = not domain.negative(power) if law.kind == "l" else domain.negative(power)
+        if vanishes and depends(base, AGE) and not domain.nonzero(base):
+            ends.append(first_zero(base, AGE, domain))
+    if None in ends and law.kind == "l":
+        ends = [first_zero(formula, AGE, domain)]  # as written, it may show a bound
+    if None in ends:
+        raise InputError(
+            f"cannot tell at what age life ends under {plain(law)}: give its parameters values, "
+            "or assume conditions that settle it"
+        )
+    ends = [end for end in dict.fromkeys(ends) if end is not sp.oo]
+    return tidy(sp.Min(*ends), domain) if ends else sp.oo
+
+
+def _is_in_pieces(formula: sp.Expr) -> bool:
+    return any(depends(part, AGE) for part in formula.atoms(*_IN_PIECES))
+
+
+def _divisors_in_exponents(formula: sp.Expr, domain: Domain) -> list[sp.Expr]:
+    """Those that may vanish, as in exp(-x/(w - x))."""
+    powers = () if _is_in_pieces(formula) else formula.atoms(sp.Pow, sp.exp)
+    inner = (part for power in powers for part in power.as_base_exp()[1].atoms(sp.Pow))
+    divisors = {part.base for part in inner if part.exp.is_negative and depends(part.base, AGE)}
+    return sorted((d for d in divisors if not domain.nonzero(d)), key=sp.default_sort_key)
+
+
+@lru_cache(maxsize=256)
+def _has_density(law: Law) -> bool:
+    """Whether l is smooth, and does not drop at the limiting age as under mu = 1/sqrt(w - x)."""
+    formula = law.formula(AGE)
+    if law.kind == "l":
+        return not _is_in_pieces(formula)
+    if _limiting_age(law) is sp.oo:
+        return True
+    domain = _domain(law)
+    return all(
+        domain.nonnegative(-1 - power) or first_zero(base, AGE, domain) is sp.oo
+        for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(factored(formula)))
+        if domain.negative(power) and depends(base, AGE) and not domain.nonzero(base)
+    )
+
+
+@lru_cache(maxsize=256)
+def _fault(law: Law) -> str | None:
+    """What shows that this is no law of mortality, if anything is found."""
+    domain, formula = _domain(law), law.formula(AGE)
+    at_birth = law.formula(sp.S.Zero)
+    if formula.has(sp.nan, sp.zoo, sp.I):
+        return "its formula has no real value"
+    if law.kind == "l" and not at_birth.has(sp.nan, sp.zoo) and domain.nonnegative(-at_birth):
+        return f"at age 0, l is {plain(at_birth)}"
+    falling = formula if law.kind == "mu" else -formula.diff(AGE)
+    if law.kind == "l" and _is_in_pieces(formula):  # a derivative does not see a jump
+        falling = law.formula(sp.Max(AGE - 1, 0)) - formula
+    if domain.nonnegative(falling):
+        return None
+    try:
+        end = law.limiting_age if isinstance(law, NamedLaw) else _limiting_age(law)
+    except InputError:
+        end = sp.oo
+    age = age_where_negative(falling, AGE, end, domain.without(AGE))
+    if age is None:
+        return None
+    return f"at age {plain(age)}, " + ("the force is negative" if law.kind == "mu" else "l rises")
+
+
+def _living(law: Law, age: sp.Expr) -> Domain:
+    end = _limiting_age(law)
+    return _domain(law).given(*(age < e for e in sp.Min.make_args(end) if e is not sp.oo))
+
+
+@lru_cache(maxsize=256)
+def _force(law: Law) -> sp.Expr:
+    formula = law.formula(AGE)
+    if law.kind == "mu":
+        return formula
+    domain = _living(law, AGE)
+    slope = -formula.diff(AGE) / formula
+    forms = (in_factors(slope, domain), in_factors(normal(slope, domain), domain))
+    return min(forms, key=sp.count_ops)
+
+
+@lru_cache(maxsize=256)
+def _survival(law: Law) -> sp.Expr:
+    domain = _living(law, AGE + _TIME)
+    if law.kind == "l":
+        ratio = tidy(law.formula(AGE + _TIME) / law.formula(AGE), domain)
+        is_algebraic = not any(p.as_base_exp()[1].has(AGE) for p in ratio.atoms(sp.Pow, sp.exp))
+        return (
+            in_factors(ratio, domain) if is_algebraic and law.limiting_age is not sp.oo else ratio
+        )
+    if not law.formula(AGE).xreplace({sp.floor(AGE): _TIME}).has(AGE) and law.formula(AGE).has(AGE):
+        return sp.exp(-_hazard_by_years(law))
+    if _is_in_pieces(law.formula(AGE)) and (alive := _survivors_in_pieces(law)) is not None:
+        return replace_free(alive, {AGE: AGE + _TIME}) / alive
+    hazard = _integrated(law.formula(_MOMENT), AGE, AGE + _TIME, domain)
+    if hazard is None:
+        return sp.exp(-sp.Integral(law.formula(_MOMENT), (_MOMENT, AGE, AGE + _TIME)))
+    return tidy(sp.exp(-hazard), domain)
+
+
+def _integrated(force: sp.Expr, start: sp.Expr, end: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """The integral of a force, written in `_MOMENT`, between two ages; None if none is found."""
+    inside = domain.between(_MOMENT, start, end)
+    primitive = antiderivative(force, _MOMENT, inside)
+    if primitive is None or not is_smooth(primitive, _MOMENT, inside):
+        return None
+    parts = [tidy(part, inside) for part in summands(primitive, _MOMENT)]
+    try:
+        rises = [increment(part, _MOMENT, start, end, domain) for part in parts]
+    except NoLimit:
+        return None
+    return sp.Add(*(factored(_split_powers(rise)) for rise in rises))
+
+
+def _survivors_in_pieces(law: Law) -> sp.Expr | None:
+    """l, for a force whose formula changes at ages that can be put in order."""
+    force, domain = law.formula(_MOMENT), _domain(law)
+    turns = [part for part in force.atoms(sp.Rel, sp.Min, sp.Max) if depends(part, _MOMENT)]
+    lines = [linear_in(a - b, _MOMENT) for part in turns for a, b in combinations(part.args, 2)]
+    if not lines or None in lines or _limiting_age(law) is not sp.oo:
+        return None
+    ages = {-line[1] / line[0] for line in lines if line}
+    ends = [age for age in ages if not domain.nonnegative(-age)]
+    ends.sort(key=lambda age: sum(domain.positive(age - other) for other in ages))
+    if not all(domain.positive(b - a) for a, b in pairwise([sp.S.Zero, *ends])):
+        return None
+    pieces, before = [], sp.S.Zero
+    for start, end in pairwise([sp.S.Zero, *ends, sp.oo]):
+        piece, inside = force, domain.between(_MOMENT, start, end)
+        while (switch := first_switch(piece, _MOMENT)) is not None:
+            if len(signs := inside.signs(switch)) > 1:
+                return None
+            piece = in_case(piece, switch, *signs)
+        so_far = _integrated(piece, start, AGE, domain.given(start < AGE))
+        if so_far is None or so_far.has(sp.nan):
+            return None
+        pieces.append((sp.exp(-before - so_far), sp.true if end is sp.oo else end > AGE))
+        before += 0 if end is sp.oo else replace_free(so_far, {AGE: end})
+    return sp.Piecewise(*pieces)
+
+
+def _hazard_by_years(law: Law) -> sp.Expr:
+    """The integral of a force that is constant within each year of age."""
+    year, end = sp.Dummy("j"), AGE + _TIME
+    in_year = law.formula(AGE).xreplace({sp.floor(AGE): year})
+    begun, ended = ((age - sp.floor(age)) * law.formula(age) for age in (AGE, end))
+    return sp.Sum(in_year, (year, sp.floor(AGE), sp.floor(end) - 1)) + ended - begun
+
+
+def _split_powers(expression: sp.Expr) -> sp.Expr:
+    """c^(x+t) as c^x c^t, so that the age comes out as a factor."""
+
+    def split(power: sp.Expr) -> sp.Expr:
+        base, exponent = power.as_base_exp()
+        of_age, rest = sp.expand_mul(exponent).as_independent(_TIME, as_Add=True)
+        return base**of_age * base**rest
+
+    return expression.replace(
+        lambda e: (e.is_Pow or isinstance(e, sp.exp)) and linear_in(e.as_base_exp()[1], _TIME),
+        split,
+    )
+
+
+@dataclass(frozen=True)
+class Form:
+    """One parametrisation of a named law.
+
+    `parameters` maps each letter to a realistic range. `formula` takes the age and then the
+    parameters, and `domain` takes the parameters.
+    """
+
+    parameters: Mapping[str, tuple[str, str]]
+    formula: Callable[..., sp.Expr]
+    domain: Callable[..., Iterable[Any]]
+    kind: str = "mu"
+
+
+class NamedLaw(Law):
+    """A law with a name. The first form that has every given parameter is the one in use."""
+
+    name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    spellings: ClassVar[dict[str, str]] = {}
+    """Other words for its parameters."""
+    forms: ClassVar[tuple[Form, ...]]
+
+    def __new__(cls, *stored: Any, **given: Any) -> "NamedLaw":
+        if stored and isinstance(stored[0], Str):
+            return sp.Basic.__new__(cls, *stored)
+        spelled = {cls.spellings.get(word, word): value for word, value in given.items()}
+        if len(spelled) < len(given):
+            raise InputError(f"{cls.name} is given one parameter twice, in ({', '.join(given)})")
+        given = spelled
+        form = next((f for f in cls.forms if set(given) <= set(f.parameters)), None)
+        if stored or form is None:
+            choices = " or ".join(f"({', '.join(f.parameters)})" for f in cls.forms)
+            received = "values without names" if stored else f"({', '.join(given)})"
+            raise InputError(f"{cls.name} takes the named parameters {choices}, not {received}")
+        values = [exact(given.get(letter, sp.Symbol(letter))) for letter in form.parameters]
+        law = sp.Basic.__new__(cls, Str(" ".join(form.parameters)), *values)
+        law._require_domain()
+        return law
+
+    def _require_domain(self) -> None:
+        for needed in self.general().conditions:
+            if Domain().implies(sp.Not(needed.xreplace(self.parameters))):
+                formula = _as_function(self.formula(AGE))
+                written = WrittenLaw(Str(self.kind), formula, sp.Tuple(*self._other_conditions()))
+                fault = _fault(written)
+                verdict = f"is no law of mortality: {fault};" if fault else "is out of range:"
+                raise InputError(f"{plain(self)} {verdict} {self.name} needs {plain(needed)}")
+        if not self.free_symbols:
+            self._require_falling()
+
+    def _other_conditions(self) -> tuple[sp.Rel, ...]:
+        try:
+            return self.conditions
+        except TypeError:  # SymPy refuses to compare what has no real value
+            return ()
+
+    @property
+    def form(self) -> Form:
+        return next(f for f in self.forms if " ".join(f.parameters) == str(self.args[0]))
+
+    @property
+    def kind(self) -> str:
+        return self.form.kind
+
+    def formula(self, age: sp.Expr) -> sp.Expr:
+        return self.form.formula(age, *self.args[1:])
+
+    @property
+    def parameters(self) -> dict[sp.Symbol, sp.Expr]:
+        return dict(zip(map(sp.Symbol, self.form.parameters), self.args[1:], strict=True))
+
+    @property
+    def conditions(self) -> tuple[sp.Rel, ...]:
+        return tuple(c for c in self.form.domain(*self.args[1:]) if c.free_symbols)
+
+    @property
+    def typical(self) -> dict[sp.Symbol, tuple[sp.Rational, sp.Rational]]:
+        ranges = zip(self.args[1:], self.form.parameters.values(), strict=True)
+        return {p: (exact(low), exact(high)) for p, (low, high) in ranges if p.is_Symbol}
+
+    def with_values(self, values: dict[sp.Symbol, sp.Expr]) -> "NamedLaw":
+        given = {p: values.get(p, own.xreplace(values)) for p, own in self.parameters.items()}
+        law = self.func(self.args[0], *given.values())
+        law._require_domain()
+        return law
+
+    def general(self) -> "NamedLaw":
+        return self.func(self.args[0], *self.parameters)
+
+    def _sympystr(self, printer: Any) -> str:
+        values = ", ".join(f"{p}={printer._print(value)}" for p, value in self.parameters.items())
+        return f"{self.name}({values})"
+
+
+class WrittenLaw(Law):
+    """A law written out: `WrittenLaw("mu", a*exp(b*x))` or `WrittenLaw("l", (1 - x/w)**3)`.
+
+    The age is the symbol named x. A parameter that no condition mentions is taken as positive,
+    as above 1 where it is raised to the age in a force, and as below 1 where it is raised to
+    the age in l or is a weight p beside 1 - p.
+    """
+
+    def __new__(cls, kind: Any, formula: Any, conditions: Iterable[Any] = ()) -> "WrittenLaw":
+        if isinstance(kind, Str):
+            return sp.Basic.__new__(cls, kind, formula, conditions)
+        if kind not in ("mu", "l"):
+            raise InputError(f"a law is written as mu = ... or l = ..., not as {kind} = ...")
+        formula = exact(formula)
+        formula = formula.xreplace({s: AGE for s in formula.free_symbols if s.name == "x"})
+        stated = [c for c in conditions if c.free_symbols <= formula.free_symbols]
+        domain = sp.Tuple(*stated, *_defaults(kind, formula, stated))
+        law = sp.Basic.__new__(cls, Str(kind), _as_function(formula), domain)
+        law._require_falling()
+        return law
+
+    def with_values(self, values: dict[sp.Symbol, sp.Expr]) -> "WrittenLaw":
+        law = self.xreplace(values)
+        law._require_falling()
+        return law
+
+    @property
+    def kind(self) -> str:
+        return str(self.args[0])
+
+    def formula(self, age: sp.Expr) -> sp.Expr:
+        return replace_free(self.args[1].expr, {self.args[1].variables[0]: age})
+
+    @property
+    def conditions(self) -> tuple[sp.Rel, ...]:
+        return tuple(c for c in self.args[2] if c.free_symbols)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.kind} = {printer._print(self.formula(sp.Symbol('x')))}"
+
+
+def _as_function(formula: sp.Expr) -> sp.Lambda:
+    # A name that no user can write, and that survives pickling as a Dummy would not.
+    age = sp.Symbol("age of the law")
+    return sp.Lambda(age, formula.xreplace({AGE: age}))
+
+
+def _defaults(kind: str, formula: sp.Expr, stated: list[sp.Rel]) -> list[sp.Rel]:
+    mentioned = set().union(*(condition.free_symbols for condition in stated))
+    powers = [power for power in formula.atoms(sp.Pow) if power.exp.has(AGE)]
+    exponents = [power.exp for power in powers] + [e.args[0] for e in formula.atoms(sp.exp)]
+    defaults = []
+    for parameter in sorted(formula.free_symbols - {AGE} - mentioned, key=str):
+        own = [power for power in powers if power.base == parameter]
+        nested = any(exponent.has(power) for power in own for exponent in exponents)
+        if own and (kind == "mu" or nested):
+            defaults.append(parameter > 1)
+        elif own or 1 - parameter in formula.atoms(sp.Add):
+            defaults += [parameter > 0, parameter < 1]
+        else:
+            defaults.append(parameter > 0)
+    return defaults

@@ -1,0 +1,139 @@
+"""Survivors, survival and the force: what every other quantity is defined by."""
+
+import sympy as sp
+
+from ...algebra.convergence import dies_away
+from ...algebra.functions import plus
+from ...algebra.limits import NoLimit, limit
+from ...errors import EvaluationError
+from ..mortality.base import Veiled
+from ..mortality.law import Law, WrittenLaw
+from ..statuses import aged, horizon, joint, last, life, lives
+from .quantity import REQUIRED, Notation, Quantity, Setting
+
+oo = sp.oo
+
+
+def is_single(status: sp.Basic) -> bool:
+    return not isinstance(status, joint | last)
+
+
+class survivors(Quantity):
+    """l_x. A law starts from l_0 = 1 unless it is written as l; a table keeps its own radix."""
+
+    notation = Notation("l")
+    is_column = is_never_negative = is_divisor = True
+    rank = 2
+
+    def definition(self, setting: Setting) -> sp.Expr:
+        if isinstance(self.status, last):
+            raise EvaluationError("a last-survivor status has no column of survivors")
+        return self if is_single(self.status) else sp.Mul(*map(survivors, self.status.args))
+
+
+class survival(Quantity):
+    """tp_x: the probability that the status still holds after t years."""
+
+    signature = {"t": REQUIRED}
+    notation = Notation("p")
+    is_never_negative = is_divisor = True
+    rank = 1
+
+    def definition(self, setting: Setting) -> sp.Expr:
+        if self["t"] is oo and self.has(Law):
+            if is_single(self.status):
+                return _lasting_share(self.status, setting)
+        elif self["t"] in (0, oo):
+            return sp.S.One if self["t"] == 0 else sp.S.Zero
+        if is_single(self.status):
+            return self
+        members = [survival(member, self["t"]) for member in self.status.args]
+        if isinstance(self.status, joint):
+            return sp.Mul(*members)
+        either = members[0]
+        for member in members[1:]:
+            either = sp.Add(*(p - p * member for p in sp.Add.make_args(either))) + member
+        return either
+
+
+def _lasting_share(single: life, setting: Setting) -> sp.Expr:
+    """Survival for ever: not 0 under a force that dies away, such as exp(-x)."""
+    law, t = single.mortality, setting.variable()
+    law = law.law or law
+    domain = setting.domain.given(*law.conditions)
+    if not isinstance(law, Law) or dies_away(Veiled(law).survivors(t), t, sp.S.Zero, domain):
+        return sp.S.Zero
+    try:
+        return limit(law.survival(single.age, t), t, oo, domain)
+    except NoLimit:
+        raise EvaluationError("the limit of survival under this law was not found") from None
+
+
+class death(Quantity):
+    """tq_x = 1 - tp_x."""
+
+    signature = {"t": REQUIRED}
+    notation = Notation("q")
+    is_never_negative = True
+    rank = 3
+
+    def definition(self, setting: Setting) -> sp.Expr:
+        return 1 - survival(self.status, self["t"])
+
+
+class force(Quantity):
+    """μ_x: the rate at which the status fails now, with all its lives alive."""
+
+    notation = Notation("mu")
+    is_never_negative = True
+    rank = 4
+
+    def definition(self, setting: Setting) -> sp.Expr:
+        if is_single(self.status):
+            return self
+        return (
+            sp.Add(*map(force, self.status.args)) if isinstance(self.status, joint) else sp.S.Zero
+        )
+
+
+def density(status: sp.Basic, time: sp.Expr) -> sp.Expr:
+    """The probability density of the time at which a status fails."""
+    if all(map(is_single, status.args)) and not isinstance(status, last) or is_single(status):
+        return survival(status, time) * force(aged(status, time))
+    others = survival if isinstance(status, joint) else death
+    members = status.args
+    return sp.Add(
+        *(
+            density(member, time)
+            * sp.Mul(*(others(o, time) for o in members[:k] + members[k + 1 :]))
+            for k, member in enumerate(members)
+        )
+    )
+
+
+def has_density(status: sp.Basic) -> bool:
+    return all(one.mortality.has_density for one in lives(status) if isinstance(one, life))
+
+
+def integral_over_life(
+    body: sp.Expr, time: sp.Symbol, status: sp.Basic, start: sp.Expr, term: sp.Expr
+) -> sp.Expr:
+    """The integral over a term, cut short where the status has certainly failed."""
+    end = horizon(status)
+    if end is oo:
+        return sp.Integral(body, (time, start, plus(start, term)))
+    lower = start if start == 0 else sp.Min(start, end)
+    return sp.Integral(body, (time, lower, sp.Min(plus(start, term), end)))
+
+
+def require_no_ties(statuses: tuple[sp.Basic, ...]) -> None:
+    singles = (one for status in statuses for one in lives(status) if isinstance(one, life))
+    for mortality in (one.mortality for one in singles if not one.mortality.has_density):
+        if mortality.has(WrittenLaw):
+            raise EvaluationError(
+                "the order of deaths needs a law whose l is one smooth formula that falls to 0"
+            )
+        raise EvaluationError(
+            "the order of deaths needs the fractional assumption udd on this table: under the "
+            "others, all who reach its last age die at one instant"
+        )

@@ -1,0 +1,1 @@
+"""An expression as plain text or as LaTeX."""

@@ -1,0 +1,1 @@
+"""The trusted core: exact arguments, the search for counterexamples, and verdicts."""

@@ -1,0 +1,1 @@
+"""Expressions and formulas, in plain text and in LaTeX."""

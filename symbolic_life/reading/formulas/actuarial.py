@@ -1,0 +1,395 @@
+"""International actuarial notation, which needs no declaration.
+
+Every script of a symbol must be used by its meaning; one that is left over is refused.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.functions import fresh_symbol, plus
+from ...errors import InputError
+from ...model import quantities as q
+from ...model.interest import discount_factor, i
+from ...model.quantities import QUANTITIES
+from ...model.statuses import age_of, aged, joint, last, lives
+from . import certain
+from .cursor import RINGS
+from .nodes import Node, Row, split, unwrapped
+from .scope import Glyph
+from .subscripts import Read, Subscript, names_only_terms, read_subscript
+
+_ZERO, _ONE, oo = sp.S.Zero, sp.S.One, sp.oo
+_ANNUITIES = {"": "immediate", "ddot": "due", "bar": "continuous"}
+
+
+@dataclass
+class _Symbol:
+    """A glyph's scripts with their values. `take` marks a script as understood."""
+
+    letter: str
+    accent: str
+    below: Subscript
+    scripts: dict[str, sp.Expr]
+    rate: sp.Expr = i
+    is_bar_of_benefit: bool = False
+    taken: set[str] = field(default_factory=set)
+
+    def take(self, name: str, default: Any) -> Any:
+        self.taken.add(name)
+        return self.scripts.get(name, default)
+
+    def lives(self) -> sp.Basic:
+        if not self.below.lives:
+            raise InputError(f"{self.letter} needs a life in its subscript")
+        return self.below.status
+
+    def term(self) -> sp.Expr:
+        """Under an angle, or in the older way as a prescript."""
+        if self.below.has_term:
+            self.taken.add("angle")
+            return self.below.term
+        return self.take("length", oo)
+
+    def rate_of_moment(self) -> sp.Expr:
+        moment = self.take("moment", _ONE)
+        return self.rate if moment == 1 else (1 + self.rate) ** moment - 1
+
+    def variable(self) -> sp.Symbol:
+        values = [*self.scripts.values(), self.rate, *(m.value for m in self.below.members)]
+        return fresh_symbol(set().union(*(value.free_symbols for value in values)))
+
+    def left_over(self) -> list[str]:
+        present = {
+            "the angle": self.below.has_term and "angle" not in self.taken,
+            "the numeral": self.below.is_ranked and "rank" not in self.taken,
+            "the stroke": self.below.after is not None and "after" not in self.taken,
+            "the long bar": self.below.is_guaranteed and "guarantee" not in self.taken,
+        }
+        words = {"m": "the superscript in brackets", "moment": "the raised prescript"}
+        unused = (words.get(name, "the prescript") for name in self.scripts.keys() - self.taken)
+        return sorted({*unused, *(word for word, is_left in present.items() if is_left)})
+
+
+def _annuity(s: _Symbol) -> sp.Expr:
+    rate, defer, term = s.rate_of_moment(), s.take("defer", _ZERO), s.term()
+    m = _ONE if s.accent == "bar" else s.take("m", _ONE)
+    for_certain = discount_factor(rate) ** defer * certain.level(s.accent, term, m, rate)
+    if not s.below.lives:
+        return for_certain
+    if len(s.below.members) == 1 and names_only_terms(s.lives()):
+        raise InputError(
+            f"ambiguous: is {s.lives()} a term certain or an age? "
+            "Write a term as \\overline{n}|, and a life with x, y or z"
+        )
+    kind = QUANTITIES[f"annuity_{_ANNUITIES[s.accent]}"]
+    named = {"i": rate} if s.accent == "bar" else {"i": rate, "m": m}
+    if s.below.is_guaranteed and defer == 0:
+        s.taken.add("guarantee")
+        return for_certain + kind(s.lives(), defer=term, **named)
+    value = kind(s.lives(), term, defer, **named)
+    s.taken.add("after")
+    if s.below.after is None:
+        return value
+    return value - kind(joint(s.below.after, s.lives()), term, defer, **named)
+
+
+def _accumulated(present_value: Callable[[_Symbol], sp.Expr]) -> Callable[[_Symbol], sp.Expr]:
+    def meaning(s: _Symbol) -> sp.Expr:
+        if s.below.term is oo or s.scripts.keys() - {"m"} or s.below.after is not None:
+            raise InputError(f"{s.letter} needs a term under an angle, and takes no prescript")
+        if s.below.lives:
+            return present_value(s) / q.pure_endowment(s.lives(), s.below.term, s.rate)
+        return present_value(s) * (1 + s.rate) ** s.below.term
+
+    return meaning
+
+
+def _cover(s: _Symbol) -> str:
+    """What an insurance pays for: "death", "survival" or "either" within its term, or "order"."""
+    ranked = [member for member in s.below.members if member.rank]
+    if not ranked:
+        return "either" if s.below.has_term else "death"
+    s.taken.add("rank")
+    if len(ranked) == 1 and ranked[0].rank == 1 and s.below.has_term:
+        if ranked[0].is_term:
+            return "survival"
+        if len(s.below.lives) == 1:
+            return "death"
+    if len(s.below.lives) < 2 or any(member.is_term for member in ranked):
+        raise InputError("a numeral needs a second life or a term, as in A^1_{x:\\overline{n}|}")
+    return "order"
+
+
+def _insurance(s: _Symbol) -> sp.Expr:
+    cover, x, term, defer = _cover(s), s.lives(), s.term(), s.take("defer", _ZERO)
+    moment, rate, t = s.take("moment", _ONE), s.rate_of_moment(), s.variable()
+    v, end = discount_factor(rate), plus(defer, term)
+    if cover == "order" and s.accent == "bar":
+        return sp.Integral(v**t * _contingent(s, t), (t, defer, end))
+    if cover == "order":
+        year = fresh_symbol({t} | x.free_symbols | end.free_symbols | v.free_symbols, "kjr")
+        dies = sp.Integral(_contingent(s, t), (t, year, year + 1))
+        return sp.Sum(v ** (year + 1) * dies, (year, defer, end - 1))
+    if cover == "survival":
+        return q.pure_endowment(x, end, rate)
+    m = _ONE if s.accent == "bar" else s.take("m", _ONE)
+    if m != 1:
+        dies = q.survival(x, defer + t / m) - q.survival(x, defer + (t + 1) / m)
+        final = oo if term is oo else m * term - 1
+        on_death = sp.Sum(v ** (defer + (t + 1) / m) * dies, (t, 0, final))
+    elif cover == "either" and not s.accent and defer == 0:
+        return q.endowment(x, term, rate)
+    else:
+        kind = q.insurance_continuous if s.accent else q.insurance
+        on_death = kind(x, term, defer, moment, s.rate)
+    return on_death + (q.pure_endowment(x, end, rate) if cover == "either" else 0)
+
+
+def _contingent(s: _Symbol, t: sp.Symbol) -> sp.Expr:
+    """The density of the numbered life's death in its place among the deaths."""
+    ranked = [member for member in s.below.lives if member.rank]
+    others = [member.value for member in s.below.lives if not member.rank]
+    if len(ranked) != 1 or ranked[0].rank not in (1, len(others) + 1):
+        raise InputError("only the first or the last place in an order of deaths is read here")
+    state = q.survival if ranked[0].rank == 1 else q.death
+    return q.density(ranked[0].value, t) * sp.Mul(*(state(other, t) for other in others))
+
+
+def _death(s: _Symbol) -> sp.Expr:
+    x, defer, length = s.lives(), s.take("defer", _ZERO), s.take("length", _ONE)
+    if not s.below.is_ranked:
+        if defer == 0:
+            return q.death(x, length)
+        return q.survival(x, defer) - q.survival(x, plus(defer, length))
+    _cover(s)
+    members = sorted(s.below.lives, key=lambda member: member.rank or len(s.below.lives))
+    ranks = [member.rank for member in members if member.rank]
+    if length is oo and defer == 0 and ranks == [1]:
+        return q.dies_first(*(member.value for member in members))
+    if length is oo and defer == 0 and ranks[: len(members) - 1] == [*range(1, len(members))]:
+        return q.order(*(member.value for member in members))
+    t = s.variable()
+    return sp.Integral(_contingent(s, t), (t, defer, plus(defer, length)))
+
+
+def _as_insurance(s: _Symbol, years: sp.Expr = _ZERO) -> _Symbol:
+    """The benefit that a premium or a reserve belongs to, so many years on."""
+    members = tuple(
+        replace(m, value=plus(m.value, -years) if m.is_term else aged(m.value, years))
+        for m in s.below.members
+    )
+    s.taken |= {"angle", "rank"}
+    if _cover(s) == "order":
+        raise InputError("a premium or a reserve for an order of deaths is not read")
+    accent = "bar" if s.is_bar_of_benefit else ""
+    return _Symbol("A", accent, replace(s.below, members=members), {}, s.rate)
+
+
+def _paying(s: _Symbol, status: sp.Basic, years: sp.Expr) -> sp.Expr:
+    if s.accent == "bar":
+        return q.annuity_continuous(status, years, i=s.rate)
+    return q.annuity_due(status, years, m=s.take("m", _ONE), i=s.rate)
+
+
+def _is_ordinary(s: _Symbol, *allowed: str) -> bool:
+    marked = s.accent or s.is_bar_of_benefit or s.below.is_ranked
+    return not (marked or s.scripts.keys() - set(allowed))
+
+
+def _premium(s: _Symbol) -> sp.Expr:
+    if _is_ordinary(s):
+        return q.premium(s.lives(), s.term(), s.rate)
+    return _insurance(_as_insurance(s)) / _paying(s, s.lives(), s.take("length", s.below.term))
+
+
+def _reserve(s: _Symbol) -> sp.Expr:
+    time = s.take("length", None)
+    if time is None:
+        raise InputError("a reserve needs its time, as in {}_tV_x")
+    if _is_ordinary(s, "length"):
+        s.taken.add("angle")
+        return q.reserve(s.lives(), time, s.below.term, s.rate)
+    years = s.take("moment", s.below.term)
+    premium = _insurance(_as_insurance(s)) / _paying(s, s.lives(), years)
+    left = sp.Max(years - time, 0) if "moment" in s.scripts else plus(years, -time)
+    return _insurance(_as_insurance(s, time)) - premium * _paying(s, aged(s.lives(), time), left)
+
+
+def _pure_endowment(s: _Symbol) -> sp.Expr:
+    term = s.term()
+    if term is oo:
+        raise InputError("a pure endowment needs its term, as in {}_nE_x")
+    return q.pure_endowment(s.lives(), term, s.rate_of_moment())
+
+
+def _force(s: _Symbol) -> sp.Expr:
+    if s.lives().has(last) and any(not age_of(one).is_Atom for one in lives(s.lives())):
+        raise InputError(
+            "ambiguous: the force of a last survivor now, with all its lives alive, or some "
+            "years on, when one may have died; write the second as a derivative of its survival"
+        )
+    return q.force(s.lives())
+
+
+def _deaths(s: _Symbol) -> sp.Expr:
+    x, length = s.lives(), s.take("length", _ONE)
+    if length == 1:
+        return QUANTITIES["deaths"](x)
+    return q.survivors(x) - (0 if length is oo else q.survivors(aged(x, length)))
+
+
+def _years_lived(s: _Symbol) -> sp.Expr:
+    length = oo if s.letter == "T" else s.take("length", _ONE)
+    return q.survivors(s.lives()) * q.expectation(s.lives(), length)
+
+
+def _central_rate(s: _Symbol) -> sp.Expr:
+    length = s.take("length", _ONE)
+    return q.death(s.lives(), length) / q.expectation(s.lives(), length)
+
+
+def _commutation(s: _Symbol) -> sp.Expr:
+    return QUANTITIES[f"commutation_{s.letter}"](s.lives(), i=s.rate)
+
+
+def _continuous_commutation(s: _Symbol) -> sp.Expr:
+    kind = q.annuity_continuous if s.letter in "DN" else q.insurance_continuous
+    years = _ONE if s.letter in "DC" else oo
+    return QUANTITIES["commutation_D"](s.lives(), i=s.rate) * kind(s.lives(), years, i=s.rate)
+
+
+def _varying_annuity(s: _Symbol) -> sp.Expr:
+    term, rises = s.term(), s.letter[0] in "IĪ"
+    if term is oo and not rises:
+        raise InputError("a decreasing annuity needs a term")
+    if not s.below.lives:
+        return certain.varying(s.accent, term, s.rate, rises=rises)
+    kind = _ANNUITIES[s.accent]
+    rising = QUANTITIES[f"increasing_annuity_{kind}"](s.lives(), term, i=s.rate)
+    level = QUANTITIES[f"annuity_{kind}"](s.lives(), term, i=s.rate)
+    return rising if rises else (term + 1) * level - rising
+
+
+def _varying_insurance(s: _Symbol) -> sp.Expr:
+    cover, x, term = _cover(s), s.lives(), s.term()
+    if cover in ("survival", "order") or (s.letter == "DA" and (cover != "death" or term is oo)):
+        raise InputError("this varying insurance is not read: write it as a sum")
+    name = {"IA": "increasing_insurance", "DA": "decreasing_insurance"}
+    on_death = QUANTITIES[name.get(s.letter, "increasing_insurance_continuous")](x, term, i=s.rate)
+    at_the_end = cover == "either" and term is not oo
+    return on_death + (term * q.pure_endowment(x, term, s.rate) if at_the_end else 0)
+
+
+_MEANINGS: dict[tuple[str, str], Callable[[_Symbol], sp.Expr]] = {
+    ("l", ""): lambda s: q.survivors(s.lives()),
+    ("d", ""): _deaths,
+    ("p", ""): lambda s: q.survival(s.lives(), s.take("length", _ONE)),
+    ("q", ""): _death,
+    ("mu", ""): _force,
+    ("m", ""): _central_rate,
+    ("L", ""): _years_lived,
+    ("T", ""): _years_lived,
+    ("e", ""): lambda s: q.curtate_expectation(s.lives(), s.term()),
+    ("e", "mathring"): lambda s: q.expectation(s.lives(), s.term()),
+    ("E", ""): _pure_endowment,
+    **{("a", accent): _annuity for accent in _ANNUITIES},
+    **{("s", accent): _accumulated(_annuity) for accent in _ANNUITIES},
+    **{("A", accent): _insurance for accent in ("", "bar")},
+    **{("P", accent): _premium for accent in ("", "bar")},
+    **{("V", accent): _reserve for accent in ("", "bar")},
+    **{(letter, ""): _commutation for letter in "DNSCMR"},
+    **{(letter, "bar"): _continuous_commutation for letter in "DNCM"},
+    **{(f"{way}a", accent): _varying_annuity for way in "ID" for accent in ("", "ddot")},
+    **{(f"{w}s", accent): _accumulated(_varying_annuity) for w in "ID" for accent in ("", "ddot")},
+    ("Īa", "bar"): _varying_annuity,
+    ("IA", ""): _varying_insurance,
+    ("DA", ""): _varying_insurance,
+    ("ĪA", "bar"): _varying_insurance,
+}
+
+
+def is_standard(glyph: Glyph) -> bool:
+    """Whether the glyph belongs to the standard notation, be its scripts right or wrong."""
+    if not glyph.below or (glyph.letter, glyph.accent) not in _MEANINGS:
+        return False
+    has_angle = any(node.kind == "macro" or node.is_mark("|") for node in unwrapped(glyph.below))
+    if glyph.letter in ("E", "V"):
+        return bool(glyph.before_below) or (glyph.letter == "E" and has_angle)
+    return glyph.letter != "s" or has_angle
+
+
+def is_numbered_constant(glyph: Glyph) -> bool:
+    """C_1 or m_2 is more often a constant than a column at that age."""
+    is_digit = len(glyph.below) == 1 and glyph.below[0].kind == "digit"
+    return is_digit and glyph.letter in "DNSCMRLTm" and glyph.name is not None
+
+
+def read_actuarial(
+    glyph: Glyph, read: Read, rate: sp.Expr | None = None, benefit: Glyph | None = None
+) -> tuple[sp.Expr, Row]:
+    """The quantity that a standard glyph stands for, and what is left above it as a power.
+
+    `benefit` is the insurance in the brackets of P(Ā_x) or tV(Ā_x).
+    """
+    if glyph.letter == "e" and not glyph.accent and unwrapped(glyph.above) in RINGS:
+        glyph = replace(glyph, accent="mathring", above=())
+    if benefit is not None:
+        glyph = replace(glyph, below=benefit.below, above=benefit.above + glyph.above)
+    elif glyph.letter in "PV" and glyph.accent:
+        raise InputError(
+            f"ambiguous: is the benefit paid at death or at the year's end? "
+            f"Write \\bar {glyph.letter}(\\bar A_x) or \\bar {glyph.letter}(A_x)"
+        )
+    below, scripts, power = _upper_scripts(glyph, read_subscript(glyph.below, read), read)
+    scripts |= _prescripts(glyph, read)
+    given = [value for value in (below.rate, rate) if value is not None]
+    if len(given) > 1:
+        raise InputError("this symbol has two rates of interest")
+    is_bar = benefit is not None and benefit.accent == "bar"
+    symbol = _Symbol(glyph.letter, glyph.accent, below, scripts, given[0] if given else i, is_bar)
+    value = _MEANINGS[glyph.letter, glyph.accent](symbol)
+    if left_over := symbol.left_over():
+        raise InputError(
+            f"{left_over[0]} has no standard meaning on {glyph.letter} here: define the notation"
+        )
+    return value, power
+
+
+def _prescripts(glyph: Glyph, read: Read) -> dict[str, sp.Expr]:
+    *deferment, length = split(unwrapped(glyph.before_below), "|")
+    if len(deferment) > 1 or (deferment and not deferment[0] and not length):
+        raise InputError("a prescript is written n, m| or m|n")
+    rows = {"defer": deferment[0] if deferment else (), "length": length}
+    return {name: read(row) for name, row in {**rows, "moment": glyph.before_above}.items() if row}
+
+
+def _upper_scripts(
+    glyph: Glyph, below: Subscript, read: Read
+) -> tuple[Subscript, dict[str, sp.Expr], Row]:
+    """The subscript with the numeral that stands over it, the frequency, and the power."""
+    above, scripts = unwrapped(glyph.above), {}
+    brackets = [node for node in above if node.kind == "bracket"]
+    rest = tuple(node for node in above if node.kind != "bracket")
+    indent = rest[0].text if rest and rest[0].kind == "indent" else None
+    is_numeral = rest[bool(indent) :] == (Node("digit", "1"),)
+    if len(brackets) == 1 and (is_numeral or not rest):
+        if brackets[0].text != "(":
+            raise InputError("only a frequency such as (m) is read in brackets over this symbol")
+        scripts["m"], above = read(brackets[0].rows[0]), rest
+        if scripts["m"].is_number and not (scripts["m"].is_Integer and scripts["m"] > 0):
+            raise InputError("payments are made a whole number of times a year")
+    if is_numeral:
+        is_clear = indent is None or (indent == "wide" and len(below.members) == 2)
+        if not is_clear or below.is_ranked or len(below.lives) > 1 and below.has_term:
+            raise InputError(
+                "ambiguous: which life or term is the 1 over? A term insurance is "
+                "A_{\\overset{1}{x}:\\overline{n}|}, a pure endowment "
+                "A_{x:\\overset{1}{\\overline{n}|}} for a pure endowment"
+            )
+        return below.ranking(1 if indent else 0), scripts, ()
+    if glyph.letter in "qA" and len(below.lives) > 1 and above == (Node("digit", "2"),):
+        raise InputError("ambiguous: a square, or the second death (\\overset{2}{x}y)")
+    return below, scripts, above

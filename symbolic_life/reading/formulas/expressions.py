@@ -1,0 +1,270 @@
+"""The readers' front door: expressions, formulas, domains, laws and definitions."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.domain import Domain
+from ...algebra.precision import exclusive
+from ...errors import InputError, ReadError
+from ...model.interest import INTEREST_SYMBOLS
+from ...model.mortality.law import Law, WrittenLaw
+from ...model.mortality.laws import NAMED_LAWS
+from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
+from .latex import RowReader
+from .latex_rows import layout
+from .nodes import Row, split
+from .plain import TreeReader, latex_row, name_of, parse
+from .scope import Definition, Glyph, Scope, glyph_of_name
+from .statements import statements
+
+_SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
+_DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
+_AT_AN_AGE = re.compile(
+    r"(?<![A-Za-z0-9_])((mu|[μldpqaAePDNSCMRLTm])_([xyz]+\b|\{[xyz]|\{?[1-9][0-9])|(l|ell)_\{?[0-9])"
+)
+_NUMBERED = re.compile(r"(?<![A-Za-z0-9_])([A-Za-z])_\{?[0-9]")
+# One numbered letter is more often a run of constants; two of a family are columns of a table.
+_FAMILIES = (set("pqe"), set("DNSCMR"), set("LTme"))
+_KIND_WORD = re.compile(
+    r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)"
+)
+
+
+@contextmanager
+def _within_limits(text: str) -> Iterator[None]:
+    if not isinstance(text, str):
+        raise InputError(f"expected text, not {text!r}")
+    if not text.strip():
+        raise ReadError("the expression is empty")
+    if len(text) > LONGEST_TEXT:
+        raise ReadError(f"an expression is limited to {LONGEST_TEXT:,} characters")
+    too_deep = ReadError(f"an expression is limited to {DEEPEST_NESTING} levels of nesting")
+    depth = 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if depth > DEEPEST_NESTING:
+            raise too_deep
+    try:
+        yield
+    except RecursionError:
+        raise too_deep from None
+
+
+@exclusive
+def read(text: str, scope: Scope = Scope()) -> sp.Expr:
+    """A plain expression; anything between `$` signs is LaTeX. Numbers are exact."""
+    with _within_limits(text):
+        tree: Any = parse(text)
+        if tree.data == "chain":
+            raise ReadError(
+                "an expression is wanted here, not a relation", text, tree.children[1].start_pos
+            )
+        return TreeReader(scope, text).whole(tree)
+
+
+def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
+    """Every link of every chain in a formula."""
+    return [link for chain in read_chains(text, scope) for link in chain]
+
+
+def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
+    """Each chain of a formula. LaTeX needs no $ signs where it is plainly LaTeX."""
+    with _within_limits(text):
+        scope = with_standard_names(text, scope)
+        if is_bare_latex(text):
+            return _latex_chains(text, scope)
+        try:
+            return _plain_chains(text, scope)
+        except ReadError:
+            if "$" not in text and re.search("[_|]", text) and not re.search("[A-Za-z]{3}", text):
+                with suppress(ReadError):
+                    return _latex_chains(text, scope)
+            raise
+
+
+def with_standard_names(text: str, scope: Scope) -> Scope:
+    """The scope in which p_x or N_0 is the actuarial symbol, if the text is in that notation."""
+    text = text.replace("\\", " ")
+    letters = set(_NUMBERED.findall(text))
+    is_actuarial = _AT_AN_AGE.search(text) or any(len(letters & kin) > 1 for kin in _FAMILIES)
+    return replace(scope, standard_names=True) if is_actuarial else scope
+
+
+def is_bare_latex(text: str) -> bool:
+    return "$" not in text and re.search("[\\\\{äāĀ\u0304\u0308\u030a]", text) is not None
+
+
+def _latex_chains(text: str, scope: Scope) -> list[list[Link]]:
+    display = _DISPLAY.fullmatch(text)
+    row = layout(display[2], text, display.start(2)) if display else layout(text)
+    return [RowReader(part, scope, text).chain() for part in statements(row)]
+
+
+def _plain_chains(text: str, scope: Scope) -> list[list[Link]]:
+    factorial = re.search(r"(?<![\w.])\d+!=", text) or re.search(r"[\w)]!=(?=.*[\w)]!(?!=))", text)
+    # Between a count and more than a number or a letter, != is as likely to be ! and =.
+    factorial = factorial or re.search(r"(?<!\w)[njkmr]!=(?!\s*-?[\w.]+\s*($|[,;)]))", text)
+    if factorial and "$" not in text:
+        cause = "ambiguous: a factorial or 'not equal'; write 'n! = ...' or 'n != ...'"
+        raise ReadError(cause, text, factorial.end() - 2)
+    found = []
+    trees: list[Any] = parse(re.sub(r"(?<=[^.])[.,;]\s*$", "", text), "statements").children
+    for tree in trees:
+        if tree.data != "latex":
+            found.append(TreeReader(scope, text).links(tree))
+            continue
+        rows = statements(latex_row(tree.children[0], text))
+        found += [RowReader(row, scope, text).chain() for row in rows]
+    return found
+
+
+def _clauses(text: str) -> list[str]:
+    clauses, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character in ",;" and depth == 0:
+            clauses.append("")
+        else:
+            clauses[-1] += character
+    return [clause.strip() for clause in clauses if clause.strip()]
+
+
+def read_domain(text: str, scope: Scope = Scope(), subject: str | None = None) -> Domain:
+    """Conditions such as `c > 1, 0 < g < 1, n integer`. A bare word describes `subject`."""
+    domain = Domain()
+    for clause in _clauses(text):
+        word = _KIND_WORD.fullmatch(clause)
+        if word is None:
+            links = read_formula(clause, scope)
+            domain = domain.given(*(c for link in links for c in link.conditions()))
+            continue
+        name = word[1] or subject
+        symbol = read(name, scope) if name and word[2] != "function" else None
+        if word[2] != "function" and not isinstance(symbol, sp.Symbol):
+            raise InputError(f"'{clause}' must describe one symbol, as in 'n {word[2]}'")
+        if word[2] in _SIGN_WORDS:
+            domain = domain.given(_SIGN_WORDS[word[2]](symbol, 0))
+        if word[2] in ("integer", "real"):
+            domain = domain.given(**{f"{word[2]}s": [symbol]})
+    if domain.is_empty:
+        raise InputError(f"the conditions '{text}' cannot hold")
+    return domain
+
+
+def declared_as(kind: str, text: str) -> set[str]:
+    """The names that conditions such as `n real` or `k integer` give this kind."""
+    words = (_KIND_WORD.fullmatch(clause) for clause in _clauses(text))
+    return {word[1] for word in words if word and word[2] == kind}
+
+
+def read_law(text: str, domain: Domain = Domain(), scope: Scope = Scope()) -> Law:
+    """`makeham(A=0.00022, B=2.7e-6, c=1.124)`, `gompertz`, `mu = A + B*c^x` or `l = 1 - x/w`."""
+    written = re.match(r"\s*(mu|μ|l)\s*(?:\(\s*x\s*\)|_x)?\s*=", text)
+    if written:
+        formula = read(" " * written.end() + text[written.end() :], scope)
+        return WrittenLaw("l" if written[1] == "l" else "mu", formula, domain.conditions)
+    name, bracket, rest = text.strip().partition("(")
+    name = name.strip().lower().replace("-", "_").replace(" ", "_")
+    if name not in NAMED_LAWS:
+        close = get_close_matches(name, NAMED_LAWS, 1)
+        advice = f"did you mean {close[0]}?" if close else f"the laws are {', '.join(NAMED_LAWS)}"
+        raise InputError(
+            f"unknown law '{name}': {advice} A law may also be written 'mu = ...' or 'l = ...'"
+        )
+    with _within_limits(text):
+        source = name + bracket + rest
+        law = TreeReader(scope, source).read(parse(source))
+    if not isinstance(law, Law):
+        raise InputError(f"'{text}' is not one law")
+    return law
+
+
+def _letters(row: Row) -> list[str]:
+    return [
+        letter
+        for node in row
+        for letter in (
+            [node.text] if node.kind == "letter" else [x for r in node.rows for x in _letters(r)]
+        )
+    ]
+
+
+def _head(key: str, scope: Scope) -> tuple[Glyph, list[str], bool]:
+    """The glyph that a definition introduces, its arguments, and whether it is a prefix."""
+    tree: Any = parse(key)
+    if tree.data in ("name", "call") and all(part.data == "name" for part in tree.children[1:]):
+        arguments = [name_of(part.children[0]) for part in tree.children[1:]]
+        return glyph_of_name(name_of(tree.children[0])), arguments, False
+    if tree.data == "latex":
+        reader = RowReader(latex_row(tree.children[0], key), scope, key)
+        glyph, rest = reader.glyph(), reader.row[reader.index :]
+        rows = (
+            split(rest[0].rows[0], ",", ";")
+            if len(rest) == 1 and rest[0].kind == "bracket"
+            else [rest]
+            if rest
+            else []
+        )
+        if all(len(row) == 1 and row[0].kind == "letter" for row in rows):
+            return glyph, [row[0].text for row in rows], bool(rest) and rest[0].kind == "letter"
+    raise InputError("a definition introduces a name, such as k, a(j, n) or $a_j(n)$")
+
+
+def define(scope: Scope, key: str, meaning: str | sp.Lambda) -> Scope:
+    """The scope with one more piece of notation.
+
+    A letter in a script of the key is a parameter if the meaning uses it; otherwise it is part
+    of the name.
+    """
+    with _within_limits(key):
+        glyph, arguments, is_prefix = _head(key, scope)
+    if len(set(arguments)) < len(arguments):
+        raise InputError("the arguments of a definition need different names")
+    if isinstance(meaning, sp.Lambda):
+        return scope.defining(Definition(glyph, {}, meaning.variables, meaning.expr))
+    letters = _letters(glyph.before_below + glyph.before_above + glyph.below + glyph.above)
+    is_plain = "$" not in key
+    inner = scope.binding(*([] if is_plain else letters), *arguments)
+    value = read(meaning, inner)
+    used = {
+        letter: inner.symbol(letter)
+        for letter in letters
+        if inner.symbol(letter) in value.free_symbols
+    }
+    parameters = {} if is_plain else used
+    symbols = tuple(map(inner.symbol, arguments))
+    return scope.defining(Definition(glyph, parameters, symbols, value, is_prefix))
+
+
+def declare(scope: Scope, name: str, description: str) -> Scope:
+    """The scope with a symbol or a function declared. Its domain is read by `read_domain`.
+
+    A declared i, v, d or delta is the author's own symbol, unless it is described as interest.
+    """
+    clauses = _clauses(description)
+    if "function" in clauses:
+        return replace(scope, functions=scope.functions | {name})
+    own = scope.own - {name} if _describes_interest(name, clauses) else scope.own | {name}
+    kept = tuple(d for d in scope.definitions if d.pattern != glyph_of_name(name))
+    return replace(scope.declaring(name), own=own, definitions=kept)
+
+
+def _describes_interest(name: str, clauses: list[str]) -> bool:
+    """By the word, or by bounds alone that suit a rate: i > 0 or 0 < v < 1, but not d > 0."""
+    words = {word[2] for word in map(_KIND_WORD.fullmatch, clauses) if word}
+    if name not in INTEREST_SYMBOLS or words & {"interest", "integer", "real"}:
+        return "interest" in words
+    try:
+        bounds = read_domain(", ".join(clauses), subject=name)
+    except InputError:
+        return False
+    letter = INTEREST_SYMBOLS[name]
+    if bounds.symbols != {letter} or bounds.implies(letter >= 1):
+        return False
+    return name in ("i", "delta") or bounds.implies(letter <= 1)

@@ -1,0 +1,1 @@
+"""Life tables, as their publishers lay them out."""

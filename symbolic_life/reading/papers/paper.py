@@ -1,0 +1,94 @@
+"""A paper as transcribed: its formulas, figures, claims and tables, each with its setting."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import sympy as sp
+
+from ...model.basis import Basis
+from ..formulas.scope import Scope
+from ..sheets.printed import PrintedNumber
+
+
+@dataclass(frozen=True, kw_only=True)
+class Item:
+    """`at` gives values to symbols; `note` is the transcriber's remark.
+
+    `rounded` holds the constants that are known only to their printed places. Each has its value
+    from the basis or from `at`.
+    """
+
+    id: str
+    basis: Basis
+    scope: Scope
+    at: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    note: str = ""
+    rounded: dict[sp.Symbol, PrintedNumber] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula(Item):
+    """`reads` is checked in place of `printed`. `series` names the variable of a series."""
+
+    printed: str
+    reads: str | None = None
+    reconstructed: bool = False
+    series: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure(Item):
+    printed: str
+    quantity: sp.Expr
+    decimal: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim(Item):
+    """A statement in prose. `holds` is tested at each point of `grid`, or else on the domain."""
+
+    printed: str
+    holds: str
+    grid: tuple[dict[sp.Symbol, sp.Expr], ...] | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`row` counts the table's rows from 0, and `keys` are the key cells as printed.
+
+    `at` is None where a key is not a number.
+    """
+
+    row: int
+    column: str
+    printed: str
+    keys: dict[str, str]
+    at: dict[sp.Symbol, sp.Expr] | None
+    quantity: sp.Expr
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Item):
+    """`meanings` holds each column's quantity as it was typed."""
+
+    keys: tuple[str, ...]
+    columns: tuple[str, ...]
+    cells: tuple[Cell, ...]
+    meanings: dict[str, str] = field(default_factory=dict)
+    title: str = ""
+    decimal: str | None = None
+
+
+@dataclass(frozen=True)
+class Paper:
+    """`notes` are remarks on how it was read, such as a file outside its folder."""
+
+    name: str
+    path: Path
+    title: str
+    author: str
+    source: str
+    note: str
+    basis: Basis
+    items: tuple[Item, ...]
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""LaTeX documents, and the PDF files made from them."""
