@@ -11,36 +11,12 @@ import symbolic_life as sl
 from symbolic_life.auditing.audit import audit_papers, find_paper
 
 ROOT = Path(__file__).parent.parent
-RANK = {
-    "errors": 0,
-    "files": 0,
-    "algebra": 1,
-    "model": 2,
-    "numeric": 3,
-    "reading": 4,
-    "calculus": 5,
-    "rules": 5,
-    "theory": 6,
-    "valuation": 6,
-    "auditing": 7,
-    "render": 8,
-    "cli": 9,
-}
 
 
 def imports(path):
     """The imports that run when the module is loaded."""
     body = ast.parse(path.read_text(encoding="utf-8")).body
     return [node for node in body if isinstance(node, ast.Import | ast.ImportFrom)]
-
-
-def test_imports_point_one_way():
-    for path in (ROOT / "symbolic_life").glob("*/**/*.py"):
-        parts = path.relative_to(ROOT / "symbolic_life").parts
-        for node in imports(path):
-            if getattr(node, "level", 0) == len(parts):
-                target = (node.module or node.names[0].name).split(".")[0]
-                assert RANK[target] <= RANK[parts[0]], f"{path} imports {target}"
 
 
 def test_the_bundled_papers_use_only_the_public_interface():

@@ -3,26 +3,20 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from . import options
+from . import options as o
 
 
+@o.with_basis
 def check(
     formula: Annotated[str, typer.Argument(help="'LHS = RHS', in plain text or LaTeX.")],
-    law: options.Law = None,
-    life_table: options.LifeTable = None,
-    pick: options.Pick = None,
-    close: options.Close = None,
-    fractional: options.Fractional = None,
-    interest: options.Interest = None,
-    delta: options.Delta = None,
-    assume: options.Assume = None,
+    basis: o.BasisOptions = o.ANY_BASIS,
     define: Annotated[
         list[str] | None,
         typer.Option(help="An author's notation, such as '$U_x$ = annuity_immediate(x)'."),
     ] = None,
-    json: options.Json = False,
-    output: options.Output = None,
-    fragment: options.Fragment = False,
+    json: o.Json = False,
+    output: o.Output = None,
+    fragment: o.Fragment = False,
 ) -> None:
     """Prove or refute a formula. With no law or table, it is a claim about all mortality."""
     from ..render.output import check_output, emit
@@ -37,18 +31,9 @@ def check(
 
     from ..auditing.formulas.check import check as check_formula
 
-    basis, _ = options.basis_from(
-        assume,
-        law=law,
-        life_table=life_table,
-        pick=pick,
-        close=close,
-        fractional=fractional,
-        interest=interest,
-        delta=delta,
-    )
+    chosen = basis.read()
     check_output(output, fragment)
-    result = check_formula(formula, basis, assume=", ".join(assume or []), define=notation)
+    result = check_formula(formula, chosen, assume=basis.conditions, define=notation)
     if result.verdict == "unreadable":
         if json:
             emit(result, json)

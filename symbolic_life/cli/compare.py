@@ -5,9 +5,9 @@ import typer
 
 from ..files import about_to_read
 from . import options as o
-from .value import assignments
 
 
+@o.with_basis
 def compare(
     file: Annotated[Path, typer.Argument(help="The CSV or workbook that your program wrote.")],
     keys: Annotated[
@@ -32,14 +32,7 @@ def compare(
         int, typer.Option(metavar="N", help="How many of each column's worst rows to show.")
     ] = 3,
     sheet: Annotated[o.Text, typer.Option(help="The sheet, if the file is a workbook.")] = None,
-    law: o.Law = None,
-    life_table: o.LifeTable = None,
-    pick: o.Pick = None,
-    close: o.Close = None,
-    fractional: o.Fractional = None,
-    interest: o.Interest = None,
-    delta: o.Delta = None,
-    assume: o.Assume = None,
+    basis: o.BasisOptions = o.ANY_BASIS,
     json: o.Json = False,
     output: o.Output = None,
     fragment: o.Fragment = False,
@@ -49,25 +42,16 @@ def compare(
 
     about_to_read(file)
     check_output(output, fragment)
-    expressions = assignments(columns or [], "--column", "ax=annuity_due(x)")
+    expressions = o.assignments(columns or [], "--column", "ax=annuity_due(x)")
 
     from ..valuation import comparing
 
-    basis, _ = o.basis_from(
-        assume,
-        law=law,
-        life_table=life_table,
-        pick=pick,
-        close=close,
-        fractional=fractional,
-        interest=interest,
-        delta=delta,
-    )
+    chosen = basis.read()
     check_output(output, fragment)
     with o.progress_bar() as progress:
         comparison = comparing.compare(
             file,
-            basis,
+            chosen,
             keys=",".join(keys or []),
             columns=expressions,
             digits=digits,

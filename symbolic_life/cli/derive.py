@@ -14,6 +14,7 @@ Method = Annotated[
 Terms = Annotated[int | None, typer.Option(metavar="N", help="How many terms of the series.")]
 
 
+@o.with_basis
 def derive(
     expression: Annotated[
         str,
@@ -22,14 +23,7 @@ def derive(
             help="A quantity, or a bundled derivation such as simon.equivalent_age.",
         ),
     ],
-    law: o.Law = None,
-    life_table: o.LifeTable = None,
-    pick: o.Pick = None,
-    close: o.Close = None,
-    fractional: o.Fractional = None,
-    interest: o.Interest = None,
-    delta: o.Delta = None,
-    assume: o.Assume = None,
+    basis: o.BasisOptions = o.ANY_BASIS,
     method: Method = None,
     terms: Terms = None,
     json: o.Json = False,
@@ -42,15 +36,6 @@ def derive(
     check_output(output, fragment)
     from ..deriving.strategy.methods import derive as derivation_of
 
-    basis, _ = o.basis_from(
-        assume,
-        law=law,
-        life_table=life_table,
-        pick=pick,
-        close=close,
-        fractional=fractional,
-        interest=interest,
-        delta=delta,
-    )
+    chosen = basis.read()
     check_output(output, fragment)
-    emit(derivation_of(expression, basis, method=method, terms=terms), json, output, fragment)
+    emit(derivation_of(expression, chosen, method=method, terms=terms), json, output, fragment)

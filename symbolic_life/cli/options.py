@@ -2,35 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from inspect import Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..errors import InputError
+
 if TYPE_CHECKING:
     from ..model.basis import Basis
-    from ..reading.formulas.scope import Scope
 
 Text = str | None
-Law = Annotated[
-    Text,
-    typer.Option(
-        help="A law: 'makeham(A=..., B=..., c=...)', 'gompertz', 'mu = ...' or 'l = ...'."
-    ),
-]
-LifeTable = Annotated[
-    Text, typer.Option(metavar="FILE", help="A life-table file, or 'kersseboom'.")
-]
-Pick = Annotated[Text, typer.Option(help="Which table, where the file holds several.")]
-Close = Annotated[
-    Text, typer.Option(metavar="RULE", help="How to end a table whose q stops below 1.")
-]
-Fractional = Annotated[
-    Text, typer.Option(help="Between a table's ages: udd (the default), constant or balducci.")
-]
-Interest = Annotated[Text, typer.Option(help="The effective annual rate, as 5% or 0.05.")]
-Delta = Annotated[Text, typer.Option(help="The force of interest.")]
-Assume = Annotated[list[str] | None, typer.Option(help="Conditions, such as 'c > 1, n integer'.")]
 Engine = Annotated[
     str, typer.Option(help="arb, which proves its digits, or mpmath, as a second opinion.")
 ]
@@ -43,15 +28,84 @@ Fragment = Annotated[
 ]
 
 
-def basis_from(assume: list[str] | None, **words: Text) -> tuple["Basis", "Scope"]:
-    """The basis that the options describe, and the scope in which to read the expression."""
-    from ..reading.bases import read_basis
-    from ..reading.formulas.expressions import read_domain
-    from ..reading.formulas.scope import Scope
+@dataclass(frozen=True)
+class BasisOptions:
+    law: Annotated[
+        Text,
+        typer.Option(
+            help="A law: 'makeham(A=..., B=..., c=...)', 'gompertz', 'mu = ...' or 'l = ...'."
+        ),
+    ] = None
+    life_table: Annotated[
+        Text, typer.Option(metavar="FILE", help="A life-table file, or 'kersseboom'.")
+    ] = None
+    pick: Annotated[Text, typer.Option(help="Which table, where the file holds several.")] = None
+    close: Annotated[
+        Text, typer.Option(metavar="RULE", help="How to end a table whose q stops below 1.")
+    ] = None
+    fractional: Annotated[
+        Text, typer.Option(help="Between a table's ages: udd (the default), constant or balducci.")
+    ] = None
+    mortality: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=LAW|FILE",
+            help="A further law, FILE, FILE#PICK or rated(...), for life(x, NAME). Repeatable.",
+        ),
+    ] = None
+    interest: Annotated[Text, typer.Option(help="The effective annual rate, as 5% or 0.05.")] = None
+    delta: Annotated[Text, typer.Option(help="The force of interest.")] = None
+    discount: Annotated[
+        Text,
+        typer.Option(help="The value now of 1 due at time t; or 'v(t)' for any such function."),
+    ] = None
+    assume: Annotated[
+        list[str] | None, typer.Option(help="Conditions, such as 'c > 1, n integer'.")
+    ] = None
 
-    domain = read_domain(", ".join(assume or []))
-    basis = read_basis({key: text for key, text in words.items() if text is not None}, domain)
-    return basis, Scope().declaring(*(symbol.name for symbol in basis.symbols | domain.symbols))
+    @property
+    def conditions(self) -> str:
+        return ", ".join(self.assume or [])
+
+    def read(self) -> "Basis":
+        from ..reading.bases import BASIS_KEYS, NAMED, read_basis
+        from ..reading.formulas.expressions import read_domain
+
+        named = assignments(self.mortality or [], "--mortality", "wife=female.csv")
+        words = {key: text for key in BASIS_KEYS if (text := getattr(self, key)) is not None}
+        words |= {NAMED + name: text for name, text in named.items()}
+        return read_basis(words, read_domain(self.conditions))
+
+
+ANY_BASIS = BasisOptions()
+
+
+def with_basis(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command each of the BasisOptions in place of its parameter `basis`."""
+    shared = signature(BasisOptions).parameters
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        command(basis=BasisOptions(**{name: given.pop(name) for name in shared}), **given)
+
+    own = signature(command).parameters.values()
+    parameters = [p for one in own for p in (shared.values() if one.name == "basis" else [one])]
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def assignments(texts: list[str], option: str, example: str) -> dict[str, str]:
+    """The NAME=TEXT pairs of a repeated option."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, _, meaning = (part.strip() for part in text.partition("="))
+        if not name or not meaning:
+            raise InputError(f"{option} is written as in '{example}', not '{text}'")
+        if name in found:
+            raise InputError(f"{option} names {name} twice")
+        found[name] = meaning
+    return found
 
 
 @contextmanager

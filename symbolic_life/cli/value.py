@@ -6,6 +6,7 @@ from ..errors import InputError
 from . import options as o
 
 
+@o.with_basis
 def value(
     expression: Annotated[str, typer.Argument(help="Such as 'annuity_due(65, n=10)'.")],
     digits: Annotated[
@@ -27,14 +28,7 @@ def value(
         ),
     ] = None,
     engine: o.Engine = "arb",
-    law: o.Law = None,
-    life_table: o.LifeTable = None,
-    pick: o.Pick = None,
-    close: o.Close = None,
-    fractional: o.Fractional = None,
-    interest: o.Interest = None,
-    delta: o.Delta = None,
-    assume: o.Assume = None,
+    basis: o.BasisOptions = o.ANY_BASIS,
     json: o.Json = False,
     output: o.Output = None,
     fragment: o.Fragment = False,
@@ -45,26 +39,17 @@ def value(
     check_output(output, fragment)
     if exact and digits is not None:
         raise InputError("give --digits or --exact, not both")
-    over = assignments(ranges or [], "--for", "x=20..100")
+    over = o.assignments(ranges or [], "--for", "x=20..100")
 
     from ..valuation.values import DEFAULT_DIGITS, value_grid
 
-    basis, _ = o.basis_from(
-        assume,
-        law=law,
-        life_table=life_table,
-        pick=pick,
-        close=close,
-        fractional=fractional,
-        interest=interest,
-        delta=delta,
-    )
+    chosen = basis.read()
     check_output(output, fragment)
     digits = DEFAULT_DIGITS if digits is None else digits
     with o.progress_bar() as progress:
         grid = value_grid(
             expression,
-            basis,
+            chosen,
             digits,
             over=over,
             certify=certify,
@@ -73,16 +58,3 @@ def value(
             engine=engine,
         )
     emit(grid, json, output, fragment)
-
-
-def assignments(texts: list[str], option: str, example: str) -> dict[str, str]:
-    """The NAME=TEXT pairs of a repeated option."""
-    found: dict[str, str] = {}
-    for text in texts:
-        name, _, meaning = (part.strip() for part in text.partition("="))
-        if not name or not meaning:
-            raise InputError(f"{option} is written as in '{example}', not '{text}'")
-        if name in found:
-            raise InputError(f"{option} names {name} twice")
-        found[name] = meaning
-    return found

@@ -49,10 +49,13 @@ _MOST_PIECES = 5000
 _LONGEST_UNCUT = 400
 _STRETCHED = tuple(sp.Dummy("s") for _ in range(12))
 """A stretched variable for each depth of nesting."""
+_MOST_HALVINGS = 100_000  # a far smaller power of 2 would overflow, and end the process
 
 
 def compile_integral(integral: sp.Integral) -> Program:
     body, variable, lower, upper = peel(integral)
+    if lower == upper and lower.is_infinite:
+        raise UndefinedError("an integral cannot begin and end at the same infinity")
     if lower is sp.oo or upper is -sp.oo:
         return compiled(-sp.Integral(body, (variable, upper, lower)))
     if lower is -sp.oo:
@@ -148,7 +151,7 @@ class Quadrature:
     def set_tolerance(self, start: Number, reach: Number | None) -> fmpq:
         """Estimate the integral's size, which only steers the work, and say where it lies."""
         peak, peak_at = arb(0), ar.ONE
-        top = 8 if reach is None else min(8, _binary_order(reach) - 1)
+        top = 8 if reach is None else min(8, max(_binary_order(reach) - 1, -_MOST_HALVINGS))
         order, rising = top, True
         while order > top - 12 or (rising and order > top - 2000):
             offset = fmpq(2) ** order

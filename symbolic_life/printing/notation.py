@@ -116,7 +116,7 @@ def quantity_latex(quantity: Quantity, printer: Any) -> str:
         return _without_letter(quantity, printer)
     place = quantity.notation.time if quantity.notation else "t"
     time, term = given.get(place, sp.oo), sp.oo if place == "n" else given.get("n", sp.oo)
-    is_understood = time == (1 if letter in "pq" else None) or (time is sp.oo and place != "t")
+    is_understood = time == (1 if letter in "pqd" else None) or (time is sp.oo and place != "t")
     before_below = show(time) if place in given and not is_understood else ""
     above, after = _marks(quantity, printer), ""
     below = _subscript(quantity, term, above, printer)

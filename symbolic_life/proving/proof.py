@@ -194,10 +194,14 @@ def _views(
     sides: sp.Tuple, basis: Basis, domain: Domain
 ) -> Iterator[tuple[Basis, sp.Tuple, Domain]]:
     """With each law veiled, if there is any; and as it stands."""
-    veils = {m: Veiled(m) for m in {basis.mortality, *mortalities(sides)} if isinstance(m, Law)}
+    veils = {
+        m: Veiled(m)
+        for m in {basis.mortality.underlying, *mortalities(sides)}
+        if isinstance(m, Law)
+    }
     if veils and sides.has(Quantity):
         conditions = tuple(condition.xreplace(veils) for condition in domain.conditions)
-        veiled = Basis(veils.get(basis.mortality, basis.mortality), basis.rate)
+        veiled = Basis(basis.mortality.xreplace(veils), basis.rate)
         yield veiled, sides.xreplace(veils), Domain(conditions, domain.integers)
     yield basis, sides, domain
 

@@ -48,8 +48,10 @@ class Sample:
         """The expression unfolded with this sample's stand-ins, ready to evaluate at its point."""
         for function, formula in self.functions.items():
             expression = expression.replace(function, formula)
+            if basis.rate.has(function):
+                basis = basis.changed(interest=basis.rate.replace(function, formula))
         if self.mortalities:
-            stand_in = self.mortalities.get(basis.mortality, basis.mortality)
+            stand_in = basis.mortality.xreplace(self.mortalities)
             expression = basis.resolve(expression).xreplace(self.mortalities)
             basis = Basis(stand_in, basis.rate) if stand_in != basis.mortality else basis
             basis = _Anonymous(basis)
@@ -84,7 +86,8 @@ def _column_text(table: LifeTable) -> str:
     steps = {a - b for a, b in zip(table.column[:-2], table.column[1:-1], strict=True)}
     if len(column) > 20 and len(steps) == 1:
         column[3:-2] = ["..."]
-    return f"l = {', '.join(column)} from age {table.first_age}, udd"
+    selection = f", with {stand_ins.SELECTION}" if table.is_select else ""
+    return f"l = {', '.join(column)} from age {table.first_age}, udd{selection}"
 
 
 @lru_cache(maxsize=2048)
@@ -127,7 +130,8 @@ class Sampler:
         quantities = {q for expression in resolved for q in expression.atoms(Quantity)}
         singles = [one for q in quantities for status in q.statuses for one in lives(status)]
         used = {m for expression in resolved for m in mortalities(expression)}
-        used |= {basis.mortality} if any(not isinstance(one, life) for one in singles) else set()
+        has_own = any(not isinstance(one, life) for one in singles)
+        used |= {basis.mortality, basis.mortality.underlying} if has_own else set()
         self.unspecified = sorted((m for m in used if isinstance(m, Unspecified)), key=str)
         symbols = set().union(*(part.free_symbols for part in [*resolved, *used]))
         # A condition on a quantity limits the mortality, whichever symbols it has.
@@ -177,7 +181,9 @@ class Sampler:
         """One point of the domain, with the `pinned` values, or None if none is found."""
         for attempt in range(_ATTEMPTS if pinned is None else 6):
             mortalities: dict[Mortality, Mortality] = {
-                m: stand_ins.mortality(style, index + attempt // 8, rank, self.needed_ages)
+                m: (stand_ins.select_table if m.is_select else stand_ins.mortality)(
+                    style, index + attempt // 8, rank, self.needed_ages
+                )
                 for rank, m in enumerate(self.unspecified)
             }
             tables = [m for m in mortalities.values() if isinstance(m, LifeTable)]

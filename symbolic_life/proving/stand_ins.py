@@ -1,6 +1,7 @@
 """Concrete mortalities and functions that stand in for unspecified ones at a sample point."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import lru_cache, partial
 from random import Random
 
@@ -15,6 +16,8 @@ _AGE = sp.Symbol("x")
 _TABLE_LENGTHS = (4, 7, 12)
 _SMALL_TABLES = ((100, 90, 60, 20), (100, 80, 70, 40, 30, 10), (100, 50, 40, 10))
 _LONGEST_SMALL_TABLE = 12
+_LONGEST_SELECT_TABLE = 40
+SELECTION = "select rates of 1/2 and then 3/4 of the ultimate ones, but in the last year of life"
 UNUSUAL = 12
 """How many unusual mortalities there are."""
 
@@ -45,6 +48,23 @@ def mortality(style: str, index: int, rank: int, ages: range) -> Mortality:
     length += min(len(ages) - 1, 150)
     steps = draw.sample(range(1, 3 * length), length - 1)
     return LifeTable([5 * step for step in sorted([*steps, 3 * length], reverse=True)], ages.start)
+
+
+@lru_cache(maxsize=64)
+def select_table(style: str, index: int, rank: int, ages: range) -> Mortality:
+    """The same for a select table: a half, and then three quarters, of the ultimate rates."""
+    table = mortality(style, index, rank, ages)
+    if not isinstance(table, LifeTable) or len(table.column) > _LONGEST_SELECT_TABLE:
+        table = mortality("generic", index, rank, ages)
+    assert isinstance(table, LifeTable)
+    shares = (Fraction(1, 2), Fraction(3, 4))
+    return table.replacing(
+        select={
+            age: [s * table.q(age + k) for k, s in enumerate(shares) if age + k + 1 < table.end_age]
+            or [Fraction(1)]
+            for age in range(table.first_age, table.end_age)
+        }
+    )
 
 
 @lru_cache(maxsize=64)

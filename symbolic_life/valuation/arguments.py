@@ -46,8 +46,7 @@ def expression_of(given: Any, basis: Basis, names: tuple[str, ...]) -> sp.Expr:
 
 @lru_cache(maxsize=256)
 def _read(text: str, basis: Basis, names: tuple[str, ...]) -> sp.Expr:
-    known = basis.symbols | basis.assumptions.symbols
-    return read(text, Scope().declaring(*names, *(symbol.name for symbol in known)))
+    return read(text, Scope().under(basis).declaring(*names))
 
 
 def _assumed(expression: sp.Basic) -> list[sp.Symbol]:

@@ -40,7 +40,7 @@ def test_the_first_year_comes_apart(quantity):
 
 
 @pytest.mark.parametrize(
-    "quantity", [sl.annuity_due(sl.last(x, y)), sl.annuity_due(x, n), sl.annuity_due(x, defer=2)]
+    "quantity", [sl.annuity_due(sl.last(x, y)), sl.annuity_due(x, n), sl.annuity_due(x, defer=n)]
 )
 def test_no_recursion_where_it_would_be_false(quantity):
     with pytest.raises(sl.RuleError):

@@ -113,7 +113,7 @@ def test_every_layout_gives_the_same_table(read, layout):
 
 def test_select_survivors(read):
     table = read("x,l[x],l[x]+1,lx+2\n60,100,99,90\n61,88,85,60\n62,,,10\n")
-    assert table.selected_at(61).column == tuple(F(l, 88) for l in (88, 85, 60, 10, 0))
+    assert table.selected_at(61).column == (88, 85, 60, 10, 0)
 
 
 def test_rows_of_unknown_meaning_are_not_guessed(read):

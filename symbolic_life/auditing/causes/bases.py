@@ -15,7 +15,7 @@ from ...errors import SymbolicLifeError
 from ...model import quantities as q
 from ...model.interest import INTEREST_SYMBOLS, i, in_terms_of_rate
 from ...model.quantities import Quantity, commutation_N
-from ...model.statuses import age_of, each_life, life, lives
+from ...model.statuses import Status, age_of, each_life, lives
 from ...printing.plain import plain
 from .cases import (
     CHANCE_ALLOWED,
@@ -157,7 +157,11 @@ def _shifts(start: _Variant, probe: Case, values: Values) -> Iterator[_Variant]:
     """All the lives made older or younger, and then each key moved by itself."""
 
     def older(one: Any) -> Any:
-        return life(one.age + _SHIFT, *one.args[1:]) if isinstance(one, life) else one + _SHIFT
+        return (
+            one.func(one.args[0] + _SHIFT, *one.args[1:])
+            if isinstance(one, Status)
+            else one + _SHIFT
+        )
 
     written = start.expression
     ages = {age_of(one) for e in written.atoms(Quantity) for s in e.statuses for one in lives(s)}

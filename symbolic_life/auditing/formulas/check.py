@@ -137,7 +137,7 @@ def check(
     if not isinstance(basis, Basis | None):
         raise InputError(f"check takes a Basis after the formula, not {type(basis).__name__}")
     basis = basis or Basis()
-    scope = Scope().declaring(*(symbol.name for symbol in basis.symbols | basis.domain.symbols))
+    scope = Scope().under(basis)
     for key, meaning in (define or {}).items():
         scope = expressions.define(scope, key, meaning)
     whole = expressions.declared_as("integer", assume) | {s.name for s in basis.domain.integers}
@@ -145,7 +145,7 @@ def check(
         scope = expressions.declare(scope, name, "integer")
         own = basis.assumptions.replaced({INTEREST_SYMBOLS[name]: scope.symbol(name)})
         integers = basis.assumptions.integers - {INTEREST_SYMBOLS[name]} | {scope.symbol(name)}
-        basis = Basis(basis.mortality, basis.rate, assume=replace(own, integers=integers))
+        basis = basis.changed(assume=replace(own, integers=integers))
     basis = basis.given(expressions.read_domain(assume, scope))
     scope = scope.declaring(*(s.name for s in basis.domain.symbols | basis.domain.reals))
     scope = replace(scope, functions=frozenset(expressions.declared_as("function", assume)))

@@ -45,6 +45,7 @@ def at_values(link: Link, values: dict[sp.Symbol, sp.Expr]) -> Link:
 def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tuple[Decision, Domain]:
     """The verdict on one link, and the domain on which it was sought."""
     link, lost = _without_guards(link)
+    basis = basis.for_lives_in(sp.Tuple(link.left, link.right))
     if _names_limiting_age(link, basis):
         if basis.mortality.limiting_age is not sp.oo:
             return decide_link(link, basis.given(Domain().given(_omega_of(basis), *lost)), series)
@@ -119,6 +120,7 @@ def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
     links, conditions = _read_links(formula.reads or formula.printed, formula)
     stated = stated_domain(conditions)
     basis = formula.basis.given(stated).at(formula.at)
+    basis = basis.for_lives_in(sp.Tuple(*(s for link in links for s in (link.left, link.right))))
     require_honoured(links, basis)
     return links, basis
 

@@ -241,7 +241,7 @@ class LifeTable(Mortality, sp.Atom):
             # As tables are printed, l of a select life runs into the ultimate column.
             meeting = len(rates) if later and 1 not in rates else 0
             radix = self.l(min(max(age + meeting, self.first_age), self.ages[-1])) / column[meeting]
-            options = {**self._options(), "select": None}
+            options: dict[str, Any] = {**self._options(), "select": None}
             self._selected[age] = LifeTable([radix * l for l in column], age, **options)
         return self._selected[age]
 

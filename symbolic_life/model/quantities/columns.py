@@ -10,6 +10,8 @@ import sympy as sp
 
 from ...algebra.functions import peel, replace_free
 from ..interest import i
+from ..statuses import aged
+from .chances import survivors
 from .payments import Payments
 from .quantity import Notation, Quantity, Setting
 
@@ -21,7 +23,7 @@ class _Column(Quantity):
     """Its payments, as arguments of `Payments`."""
 
     def definition(self, setting: Setting) -> sp.Expr:
-        stream = Payments(self.status, rate=self.arguments.get("i", 0), **self.counted)
+        stream = Payments(self.status, rate=self["i"], **self.counted)
         value = stream.value(setting, as_column=True)
         if stream.term != 1:
             return value
@@ -29,12 +31,17 @@ class _Column(Quantity):
         return replace_free(term, {index: first})
 
 
-class deaths(_Column):
-    """d_x = l_x - l_{x+1}."""
+class deaths(Quantity):
+    """d_x = l_x - l_{x+1}; or those within t years."""
 
-    signature = {}
+    signature = {"t": 1}
+    rarely_given = 1
     notation = Notation("d")
-    counted = {"event": "failure", "term": 1}
+    is_column = True
+
+    def definition(self, setting: Setting) -> sp.Expr:
+        later = 0 if self["t"] is sp.oo else survivors(aged(self.status, self["t"]))
+        return survivors(self.status) - later
 
 
 class commutation_D(_Column):

@@ -9,16 +9,16 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.functions import fresh_symbol, plus
+from ...algebra.functions import plus
 from ...errors import InputError
 from ...model import quantities as q
 from ...model.interest import discount_factor, i
-from ...model.quantities import QUANTITIES
-from ...model.statuses import age_of, aged, joint, last, lives
+from ...model.quantities import NOTATIONS, QUANTITIES
+from ...model.statuses import age_of, joint, last, lives
 from . import certain
 from .cursor import RINGS
 from .nodes import Node, Row, split, unwrapped
-from .scope import Glyph
+from .scope import Glyph, Scope
 from .subscripts import Read, Subscript, names_only_terms, read_subscript
 
 _ZERO, _ONE, oo = sp.S.Zero, sp.S.One, sp.oo
@@ -57,9 +57,8 @@ class _Symbol:
         moment = self.take("moment", _ONE)
         return self.rate if moment == 1 else (1 + self.rate) ** moment - 1
 
-    def variable(self) -> sp.Symbol:
-        values = [*self.scripts.values(), self.rate, *(m.value for m in self.below.members)]
-        return fresh_symbol(set().union(*(value.free_symbols for value in values)))
+    def frequency(self) -> sp.Expr:
+        return oo if self.accent == "bar" else self.take("m", _ONE)
 
     def left_over(self) -> list[str]:
         present = {
@@ -73,9 +72,27 @@ class _Symbol:
         return sorted({*unused, *(word for word, is_left in present.items() if is_left)})
 
 
+def _by_notation(s: _Symbol) -> sp.Expr:
+    """The quantity that has this letter, with each script in its usual meaning."""
+    kind, given = NOTATIONS[s.letter, s.accent], {"i": s.rate}
+    places = {"defer": "defer", "m": "m", "moment": "moment"}
+    if kind.notation and kind.notation.time != "n":
+        places[kind.notation.time] = "length"
+    for name, script in places.items():
+        if name in kind.signature and script in s.scripts:
+            given[name] = s.take(script, None)
+    if "n" in kind.signature and (term := s.term()) is not oo:
+        given["n"] = term
+    found = kind(s.lives(), **{name: given[name] for name in given.keys() & kind.signature.keys()})
+    stream = found.only if isinstance(found, q.Benefit) else None
+    if stream and stream.event == "failure" and _cover(s) in ("survival", "order"):
+        s.taken.discard("rank")
+    return found
+
+
 def _annuity(s: _Symbol) -> sp.Expr:
     rate, defer, term = s.rate_of_moment(), s.take("defer", _ZERO), s.term()
-    m = _ONE if s.accent == "bar" else s.take("m", _ONE)
+    m = s.frequency()
     for_certain = discount_factor(rate) ** defer * certain.level(s.accent, term, m, rate)
     if not s.below.lives:
         return for_certain
@@ -125,37 +142,29 @@ def _cover(s: _Symbol) -> str:
 
 def _insurance(s: _Symbol) -> sp.Expr:
     cover, x, term, defer = _cover(s), s.lives(), s.term(), s.take("defer", _ZERO)
-    moment, rate, t = s.take("moment", _ONE), s.rate_of_moment(), s.variable()
-    v, end = discount_factor(rate), plus(defer, term)
-    if cover == "order" and s.accent == "bar":
-        return sp.Integral(v**t * _contingent(s, t), (t, defer, end))
-    if cover == "order":
-        year = fresh_symbol({t} | x.free_symbols | end.free_symbols | v.free_symbols, "kjr")
-        dies = sp.Integral(_contingent(s, t), (t, year, year + 1))
-        return sp.Sum(v ** (year + 1) * dies, (year, defer, end - 1))
+    moment, rate = s.take("moment", _ONE), s.rate_of_moment()
+    on_survival = q.pure_endowment(x, plus(defer, term), rate)
     if cover == "survival":
-        return q.pure_endowment(x, end, rate)
-    m = _ONE if s.accent == "bar" else s.take("m", _ONE)
-    if m != 1:
-        dies = q.survival(x, defer + t / m) - q.survival(x, defer + (t + 1) / m)
-        final = oo if term is oo else m * term - 1
-        on_death = sp.Sum(v ** (defer + (t + 1) / m) * dies, (t, 0, final))
-    elif cover == "either" and not s.accent and defer == 0:
-        return q.endowment(x, term, rate)
-    else:
-        kind = q.insurance_continuous if s.accent else q.insurance
-        on_death = kind(x, term, defer, moment, s.rate)
-    return on_death + (q.pure_endowment(x, end, rate) if cover == "either" else 0)
+        return on_survival
+    m = s.frequency()
+    if cover == "order":
+        return _contingent(s, term, defer, moment, s.rate, m)
+    if cover == "either" and defer == 0:
+        return q.endowment_continuous(x, term, rate) if m is oo else q.endowment(x, term, rate, m)
+    on_death = q.insurance_continuous(x, term, defer, moment, s.rate)
+    on_death = on_death if m is oo else q.insurance(x, term, defer, moment, s.rate, m)
+    return on_death + (on_survival if cover == "either" else 0)
 
 
-def _contingent(s: _Symbol, t: sp.Symbol) -> sp.Expr:
-    """The density of the numbered life's death in its place among the deaths."""
+def _contingent(s: _Symbol, *arguments: sp.Expr) -> sp.Expr:
+    """An insurance on the numbered life's death, if it has its place among the deaths."""
     ranked = [member for member in s.below.lives if member.rank]
     others = [member.value for member in s.below.lives if not member.rank]
     if len(ranked) != 1 or ranked[0].rank not in (1, len(others) + 1):
         raise InputError("only the first or the last place in an order of deaths is read here")
-    state = q.survival if ranked[0].rank == 1 else q.death
-    return q.density(ranked[0].value, t) * sp.Mul(*(state(other, t) for other in others))
+    if ranked[0].rank == 1:
+        return q.first_death_insurance(ranked[0].value, joint(*others), *arguments)
+    return q.second_death_insurance(ranked[0].value, last(*others), *arguments)
 
 
 def _death(s: _Symbol) -> sp.Expr:
@@ -171,51 +180,34 @@ def _death(s: _Symbol) -> sp.Expr:
         return q.dies_first(*(member.value for member in members))
     if length is oo and defer == 0 and ranks[: len(members) - 1] == [*range(1, len(members))]:
         return q.order(*(member.value for member in members))
-    t = s.variable()
-    return sp.Integral(_contingent(s, t), (t, defer, plus(defer, length)))
+    return _contingent(s, length, defer, _ONE, _ZERO, oo)
 
 
-def _as_insurance(s: _Symbol, years: sp.Expr = _ZERO) -> _Symbol:
-    """The benefit that a premium or a reserve belongs to, so many years on."""
-    members = tuple(
-        replace(m, value=plus(m.value, -years) if m.is_term else aged(m.value, years))
-        for m in s.below.members
-    )
-    s.taken |= {"angle", "rank"}
-    if _cover(s) == "order":
+def _contract(s: _Symbol) -> dict[str, Any]:
+    """The arguments that a premium and its reserve share."""
+    cover, s.taken = _cover(s), s.taken | {"angle"}
+    if cover == "order":
         raise InputError("a premium or a reserve for an order of deaths is not read")
-    accent = "bar" if s.is_bar_of_benefit else ""
-    return _Symbol("A", accent, replace(s.below, members=members), {}, s.rate)
-
-
-def _paying(s: _Symbol, status: sp.Basic, years: sp.Expr) -> sp.Expr:
-    if s.accent == "bar":
-        return q.annuity_continuous(status, years, i=s.rate)
-    return q.annuity_due(status, years, m=s.take("m", _ONE), i=s.rate)
-
-
-def _is_ordinary(s: _Symbol, *allowed: str) -> bool:
-    marked = s.accent or s.is_bar_of_benefit or s.below.is_ranked
-    return not (marked or s.scripts.keys() - set(allowed))
+    given = {"n": s.below.term, "i": s.rate, "m": s.frequency()}
+    if cover == "survival":
+        return given | {"benefit": q.pure_endowment}
+    if s.is_bar_of_benefit:
+        is_endowment = cover == "either"
+        return given | {
+            "benefit": q.endowment_continuous if is_endowment else q.insurance_continuous
+        }
+    return given | ({"benefit": q.insurance} if s.below.is_ranked else {})
 
 
 def _premium(s: _Symbol) -> sp.Expr:
-    if _is_ordinary(s):
-        return q.premium(s.lives(), s.term(), s.rate)
-    return _insurance(_as_insurance(s)) / _paying(s, s.lives(), s.take("length", s.below.term))
+    return q.premium(s.lives(), pay=s.take("length", oo), **_contract(s))
 
 
 def _reserve(s: _Symbol) -> sp.Expr:
     time = s.take("length", None)
     if time is None:
         raise InputError("a reserve needs its time, as in {}_tV_x")
-    if _is_ordinary(s, "length"):
-        s.taken.add("angle")
-        return q.reserve(s.lives(), time, s.below.term, s.rate)
-    years = s.take("moment", s.below.term)
-    premium = _insurance(_as_insurance(s)) / _paying(s, s.lives(), years)
-    left = sp.Max(years - time, 0) if "moment" in s.scripts else plus(years, -time)
-    return _insurance(_as_insurance(s, time)) - premium * _paying(s, aged(s.lives(), time), left)
+    return q.reserve(s.lives(), time, pay=s.take("moment", oo), **_contract(s))
 
 
 def _pure_endowment(s: _Symbol) -> sp.Expr:
@@ -234,13 +226,6 @@ def _force(s: _Symbol) -> sp.Expr:
     return q.force(s.lives())
 
 
-def _deaths(s: _Symbol) -> sp.Expr:
-    x, length = s.lives(), s.take("length", _ONE)
-    if length == 1:
-        return QUANTITIES["deaths"](x)
-    return q.survivors(x) - (0 if length is oo else q.survivors(aged(x, length)))
-
-
 def _years_lived(s: _Symbol) -> sp.Expr:
     length = oo if s.letter == "T" else s.take("length", _ONE)
     return q.survivors(s.lives()) * q.expectation(s.lives(), length)
@@ -251,25 +236,23 @@ def _central_rate(s: _Symbol) -> sp.Expr:
     return q.death(s.lives(), length) / q.expectation(s.lives(), length)
 
 
-def _commutation(s: _Symbol) -> sp.Expr:
-    return QUANTITIES[f"commutation_{s.letter}"](s.lives(), i=s.rate)
-
-
 def _continuous_commutation(s: _Symbol) -> sp.Expr:
     kind = q.annuity_continuous if s.letter in "DN" else q.insurance_continuous
     years = _ONE if s.letter in "DC" else oo
-    return QUANTITIES["commutation_D"](s.lives(), i=s.rate) * kind(s.lives(), years, i=s.rate)
+    return q.commutation_D(s.lives(), i=s.rate) * kind(s.lives(), years, i=s.rate)
 
 
 def _varying_annuity(s: _Symbol) -> sp.Expr:
-    term, rises = s.term(), s.letter[0] in "IĪ"
+    term, rises, m = s.term(), s.letter[0] in "IĪ", s.frequency()
     if term is oo and not rises:
         raise InputError("a decreasing annuity needs a term")
+    if s.letter[0] == "Ī":
+        return _by_notation(s) if s.below.lives else certain.rising_steadily(term, s.rate)
     if not s.below.lives:
-        return certain.varying(s.accent, term, s.rate, rises=rises)
-    kind = _ANNUITIES[s.accent]
-    rising = QUANTITIES[f"increasing_annuity_{kind}"](s.lives(), term, i=s.rate)
-    level = QUANTITIES[f"annuity_{kind}"](s.lives(), term, i=s.rate)
+        return certain.stepped(s.accent, term, m, s.rate, rises=rises)
+    kind = _ANNUITIES[s.accent] if s.accent != "bar" else "due"
+    rising = QUANTITIES[f"increasing_annuity_{kind}"](s.lives(), term, i=s.rate, m=m)
+    level = QUANTITIES[f"annuity_{kind}"](s.lives(), term, i=s.rate, m=m)
     return rising if rises else (term + 1) * level - rising
 
 
@@ -277,43 +260,39 @@ def _varying_insurance(s: _Symbol) -> sp.Expr:
     cover, x, term = _cover(s), s.lives(), s.term()
     if cover in ("survival", "order") or (s.letter == "DA" and (cover != "death" or term is oo)):
         raise InputError("this varying insurance is not read: write it as a sum")
-    name = {"IA": "increasing_insurance", "DA": "decreasing_insurance"}
-    on_death = QUANTITIES[name.get(s.letter, "increasing_insurance_continuous")](x, term, i=s.rate)
+    if s.letter == "ĪA":
+        on_death = q.increasing_insurance_continuous(x, term, s.rate)
+    else:
+        on_death = NOTATIONS[s.letter, ""](x, term, s.rate, s.frequency())
     at_the_end = cover == "either" and term is not oo
     return on_death + (term * q.pure_endowment(x, term, s.rate) if at_the_end else 0)
 
 
+# Where one letter stands for several quantities, or for an expression in them.
 _MEANINGS: dict[tuple[str, str], Callable[[_Symbol], sp.Expr]] = {
-    ("l", ""): lambda s: q.survivors(s.lives()),
-    ("d", ""): _deaths,
-    ("p", ""): lambda s: q.survival(s.lives(), s.take("length", _ONE)),
     ("q", ""): _death,
     ("mu", ""): _force,
     ("m", ""): _central_rate,
     ("L", ""): _years_lived,
     ("T", ""): _years_lived,
-    ("e", ""): lambda s: q.curtate_expectation(s.lives(), s.term()),
-    ("e", "mathring"): lambda s: q.expectation(s.lives(), s.term()),
     ("E", ""): _pure_endowment,
     **{("a", accent): _annuity for accent in _ANNUITIES},
     **{("s", accent): _accumulated(_annuity) for accent in _ANNUITIES},
     **{("A", accent): _insurance for accent in ("", "bar")},
     **{("P", accent): _premium for accent in ("", "bar")},
     **{("V", accent): _reserve for accent in ("", "bar")},
-    **{(letter, ""): _commutation for letter in "DNSCMR"},
     **{(letter, "bar"): _continuous_commutation for letter in "DNCM"},
-    **{(f"{way}a", accent): _varying_annuity for way in "ID" for accent in ("", "ddot")},
+    **{(f"{way}a", accent): _varying_annuity for way in "ID" for accent in _ANNUITIES},
     **{(f"{w}s", accent): _accumulated(_varying_annuity) for w in "ID" for accent in ("", "ddot")},
     ("Īa", "bar"): _varying_annuity,
-    ("IA", ""): _varying_insurance,
-    ("DA", ""): _varying_insurance,
+    **{(f"{way}A", accent): _varying_insurance for way in "ID" for accent in ("", "bar")},
     ("ĪA", "bar"): _varying_insurance,
 }
 
 
 def is_standard(glyph: Glyph) -> bool:
     """Whether the glyph belongs to the standard notation, be its scripts right or wrong."""
-    if not glyph.below or (glyph.letter, glyph.accent) not in _MEANINGS:
+    if not glyph.below or (glyph.letter, glyph.accent) not in _MEANINGS.keys() | NOTATIONS.keys():
         return False
     has_angle = any(node.kind == "macro" or node.is_mark("|") for node in unwrapped(glyph.below))
     if glyph.letter in ("E", "V"):
@@ -328,7 +307,11 @@ def is_numbered_constant(glyph: Glyph) -> bool:
 
 
 def read_actuarial(
-    glyph: Glyph, read: Read, rate: sp.Expr | None = None, benefit: Glyph | None = None
+    glyph: Glyph,
+    read: Read,
+    scope: Scope,
+    rate: sp.Expr | None = None,
+    benefit: Glyph | None = None,
 ) -> tuple[sp.Expr, Row]:
     """The quantity that a standard glyph stands for, and what is left above it as a power.
 
@@ -345,12 +328,13 @@ def read_actuarial(
         )
     below, scripts, power = _upper_scripts(glyph, read_subscript(glyph.below, read), read)
     scripts |= _prescripts(glyph, read)
+    below = below.ultimate() if scope.has_select_ages else below
     given = [value for value in (below.rate, rate) if value is not None]
     if len(given) > 1:
         raise InputError("this symbol has two rates of interest")
     is_bar = benefit is not None and benefit.accent == "bar"
     symbol = _Symbol(glyph.letter, glyph.accent, below, scripts, given[0] if given else i, is_bar)
-    value = _MEANINGS[glyph.letter, glyph.accent](symbol)
+    value = _MEANINGS.get((glyph.letter, glyph.accent), _by_notation)(symbol)
     if left_over := symbol.left_over():
         raise InputError(
             f"{left_over[0]} has no standard meaning on {glyph.letter} here: define the notation"

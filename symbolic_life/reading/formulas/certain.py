@@ -3,21 +3,17 @@
 import sympy as sp
 
 from ...algebra.functions import fresh_symbol
-from ...model.interest import d, delta, discount_factor, i
+from ...model.interest import d, discount_factor, force_of_interest, i, rate_of_discount
 
 
 def nominal_interest(m: sp.Expr, rate: sp.Expr = i) -> sp.Expr:
     """i^(m). With m infinite it is the force of interest."""
-    if m is sp.oo:
-        return delta if rate == i else sp.log(1 + rate)
-    return m * ((1 + rate) ** (1 / m) - 1)
+    return force_of_interest(rate) if m is sp.oo else m * ((1 + rate) ** (1 / m) - 1)
 
 
 def nominal_discount(m: sp.Expr, rate: sp.Expr = i) -> sp.Expr:
     """d^(m)."""
-    if m is sp.oo:
-        return nominal_interest(m, rate)
-    return d if m == 1 and rate == i else m * (1 - discount_factor(rate) ** (1 / m))
+    return rate_of_discount(rate, m)
 
 
 def alpha(m: sp.Expr) -> sp.Expr:
@@ -34,13 +30,20 @@ def level(accent: str, term: sp.Expr, m: sp.Expr, rate: sp.Expr) -> sp.Expr:
     """a, ä or ā for a term certain."""
     divisor = nominal_discount if accent == "ddot" else nominal_interest
     paid = 1 if term is sp.oo else 1 - discount_factor(rate) ** term
-    return paid / divisor(sp.oo if accent == "bar" else m, rate)
+    return paid / divisor(m, rate)
 
 
-def varying(accent: str, term: sp.Expr, rate: sp.Expr, *, rises: bool) -> sp.Expr:
-    """(Ia), (Iä), (Īā) or their decreasing kin, as the sum of their payments."""
+def stepped(accent: str, term: sp.Expr, m: sp.Expr, rate: sp.Expr, *, rises: bool) -> sp.Expr:
+    """(Ia), (Iä), (Iā) or their decreasing kin, as the sum of each year's payments."""
+    t = fresh_symbol(sp.Tuple(term, rate, m).free_symbols)
+    amount = t if rises else term + 1 - t
+    if m == 1:
+        return sp.Sum(amount * discount_factor(rate) ** (t - int(accent == "ddot")), (t, 1, term))
+    yearly = stepped("ddot", term, sp.S.One, rate, rises=rises)
+    return level(accent, sp.S.One, m, rate) * yearly
+
+
+def rising_steadily(term: sp.Expr, rate: sp.Expr) -> sp.Expr:
+    """(Īā)."""
     t = fresh_symbol(term.free_symbols | rate.free_symbols)
-    if accent == "bar":
-        return sp.Integral((t if rises else term - t) * discount_factor(rate) ** t, (t, 0, term))
-    payment = (t if rises else term + 1 - t) * discount_factor(rate) ** (t - int(accent == "ddot"))
-    return sp.Sum(payment, (t, 1, term))
+    return sp.Integral(t * discount_factor(rate) ** t, (t, 0, term))

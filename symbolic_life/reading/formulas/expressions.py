@@ -13,6 +13,7 @@ from ...algebra.domain import Domain
 from ...algebra.precision import exclusive
 from ...errors import InputError, ReadError
 from ...model.interest import INTEREST_SYMBOLS
+from ...model.mortality.base import Mortality
 from ...model.mortality.law import Law, WrittenLaw
 from ...model.mortality.laws import NAMED_LAWS
 from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
@@ -31,6 +32,8 @@ _AT_AN_AGE = re.compile(
 _NUMBERED = re.compile(r"(?<![A-Za-z0-9_])([A-Za-z])_\{?[0-9]")
 # One numbered letter is more often a run of constants; two of a family are columns of a table.
 _FAMILIES = (set("pqe"), set("DNSCMR"), set("LTme"))
+_SELECT_AGE = re.compile(r"_\s*\{(?:[^{}]|\{[^{}]*\})*?\{?(?:\[|\\lbrack)")
+_WRITTEN_LAW = re.compile(r"\s*(mu|μ|l)\s*(?:\(\s*x\s*\)|_x)?\s*=")
 _KIND_WORD = re.compile(
     r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)"
 )
@@ -65,7 +68,7 @@ def read(text: str, scope: Scope = Scope()) -> sp.Expr:
             raise ReadError(
                 "an expression is wanted here, not a relation", text, tree.children[1].start_pos
             )
-        return TreeReader(scope, text).whole(tree)
+        return TreeReader(_noting_select_ages(text, scope), text).whole(tree)
 
 
 def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
@@ -76,7 +79,7 @@ def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
 def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
     """Each chain of a formula. LaTeX needs no $ signs where it is plainly LaTeX."""
     with _within_limits(text):
-        scope = with_standard_names(text, scope)
+        scope = _noting_select_ages(text, with_standard_names(text, scope))
         if is_bare_latex(text):
             return _latex_chains(text, scope)
         try:
@@ -94,6 +97,10 @@ def with_standard_names(text: str, scope: Scope) -> Scope:
     letters = set(_NUMBERED.findall(text))
     is_actuarial = _AT_AN_AGE.search(text) or any(len(letters & kin) > 1 for kin in _FAMILIES)
     return replace(scope, standard_names=True) if is_actuarial else scope
+
+
+def _noting_select_ages(text: str, scope: Scope) -> Scope:
+    return replace(scope, has_select_ages=True) if _SELECT_AGE.search(text) else scope
 
 
 def is_bare_latex(text: str) -> bool:
@@ -165,12 +172,12 @@ def declared_as(kind: str, text: str) -> set[str]:
 
 def read_law(text: str, domain: Domain = Domain(), scope: Scope = Scope()) -> Law:
     """`makeham(A=0.00022, B=2.7e-6, c=1.124)`, `gompertz`, `mu = A + B*c^x` or `l = 1 - x/w`."""
-    written = re.match(r"\s*(mu|μ|l)\s*(?:\(\s*x\s*\)|_x)?\s*=", text)
+    written = _WRITTEN_LAW.match(text)
     if written:
         formula = read(" " * written.end() + text[written.end() :], scope)
         return WrittenLaw("l" if written[1] == "l" else "mu", formula, domain.conditions)
     name, bracket, rest = text.strip().partition("(")
-    name = name.strip().lower().replace("-", "_").replace(" ", "_")
+    name = _as_law_name(name)
     if name not in NAMED_LAWS:
         close = get_close_matches(name, NAMED_LAWS, 1)
         advice = f"did you mean {close[0]}?" if close else f"the laws are {', '.join(NAMED_LAWS)}"
@@ -183,6 +190,23 @@ def read_law(text: str, domain: Domain = Domain(), scope: Scope = Scope()) -> La
     if not isinstance(law, Law):
         raise InputError(f"'{text}' is not one law")
     return law
+
+
+def read_mortality(text: str, domain: Domain, scope: Scope) -> Mortality | None:
+    """A law, a named mortality, or a rating of either; None if the text is none of these."""
+    name = text.strip().partition("(")[0].strip()
+    if name == "rated" or name in dict(scope.mortalities):
+        with _within_limits(text):
+            found = TreeReader(scope, text).read(parse(text))
+        if not isinstance(found, Mortality):
+            raise InputError(f"'{text}' is not one law or table")
+        return found
+    is_law = _WRITTEN_LAW.match(text) or _as_law_name(name) in NAMED_LAWS
+    return read_law(text, domain, scope) if is_law else None
+
+
+def _as_law_name(name: str) -> str:
+    return name.strip().lower().replace("-", "_").replace(" ", "_")
 
 
 def _letters(row: Row) -> list[str]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from ...algebra.functions import depends
+from ...model.interest import discount
 from ...model.quantities import force, survivors
 from . import building, certain
 from .actuarial import is_numbered_constant, is_standard, read_actuarial
@@ -316,7 +317,9 @@ class RowReader(Cursor):
     def _ends_integrand(self, ahead: int) -> bool:
         def is_differential(k: int) -> bool:
             is_bare = self.peek(k + 2).kind not in ("sub", "sup")
-            return self.peek(k) == _DIFFERENTIAL and self.peek(k + 1).kind == "letter" and is_bare
+            is_factor = self.peek(k + 1) == _DIFFERENTIAL and self.peek(k + 2).kind == "letter"
+            follows = self.peek(k + 1).kind == "letter" and is_bare and not is_factor
+            return self.peek(k) == _DIFFERENTIAL and follows
 
         opened = sum(self.peek(k) == Node("command", "int") for k in range(ahead))
         return is_differential(ahead) and opened == sum(map(is_differential, range(ahead)))
@@ -388,6 +391,8 @@ class RowReader(Cursor):
             return nominal, ()
         if name == "d" and not above and self._is_differential(node):
             raise self.refuse("ambiguous: a differential, or d times a letter; use \\cdot", node)
+        if name == "v" and self.scope.has_discount and follows and count == 1:
+            return discount(*self.arguments()), above
         if name in ("v", "i", "d", "delta") and follows and not above and self._may_be_time(name):
             raise self.refuse(
                 f"ambiguous: is {name}(...) a function of time or a product? Use \\cdot", node
@@ -407,7 +412,7 @@ class RowReader(Cursor):
         if follows and name in _UNIFORM_DEATHS and self.peek().rows[0] in _FREQUENCIES:
             return _UNIFORM_DEATHS[name](*self.arguments()), above
         if (benefit := self._benefit(glyph)) is not None:
-            return read_actuarial(glyph, self.read, benefit=benefit)
+            return read_actuarial(glyph, self.read, self.scope, benefit=benefit)
         if is_standard(glyph) and (self.scope.standard_names or not is_numbered_constant(glyph)):
             return self._standard(node, glyph)
         if name is None or any(part.kind == "letter" for part in glyph.below):
@@ -483,7 +488,7 @@ class RowReader(Cursor):
         rate = self.read(self.take().rows[0]) if inside and inside[-1].is_mark("%") else None
         if rate is None and inside and all(_is_simple(part) for part in inside):
             raise self.refuse("ambiguous: an argument of this symbol, or a factor; use \\cdot")
-        value, above = read_actuarial(glyph, self.read, rate)
+        value, above = read_actuarial(glyph, self.read, self.scope, rate)
         letters = [part.text for part in unwrapped(above) if part.kind == "letter"]
         # A letter is an exponent only where the formula has a use for it, as in tp_x = p_x^t.
         is_label = any(
@@ -516,6 +521,8 @@ class RowReader(Cursor):
         glyph, step = self.glyph(), "step of the difference"
         shift = (Node("mark", "+"), Node("letter", step))
         outer, self.scope = self.scope, self.scope.binding(step)
+        if any(part.kind == "letter" for part in glyph.before_below):
+            raise self.refuse("ambiguous: does \\Delta step the time or the age?", operand)
         if glyph.below and not any(part.is_mark(":", "|", ",") for part in glyph.below):
             glyph = replace(glyph, below=glyph.below + shift)
         elif (

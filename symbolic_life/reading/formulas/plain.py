@@ -127,6 +127,8 @@ class TreeReader:
         defined = self._defined(name, [])
         if defined is not None:
             return defined
+        if name in (named := dict(self.scope.mortalities)):
+            return named[name]
         if name in self.scope.declared:
             return self.scope.symbol(name)
         if self.scope.look_up(glyph_of_name(name)):
@@ -143,7 +145,7 @@ class TreeReader:
             raise InputError(f"ambiguous: {name} may be one symbol or a product; write *")
         if not is_standard(glyph) or not re.fullmatch("[xyz]+|[0-9]+", name.partition("_")[2]):
             return None
-        return read_actuarial(glyph, lambda row: RowReader(row, self.scope, "").whole())[0]
+        return read_actuarial(glyph, RowReader((), self.scope, "").read, self.scope)[0]
 
     def _written_law(self, tree: Any) -> WrittenLaw | None:
         """The `mu = ...` in `life(x, mu = ...)`."""
@@ -159,6 +161,8 @@ class TreeReader:
             return defined
         if name in self.scope.functions:
             return sp.Function(name)(*map(self.number, arguments))
+        if name == "v" and self.scope.has_discount:
+            name = "discount"
         if name in TAKING_NAMED_ARGUMENTS:
             return self._with_named_arguments(name, arguments)
         if name == "mortality" and all(a.data == "name" for a in arguments) and len(arguments) < 2:
@@ -210,7 +214,8 @@ class TreeReader:
                 key = name_of(parts[0].children[0])
                 if key in named:
                     raise InputError(f"'{key}' is given twice in {name}")
-                named[key] = self.number(parts[2])
+                is_name = key == "benefit" and parts[2].data == "name"
+                named[key] = str(parts[2].children[0]) if is_name else self.number(parts[2])
             elif named:
                 raise InputError(f"in {name}, an argument without a name follows a named one")
             else:

@@ -6,7 +6,9 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ...model.interest import INTEREST_SYMBOLS, ordinary
+from ...model.basis import Basis
+from ...model.interest import INTEREST_SYMBOLS, Varying, ordinary
+from ...model.mortality.base import Mortality
 from .building import note_again, noting_domain, substituted
 from .nodes import Node, Row, unwrapped
 
@@ -142,6 +144,17 @@ class Scope:
     bound: frozenset[str] = frozenset()
     standard_names: bool = False
     has_decimal_comma: bool = False
+    has_select_ages: bool = False
+    """Whether the text has an age in square brackets, so that one without them is ultimate."""
+    has_discount: bool = False
+    """Whether v(t) is the basis' discount function."""
+    mortalities: tuple[tuple[str, Mortality], ...] = ()
+
+    def under(self, basis: Basis) -> "Scope":
+        """With the letters, the named mortalities and the discount function of a basis."""
+        known = self.declaring(*(symbol.name for symbol in basis.symbols | basis.domain.symbols))
+        is_varying = isinstance(basis.rate, Varying)
+        return replace(known, mortalities=basis.mortalities, has_discount=is_varying)
 
     def declaring(self, *names: str) -> "Scope":
         return replace(self, declared=self.declared | set(names))

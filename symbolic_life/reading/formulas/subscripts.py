@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from ...errors import InputError
-from ...model.statuses import joint, last
+from ...model.statuses import Status, each_life, joint, last, select, ultimate
 from .nodes import Node, Row, split, unwrapped
 
 Read = Callable[[Row], sp.Expr]
@@ -53,6 +53,16 @@ class Subscript:
     @property
     def is_ranked(self) -> bool:
         return any(member.rank for member in self.members)
+
+    def ultimate(self) -> "Subscript":
+        """With each age that has no brackets as that of a life past the select period."""
+
+        def past(status: sp.Basic) -> sp.Basic:
+            return each_life(status, lambda one: one if isinstance(one, Status) else ultimate(one))
+
+        members = (m if m.is_term else replace(m, value=past(m.value)) for m in self.members)
+        after = None if self.after is None else past(self.after)
+        return replace(self, members=tuple(members), after=after)
 
     def ranking(self, position: int) -> "Subscript":
         """With a 1 over the member at this position."""
@@ -173,7 +183,7 @@ def _pieces(row: Row) -> list[Row]:
             raise InputError(
                 "ambiguous: part the lives of this subscript with a colon, as in x+1:y"
             )
-        if not is_open or _stands_apart(node):
+        if not is_open or _stands_apart(node) or (_is_select(node) and _is_select(pieces[-1][-1])):
             pieces.append([])
         pieces[-1].append(node)
         is_open = not _stands_apart(node)
@@ -206,11 +216,17 @@ def _member(row: Row, read: Read) -> Member:
         return _under_a_bar(_flat(head.rows[0]), _is_angle(row), read)
     if len(row) > 1 and row[-1].is_mark("|"):
         return Member(read(row[:-1]), is_term=True)
-    if any(node.kind == "bracket" and node.text == "[" for node in row):
-        raise InputError("a select age such as [x] is not read; write life(x, table, since)")
+    if _is_select(head) and (len(row) == 1 or (row[1].is_mark("+") and len(row) > 2)):
+        return Member(select(read(head.rows[0]), read(row[2:]) if row[1:] else 0))
+    if any(map(_is_select, row)):
+        raise InputError("a select age is written [x], or [x]+k")
     if len(row) == 1 and _stands_apart(head):
         return Member(joint(*_only_lives(_members(_flat(head.rows[0]), read))))
     return Member(read(row))
+
+
+def _is_select(node: Node) -> bool:
+    return node.kind == "bracket" and node.text == "["
 
 
 def _under_a_bar(row: Row, is_angle: bool, read: Read) -> Member:

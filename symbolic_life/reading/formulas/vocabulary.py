@@ -1,6 +1,7 @@
 """The functions and constants of the expression language."""
 
-from collections.abc import Callable
+from collections import ChainMap
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,10 +10,21 @@ import sympy as sp
 from ...algebra.functions import decided, held, replace_free
 from ...algebra.roots import root
 from ...errors import InputError
-from ...model.interest import INTEREST_SYMBOLS, d, delta, i, v
+from ...model.interest import (
+    INTEREST_SYMBOLS,
+    d,
+    delta,
+    discount,
+    forward,
+    i,
+    in_terms_of_rate,
+    rate_where,
+    v,
+)
 from ...model.mortality.laws import NAMED_LAWS
+from ...model.mortality.rating import rated
 from ...model.quantities import QUANTITIES, Quantity
-from ...model.statuses import joint, last, life
+from ...model.statuses import joint, last, life, select, ultimate
 from .building import exponential, logarithm, number, power, quotient, substituted
 from .scope import Scope
 
@@ -97,8 +109,7 @@ def at(body: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
                 "life(x, gompertz(c=1.1))"
             )
         return substituted(body, {variable: value})
-    rate = {i: value, v: 1 / value - 1, d: value / (1 - value), delta: sp.exp(value) - 1}[variable]
-    in_i = {i: i, v: 1 / (1 + i), d: i / (1 + i), delta: sp.log(1 + i)}
+    rate, in_i = rate_where(variable, value), in_terms_of_rate(i)
     if body.has(sp.Derivative):
         return replace_free(replace_free(body, in_i), {i: rate})
     values = {letter: meaning.xreplace({i: rate}) for letter, meaning in in_i.items()}
@@ -178,5 +189,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "joint": joint,
     "last": last,
     "life": life,
+    "select": select,
+    "ultimate": ultimate,
+    "discount": _of_numbers(discount, 1, 2),
+    "forward": _of_numbers(forward, 1, 2),
 }
-TAKING_NAMED_ARGUMENTS: dict[str, Callable[..., Any]] = {**QUANTITIES, **NAMED_LAWS}
+_REGISTERS: list[Any] = [QUANTITIES, NAMED_LAWS, {"rated": rated}]
+TAKING_NAMED_ARGUMENTS: Mapping[str, Callable[..., Any]] = ChainMap(*_REGISTERS)
+"""A view, so that it has the quantities that a user defines later."""

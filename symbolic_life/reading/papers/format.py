@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from ...errors import InputError, SymbolicLifeError
-from ..bases import BASIS_KEYS
+from ..bases import BASIS_KEYS, NAMED
 
 FORMAT = 1
 Entry = dict[str, Any]
@@ -154,10 +154,13 @@ def _checked(entry: Entry, allowed: dict[str, str], source: str) -> Entry:
     for key, value in entry.items():
         if key not in allowed:
             raise InputError(f"unknown key '{key}': {_advice(key, allowed)}")
+        if key == "basis" and isinstance(value, dict) and isinstance(value.get("mortality"), dict):
+            named = {NAMED + name: text for name, text in value["mortality"].items()}
+            value = {k: text for k, text in value.items() if k != "mortality"} | named
         checked[key] = _value(key, value, allowed[key], source)
     with place("[basis]"):
         for key in checked.get("basis", {}):
-            if key not in BASIS_KEYS:
+            if key not in BASIS_KEYS and not key.startswith(NAMED):
                 raise InputError(f"unknown key '{key}': {_advice(key, BASIS_KEYS)}")
     return checked
 

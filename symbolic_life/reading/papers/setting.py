@@ -15,13 +15,13 @@ from ...model.mortality.base import Unspecified
 from ...model.quantities import Quantity
 from ...model.statuses import life, lives
 from ...printing.plain import plain
-from ..bases import read_basis
+from ..bases import NAMED, read_basis
 from ..formulas.expressions import declare, define, read, read_domain
 from ..formulas.scope import Scope, glyph_of_name
 from ..sheets.printed import PrintedNumber, readings
 from .format import Entry, place, suggestion
 
-_RATE_KEYS = {"interest", "delta"}
+_RATE_KEYS = {"interest", "delta", "discount"}
 _MORTALITY_KEYS = {"law", "life_table"}
 
 
@@ -65,14 +65,14 @@ class PaperContext:
         with place("[basis]"):
             words, basis = self._basis(entry.get("basis", {}), domain, symbols, scope)
         _require_agreement(rounded, basis)
-        scope = scope.declaring(*(symbol.name for symbol in basis.symbols))
+        scope = scope.under(basis.changed(assume=()))
         for key, meaning in entry.get("define", {}).items():
             with place(f"[define] {key}"):
                 scope = define(scope, key, meaning)
         domain |= _domain(symbols, scope, strict=True)
         with place("assume"):
             domain |= read_domain(entry.get("assume", ""), scope)
-        basis = Basis(basis.mortality, basis.rate, assume=domain)
+        basis = basis.changed(assume=domain)
         kept = {
             symbol: number
             for symbol, number in self.rounded.items()
@@ -89,7 +89,8 @@ class PaperContext:
         words = {
             key: text
             for key, text in self.words.items()
-            if not own.keys() & (_RATE_KEYS if key in _RATE_KEYS else _MORTALITY_KEYS)
+            if key.startswith(NAMED)
+            or not own.keys() & (_RATE_KEYS if key in _RATE_KEYS else _MORTALITY_KEYS)
         } | own
         early = domain | _domain(symbols, scope, strict=False)
         return words, read_basis(words, early, scope, self.folder)

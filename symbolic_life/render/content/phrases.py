@@ -8,7 +8,7 @@ import sympy as sp
 
 from ...algebra.numbers import percent_text
 from ...model.basis import Basis
-from ...model.interest import delta, i
+from ...model.interest import Varying, delta, i
 from ...model.mortality.law import Law
 from ...printing.lettering import GREEK
 from ...printing.plain import plain
@@ -26,7 +26,11 @@ def basis_line(basis: Basis, spellings: Mapping[Any, str] | None = None) -> Spel
     line += joined(
         Math(e, spellings or {}) for e in [law.equation(), *(equation(*pair) for pair in given)]
     )
-    if basis.rate.is_Rational:
+    for name, other in basis.mortalities:
+        line += [f"; {name}: {Basis(other).describe()}"]
+    if isinstance(basis.rate, Varying):
+        line += [f"; {basis.rate.describe()}"]
+    elif basis.rate.is_Rational:
         line += [f"; interest {percent_text(basis.rate)}%"]
     elif basis.rate.has(sp.exp):
         line += ["; ", Math(equation(delta, sp.log(1 + basis.rate).expand(force=True)))]
@@ -37,7 +41,9 @@ def basis_line(basis: Basis, spellings: Mapping[Any, str] | None = None) -> Spel
 
 def basis_notes(basis: Basis) -> list[str]:
     """What was decided in reading its life table, such as where the table is closed."""
-    return list(getattr(basis.mortality, "notes", ()))
+    notes = list(getattr(basis.mortality.underlying, "notes", ()))
+    others = ((name, getattr(other, "notes", ())) for name, other in basis.mortalities)
+    return notes + [f"{name}: {note}" for name, own in others for note in own]
 
 
 def basis_paragraphs(basis: Basis, notes: Iterable[str] = ()) -> list[Paragraph]:
