@@ -544,7 +544,10 @@ def _late_force(law: Any, domain: Domain) -> sp.Expr:
     """A lower bound for the force at great ages: its limit, or that of one of its terms, or 0."""
     age = sp.Dummy("x")
     late = domain.given(*law.conditions, age > 1)
-    force = tidy(law.force(age).xreplace({sp.floor(age): age}), late)
+    force = law.force(age)
+    if not force.xreplace({sp.floor(age): sp.Dummy()}).has(age):  # constant within each year
+        force = force.xreplace({sp.floor(age): age})
+    force = tidy(force, late)
     for candidate in (force, *_minorants(force, late)):
         try:
             return limit(candidate, age, sp.oo, late.without(age))

@@ -8,6 +8,7 @@
   a sum also at the end of life.
 """
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..errors import EvaluationError
 from .convergence import converges
 from .domain import Domain, requirements
 from .functions import (
+    TOTALS,
     Attained,
     Corner,
     Living,
@@ -33,9 +35,11 @@ from .functions import (
 )
 from .normal import is_zero
 from .rational import factored
+from .roots import root
 
 _UNKNOWN = Corner(0, 0)
 _MOST_SWITCHES = 6
+_PARTIAL_FUNCTIONS = (sp.erfinv, sp.erfcinv, sp.expint, sp.uppergamma, sp.lowergamma, sp.LambertW)
 _SWITCHING = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Rel, Living)
 
 
@@ -70,7 +74,30 @@ def keeping_domain(value: sp.Expr, sources: list[sp.Expr], domain: Domain = Doma
         for part in partial_operations(source)
         if part not in kept and not _is_implied(part, known)
     ]
+    lost += lost_parts(value, sources, domain)
     return Provided(value, *dict.fromkeys(lost)) if lost else value
+
+
+def lost_parts(value: sp.Expr, sources: Iterable[sp.Expr], domain: Domain) -> list[sp.Expr]:
+    """The sums, integrals and special functions that the value no longer has, and that may fail."""
+    parts = dict.fromkeys(part for source in sources for part in _fallible(source))
+    return [
+        part
+        for part in parts
+        if not value.has(part) and not (isinstance(part, TOTALS) and converges(part, domain))
+    ]
+
+
+@lru_cache(maxsize=8192)
+def _fallible(expression: sp.Basic) -> tuple[sp.Expr, ...]:
+    if isinstance(expression, (*TOTALS, root)):
+        return (expression,)
+    if isinstance(expression, sp.Piecewise | Corner | Living):
+        return ()
+    if not (expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function):
+        return ()
+    own = (expression,) if isinstance(expression, _PARTIAL_FUNCTIONS) else ()
+    return own + tuple(part for argument in expression.args for part in _fallible(argument))
 
 
 def partial_operations(expression: sp.Expr) -> list[sp.Expr]:
@@ -88,7 +115,8 @@ def partial_operations(expression: sp.Expr) -> list[sp.Expr]:
         expression.is_Pow and not (expression.exp.is_Integer and expression.exp >= 0)
     )
     base = expression.args[0] if is_partial else sp.S.One
-    return [*inner, expression] if base.free_symbols and not base.has(Survivors) else inner
+    may_fail = base.free_symbols or (base.is_Rational and base < 0 and expression.free_symbols)
+    return [*inner, expression] if may_fail and not base.has(Survivors) else inner
 
 
 def _is_implied(operation: sp.Expr, known: Domain) -> bool:
@@ -199,7 +227,7 @@ def _prepared(expression: Any, variable: sp.Symbol, domain: Domain) -> Any:
             lambda part: isinstance(part, Living | Attained) and inside.positive(part.args[1]),
             lambda part: part.args[0],
         )
-        _refuse_moving_jumps(body, inner, variable)
+        _refuse_moving_jumps(body, inner, variable, inside)
     return expression.func(_prepared(body, variable, inside), (inner, lower, upper))
 
 
@@ -209,15 +237,34 @@ def _refuse_switches(body: sp.Expr, *variables: sp.Symbol) -> None:
         raise _refusal(variables[0], "the equation of a root has cases")
 
 
-def _refuse_moving_jumps(body: sp.Expr, inner: sp.Symbol, variable: sp.Symbol) -> None:
+def _refuse_moving_jumps(
+    body: sp.Expr, inner: sp.Symbol, variable: sp.Symbol, inside: Domain
+) -> None:
     """Survival falls to 0 without a jump; a density, or any other case, may not."""
     switches = [part.args[0] for part in body.atoms(sp.floor, sp.ceiling, sp.sign)]
     switches += [part.args[1] for part in body.atoms(Attained)]
     switches += [part.lhs - part.rhs for part in body.atoms(sp.Rel)]
     switches += [part.args[1] for part in body.atoms(Living) if not _ends_at_zero(part, inner)]
     switches += [l.age for l in body.atoms(Survivors) if not l.mortality.has_density]
+    switches += [part.args[0] for part in body.atoms(sp.tan)]
+    switches += _tamed_poles(body, inner, inside)
     if any(depends(switch, inner) and depends(switch, variable) for switch in switches):
         raise _refusal(variable, "an integrand jumps at a point that moves with it")
+
+
+def _tamed_poles(body: sp.Expr, inner: sp.Symbol, inside: Domain) -> list[sp.Expr]:
+    """The divisors at whose zeros the body may jump and stay finite, as atan(1/u) or u/|u| do."""
+    powers = [part for part in body.atoms(sp.Pow) if depends(part.base, inner)]
+    roots = [p for p in powers if not (p.exp.is_Integer or linear_in(p.base, inner))]
+    calls = body.atoms(sp.atan, sp.tanh, sp.erf, sp.erfc, sp.exp)
+    calls |= {power.exp for power in body.atoms(sp.Pow)}
+    return [
+        power.base
+        for power in powers
+        if power.exp.could_extract_minus_sign() and not power.has(Survivors)
+        if roots or body.has(sp.Abs) or any(call.has(power) for call in calls)
+        if not inside.nonzero(power.base)
+    ]
 
 
 def _ends_at_zero(living: Living, inner: sp.Symbol) -> bool:

@@ -178,7 +178,7 @@ def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
     slope = sp.expand_mul(expression.diff(variable))
     if depends(slope, variable) or slope == 0:
         return None
-    return slope, expression.xreplace({variable: sp.S.Zero})
+    return slope, replace_free(expression, {variable: sp.S.Zero})
 
 
 TOTALS = (sp.Sum, sp.Integral, sp.Product)

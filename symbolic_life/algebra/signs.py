@@ -15,6 +15,7 @@ from .functions import (
     free_parts,
     free_symbols,
     linear_in,
+    replace_free,
     replace_parts,
 )
 from .rational import factored
@@ -117,7 +118,7 @@ class SignSolver:
         if isinstance(expression, sp.exp):
             # The normal form writes b^a as exp(a log b), also where b may be 0.
             bases = (log.args[0] for log in free_parts(expression, sp.log))
-            return NONNEGATIVE if any(0 in of(b) and -1 not in of(b) for b in bases) else POSITIVE
+            return NONNEGATIVE if any(0 in of(base) for base in bases) else POSITIVE
         if isinstance(expression, sp.erfc | sp.cosh):
             return POSITIVE
         if isinstance(expression, sp.log):
@@ -195,7 +196,7 @@ class SignSolver:
         """What is linear in a symbol between two bounds is a weighted mean of its values there."""
         for symbol, (low, low_weight), (high, high_weight) in self._ranges:
             if linear_in(total, symbol) is not None:
-                at_low, at_high = (total.xreplace({symbol: end}) for end in (low, high))
+                at_low, at_high = (replace_free(total, {symbol: end}) for end in (low, high))
                 ends = [self.signs(at_low, depth), self.signs(at_high, depth)]
                 weighted = _plus(_times(ends[0], high_weight), _times(ends[1], low_weight))
                 # A weight that may be 0 allows 0; only where the bounds meet are both 0.

@@ -189,7 +189,7 @@ class _Run:
             and domain.positive(1 + line[0])
         ):
             return first * (1 - line[0]) ** (-line[1] / line[0])
-        if depends(ratio, j):
+        if depends(ratio, j) or not (self.upper is sp.oo or domain.nonnegative(self.upper)):
             return None
         return first * (sp.exp(ratio) if self.upper is sp.oo else (1 + ratio) ** self.upper)
 

@@ -7,9 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.derivatives import around, derivative
+from ..algebra.derivatives import around, derivative, lost_parts
 from ..algebra.domain import Domain
-from ..algebra.functions import Attained, Hazard, Survivors, free_parts, peel, rebuilt, replace_free
+from ..algebra.functions import (
+    Attained,
+    Hazard,
+    Provided,
+    Survivors,
+    free_parts,
+    peel,
+    rebuilt,
+    replace_free,
+)
 from ..algebra.numbers import exact, percent_text
 from ..errors import EvaluationError, InputError, UndefinedError
 from ..hooks import Displayed, plain
@@ -295,7 +304,14 @@ class _Unfolding:
             return found.worked_out() if isinstance(found, discount | forward) else found
         if isinstance(expression, sp.Rel):
             return expression.func(*arguments, evaluate=False)
-        return expression if arguments == list(expression.args) else rebuilt(expression, arguments)
+        if arguments == list(expression.args):
+            return expression
+        value = rebuilt(expression, arguments)
+        # Two quantities that unfold alike cancel, although neither may have a value.
+        lost = (
+            lost_parts(value, arguments, domain) if expression.is_Add or expression.is_Mul else []
+        )
+        return Provided(value, *lost) if lost else value
 
     def _understood(self, expression: sp.Expr, domain: Domain) -> Domain:
         """The domain with what holds wherever the expression has a value at all."""

@@ -128,7 +128,7 @@ class Tail:
             return False
         if part.is_Pow and not self._is_natural(part.exp):
             base = self.of(part.base)
-            is_whole = self._is_natural(-part.exp) or not depends(part.base, self.variable)
+            is_whole = self._is_whole(part.exp)
             if base.has_floor and (base.sign > 0 or is_whole):
                 return True
             return bool(self.range(part.exp)[0] >= 0 and (base.sign > 0 or is_whole))
@@ -137,6 +137,16 @@ class Tail:
             return argument.has_floor and argument.sign > 0
         kinds = (sp.Add, sp.Mul, sp.Pow, sp.binomial, *_GUARDS, *_EVERYWHERE, *_STEPWISE)
         return isinstance(part, kinds)
+
+    def _is_whole(self, part: sp.Expr) -> bool:
+        """At whole values of the variable. Between them the head of an integral has no value."""
+        if not depends(part, self.variable):
+            return isinstance(value := self._value(part), ar.fmpq) and value.q == 1
+        if part.is_Pow:
+            return self._is_whole(part.base) and self._is_natural(part.exp)
+        if part.is_Add or part.is_Mul:
+            return all(map(self._is_whole, part.args))
+        return part == self.variable or isinstance(part, sp.floor | sp.ceiling)
 
     def _is_natural(self, exponent: sp.Expr) -> bool:
         if depends(exponent, self.variable) or self.of(exponent).sign <= 0:
@@ -235,7 +245,7 @@ class Tail:
                 return inner
             if not inner.has_floor:
                 return Envelope()
-            # A negative base has whole exponents, or else the terms themselves are refused.
+            # That a negative base has whole exponents is asked in `_has_values`.
             size = self._exponential(exponent * sp.log(base * inner.sign, evaluate=base is sp.E))
             return size if inner.sign > 0 else Envelope(0, high=size.high, fast=size.fast)
         if isinstance(expression, sp.Sum | sp.Integral):

@@ -91,15 +91,22 @@ def converge_alike(left: sp.Expr, right: sp.Expr, basis: Basis, domain: Domain) 
 
 def _unmatched(sides: Sides, domain: Domain) -> list[sp.Expr]:
     """The sums and integrals that are not shown to converge, and have no twin on the other side."""
-    left, right = (dict(totals_in(side, domain)) for side in sides)
     return [
         total
-        for own, other in ((left, right), (right, left))
-        for total, here in own.items()
-        if total not in other
+        for own, other in (sides, sides[::-1])
+        for total, here in dict.fromkeys(totals_in(own, domain))
+        if total not in (rivals := _needed_there(other, here, domain))
         and not converges(total, here)
-        and not any(_are_twins(total, twin, here) for twin in other)
+        and not any(_are_twins(total, twin, here) for twin in rivals)
     ]
+
+
+def _needed_there(side: sp.Expr, there: Domain, domain: Domain) -> list[sp.Expr]:
+    """The totals of a side, but for those under a case that may not arise `there`."""
+    cases = dict.fromkeys(free_parts(side, sp.Piecewise), sp.Dummy())
+    always = [total for total, _ in totals_in(replace_parts(side, cases), domain)]
+    cased = totals_in(side, domain) if cases else ()
+    return always + [total for total, here in cased if all(map(there.implies, here.conditions))]
 
 
 def _are_twins(first: sp.Expr, second: sp.Expr, domain: Domain) -> bool:

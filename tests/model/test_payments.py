@@ -216,24 +216,25 @@ def test_lives_on_their_own_tables_and_ratings(tmp_path):
     couple = "survival(joint(life(60, he), life(60, ill)), 2)"
     assert "64/625" in str(run("value", couple, "--exact", *options))
     extra = run("value", "survival(60, 1)", "--law", "rated(she, mu=log(3))", *options)
-    assert "0.3000000000" in str(extra)
+    assert extra["rows"][0]["value"] == "0.3"
 
 
 def test_a_paper_names_its_mortalities_and_its_discount(tmp_path):
     (tmp_path / "paper.toml").write_text(
-        """title = "Two lives"
+        """format = 1
+title = "Two lives"
 [basis]
 law = "mu = 1/10"
 discount = "exp(-t/10)"
 mortality = { wife = "mu = 1/20" }
 
-[[value]]
+[[figure]]
 id = "couple"
 quantity = "annuity_continuous(joint(30, life(25, wife)))"
 printed = "4.000"
 """
     )
-    assert [finding.verdict for finding in sl.audit(tmp_path / "paper.toml").findings] == ["agrees"]
+    assert [finding.agrees for finding in sl.audit(tmp_path / "paper.toml").findings] == [True]
 
 
 @pytest.fixture

@@ -80,7 +80,7 @@ def test_composite_symbols(latex, value):
         ("q^2_{xy}", "second death"),
         (r"\bar P_x", r"\bar P(\bar A_x)"),
         (r"\mu_x(t)", "argument"),
-        ("q_{[x]+1}", "select"),
+        ("q_{1+[x]}", "select"),
         ("q_x^{(1)}", "no standard meaning"),
         ("p_x^{aa}", "another table"),
         ("{}_tl_x", "no standard meaning"),

@@ -1,5 +1,7 @@
 """No false formula is confirmed, and no true one is refuted."""
 
+import math
+
 import pytest
 
 import symbolic_life as sl
@@ -217,3 +219,71 @@ def test_divergence_is_declared_only_where_it_is_shown():
 def test_exponentials_with_unlike_denominators_meet():
     derivation = derived("annuity_continuous(x)", law="mu = 0.002 + exp((x - 85)/11)/11")
     assert (derivation.status, derivation.closed_form) == ("proved", True)
+
+
+@formulas(
+    ("((x - 1)^2 + (y - 2)^2)^a > 0", {"assume": "a > 0"}),
+    ("(abs(x - 1) + (y - 2)^2)^a > 0", {"assume": "a > 0"}),
+    (
+        "death(x, t) = integral(survival(x, s)*force(x + s), s, 0, t)",
+        {"law": "l = (1 - x/w)^a", "assume": "a >= 0"},
+    ),
+    (
+        "death(x, t) = integral(survival(x, s)*force(x + s), s, 0, t)",
+        {"law": "l = 1/2 + exp(-x/(1000 - x))/2"},
+    ),
+    ("dies_first(x, y) + dies_first(y, x) = 1", {"law": "mu = a/(100 - x)", "assume": "a >= 0"}),
+    ("sum(binomial(n, k), k, 0, n) = 2^n", {"assume": "n >= -1, n integer"}),
+    (
+        "cases(sum(x^k, k, 0, oo), x < 5, 0) = sum(x^k, k, 0, oo)*cases(1, x < 5, 0)",
+        {"assume": "x > 0"},
+    ),
+    ("pure_endowment(x, oo) = 0", {"law": "constant_force", "assume": "i > -1"}),
+    "diff(sum(1/k + x/2^k, k, 1, oo), x) = 1",
+    "sum(1/k, k, 1, oo) - sum(1/k, k, 1, oo) = 0",
+)
+def test_a_formula_that_fails_at_an_edge_is_not_proved(text, given):
+    assert checked(text, **given).verdict != "proved"
+
+
+@formulas(
+    "diff(integral(log(x + t), t, 0, 1), x) > 0",
+    "erf(erfinv(x)) < 1",
+    r"\int_0^n v^t d\,dt = d \cdot \bar a_{\overline{n}|}",
+    r"\Delta\,{}_tV_x = {}_{t+1}V_x - {}_tV_x",
+    ("integral(exp(-t^2), t, 0, 1) + t > 1/2", {"assume": "0 < t < 1"}),
+)
+def test_a_true_formula_is_not_refuted(text, given):
+    assert checked(text, **given).verdict != "refuted"
+
+
+@formulas(
+    "diff(integral(atan(1/(t - x)), t, 0, 1), x)",
+    "diff(integral((t - x)/abs(t - x), t, 0, 1), x)",
+    "diff(integral(atan(tan(t + x)), t, 0, pi), x)",
+    "diff(sum(log(x - k), k, 1, 3), x)",
+    "diff(root(t - x - 4, t, 0, 1), x)",
+    "diff(expint(1, x - 1), x)",
+    "0*integral(1/t, t, 0, 1) + x",
+    "erf(erfinv(4*x))",
+    "((-2)^x)^2",
+    "sum(x^k*(-1)^(floor(k/500)/2), k, 0, oo)",
+    "integral(t*x, t, oo, oo)",
+    ("survival(x, oo)", {"law": "mu = 1/(1 + x^2*(x - floor(x)))"}),
+    ("survival(x, 60)", {"law": "mu = (exp(x/50) - exp(1))/(x - 50)/10"}),
+    ("annuity_due(30) - annuity_due(40) + x", {"law": "mu = 0.01", "interest": "-5%"}),
+)
+def test_no_value_is_given_where_there_is_none_or_it_is_not_known(text, given):
+    with pytest.raises(sl.SymbolicLifeError):
+        sl.value(text, read_basis(given), at={"x": "1/2"})
+
+
+@pytest.mark.parametrize(
+    ("text", "law", "expected"),
+    [
+        ("insurance_continuous(30)", "l = 1/2 + exp(-x/(100 - x))/2", 1),
+        ("pure_endowment(0, oo)", "mu = exp(-x)", math.exp(-1)),
+    ],
+)
+def test_everyone_is_counted_at_the_end_of_life(text, law, expected):
+    assert float(sl.value(text, sl.Basis(sl.read_law(law), 0))) == pytest.approx(expected, 1e-14)

@@ -69,7 +69,9 @@ def _without_guards(link: Link) -> tuple[Link, list[sp.Rel]]:
     for side in (link.left, link.right):
         parts = side.args[1:] if isinstance(side, Provided) else ()
         # When x^a has a value is no single condition.
-        is_plain = parts and all(not part.is_Pow or part.exp.is_Rational for part in parts)
+        is_plain = parts and all(
+            isinstance(p, sp.log) or p.is_Pow and p.exp.is_Rational for p in parts
+        )
         sides.append(side.args[0] if is_plain else side)
         lost += requirements(sp.Tuple(*parts)) if is_plain else []
     return Link(sides[0], link.relation, sides[1]), lost

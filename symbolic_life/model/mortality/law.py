@@ -13,10 +13,10 @@ from ...algebra.antiderivatives import antiderivative, increment, summands
 from ...algebra.derivatives import first_switch, in_case
 from ...algebra.domain import Domain
 from ...algebra.functions import Attained, Living, depends, fresh_symbol, linear_in, replace_free
-from ...algebra.limits import NoLimit
+from ...algebra.limits import NoLimit, limit
 from ...algebra.normal import normal
 from ...algebra.numbers import exact
-from ...algebra.rational import factored
+from ...algebra.rational import TooLarge, factored
 from ...algebra.regularity import is_smooth
 from ...algebra.tidy import in_factors, tidy
 from ...errors import InputError
@@ -109,6 +109,12 @@ def _limiting_age(law: Law) -> sp.Expr:
             "or assume conditions that settle it"
         )
     ends = [end for end in dict.fromkeys(ends) if end is not sp.oo]
+    for end in ends if law.kind == "mu" else ():
+        if _at_the_end(formula, end, domain) not in (None, sp.oo, -sp.oo):
+            raise InputError(
+                f"the force under {plain(law)} has no value at age {plain(end)}, but no pole "
+                "there either: cancel the common factor"
+            )
     return tidy(sp.Min(*ends), domain) if ends else sp.oo
 
 
@@ -127,17 +133,38 @@ def _divisors_in_exponents(formula: sp.Expr, domain: Domain) -> list[sp.Expr]:
 @lru_cache(maxsize=256)
 def _has_density(law: Law) -> bool:
     """Whether l is smooth, and does not drop at the limiting age as under mu = 1/sqrt(w - x)."""
-    formula = law.formula(AGE)
-    if law.kind == "l":
-        return not _is_in_pieces(formula)
-    if _limiting_age(law) is sp.oo:
+    formula, domain, end = law.formula(AGE), _domain(law), _limiting_age(law)
+    if law.kind == "l" and _is_in_pieces(formula):
+        return False
+    if end is sp.oo:
         return True
-    domain = _domain(law)
-    return all(
-        domain.nonnegative(-1 - power) or first_zero(base, AGE, domain) is sp.oo
-        for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(factored(formula)))
-        if domain.negative(power) and depends(base, AGE) and not domain.nonzero(base)
-    )
+    if _divisors_in_exponents(formula, domain):
+        if law.kind == "l":
+            return bool(_at_the_end(formula, end, domain) == 0)
+        return _at_the_end((end - AGE) * formula, end, domain) is sp.oo
+    whole = formula if formula.has(sp.floor) else factored(formula)
+    factors = [factor.as_base_exp() for factor in sp.Mul.make_args(whole)]
+    vanishing = [
+        (base, power)
+        for base, power in factors
+        if not domain.nonzero(base)
+        and (not depends(base, AGE) or first_zero(base, AGE, domain) is not sp.oo)
+    ]
+    if law.kind == "l":
+        return all(domain.positive(power) for base, power in vanishing if depends(base, AGE))
+    # The total force is infinite only at a pole of the first order or more, that nothing cancels.
+    if all(domain.nonnegative(-1 - power) for _, power in vanishing):
+        return True
+    residue = _at_the_end((end - AGE) * formula, end, domain)
+    return residue is not None and (residue is sp.oo or domain.positive(residue))
+
+
+def _at_the_end(formula: sp.Expr, end: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """The limit as the age rises to `end`, if it is found."""
+    try:
+        return limit(formula, AGE, end, domain.without(AGE), side=-1)
+    except (NoLimit, TooLarge):
+        return None
 
 
 @lru_cache(maxsize=256)

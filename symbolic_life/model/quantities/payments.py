@@ -9,12 +9,14 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from ...algebra.convergence import dies_away
 from ...algebra.domain import Domain
 from ...algebra.functions import depends, plus, replace_free
 from ...algebra.numbers import exact
 from ...errors import EvaluationError, InputError
 from ..interest import (
     Varying,
+    discount,
     discounted,
     force_of_interest,
     forward,
@@ -22,7 +24,9 @@ from ..interest import (
     rate_after,
     rate_of_discount,
 )
-from ..statuses import age_of, aged, last, lives
+from ..mortality.base import Veiled
+from ..mortality.law import Law
+from ..statuses import age_of, aged, last, life, lives
 from .chances import (
     death,
     density,
@@ -142,11 +146,9 @@ class Payments:
             return amount * discounted(origin + self.defer + paid, self.rate, self.moment)
 
         if self.event == "maturity":
-            return (
-                _ZERO
-                if self.term is oo
-                else worth(self.term, self.term) * alive(self.defer + self.term)
-            )
+            if self.term is oo:
+                return self._for_ever(setting)
+            return worth(self.term, self.term) * alive(self.defer + self.term)
         if self.is_continuous and self.event == "failure":
             if self.rate == 0 and self.is_level and self.is_linear and not has_density(self.status):
                 fails = alive(self.defer) - alive(plus(self.defer, self.term))
@@ -174,6 +176,30 @@ class Payments:
             fails = sp.Integral(self._density(s), (s, start + t / m, start + end))
         claim = worth(t / m, (t + 1) / m, m == 1) * fails
         return sp.Sum(claim, (t, 0, setting.ceiling(periods) - 1))
+
+    def _for_ever(self, setting: Setting) -> sp.Expr:
+        """The limit of a payment to survivors as it is put off: not 0 under every law."""
+        own = (one.mortality.underlying for one in lives(self.status) if isinstance(one, life))
+        laws = {
+            law
+            for law in (m.law or m for m in own)
+            if isinstance(law, Law) and law.limiting_age is oo
+        }
+        is_plain = self.is_level and self.has_constant_rate
+        if not laws or (is_plain and setting.domain.positive(self.rate)):
+            return _ZERO
+        if is_plain and self.rate == 0:
+            return self.amount**self.moment * survival(self.status, oo)
+        t = setting.variable()
+        factor = discount(t, self.rate).worked_out() if self.rate != 0 else _ONE
+        worth = (self.amount_at(t) * factor) ** self.moment
+        for law in laws:
+            domain = setting.domain.given(*law.conditions, self.rate > -1)
+            if not dies_away(worth * Veiled(law).survivors(t), t, _ZERO, domain):
+                raise EvaluationError(
+                    "the limit of a payment that is put off for ever was not found"
+                )
+        return _ZERO
 
     def _density(self, time: sp.Expr) -> sp.Expr:
         """That of a failure which counts."""

@@ -74,7 +74,7 @@ class _Symbol:
 
 def _by_notation(s: _Symbol) -> sp.Expr:
     """The quantity that has this letter, with each script in its usual meaning."""
-    kind, given = NOTATIONS[s.letter, s.accent], {"i": s.rate}
+    kind, given = NOTATIONS[s.letter, s.accent], {"i": s.rate, "t": _ONE}
     places = {"defer": "defer", "m": "m", "moment": "moment"}
     if kind.notation and kind.notation.time != "n":
         places[kind.notation.time] = "length"

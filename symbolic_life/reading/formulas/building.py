@@ -118,44 +118,46 @@ def substituted(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.
 
     try_out(expression)
     for part in partial_operations(expression):
-        _note(part.func(*(replace_free(a, dict(values)) for a in part.args), evaluate=False))
+        noted(part.func(*(replace_free(a, dict(values)) for a in part.args), evaluate=False))
     return number(replace_free(expression, dict(values)))
 
 
 @contextmanager
 def noting_domain() -> Iterator[list[sp.Expr]]:
-    """Gather each power and logarithm that is read, before SymPy can cancel it."""
-    noted: list[sp.Expr] = []
-    token = _operations.set(noted)
+    """Gather each operation that is read and may have no value, before SymPy can cancel it."""
+    operations: list[sp.Expr] = []
+    token = _operations.set(operations)
     try:
-        yield noted
+        yield operations
     finally:
         _operations.reset(token)
 
 
 def note_again(operations: Iterable[sp.Expr]) -> None:
-    if (noted := _operations.get()) is not None:
-        noted.extend(operations)
+    if (gathered := _operations.get()) is not None:
+        gathered.extend(operations)
 
 
-def _note(operation: sp.Expr) -> sp.Expr:
+def noted(operation: sp.Expr) -> sp.Expr:
     note_again([operation])
     return operation
 
 
 def whole(read: Callable[[], Any]) -> Any:
     """What `read` gives, with no value wherever one of the operations that it read has none."""
-    with noting_domain() as noted:
+    with noting_domain() as operations:
         value = read()
-    if not noted or not isinstance(value, sp.Expr):
+    if not operations or not isinstance(value, sp.Expr):
         return value
-    return keeping_domain(value, [part for part in noted if not part.has(Quantity)], _OF_INTEREST)
+    return keeping_domain(
+        value, [part for part in operations if not part.has(Quantity)], _OF_INTEREST
+    )
 
 
 def logarithm(value: sp.Expr) -> sp.Expr:
     if value.is_Number and value <= 0 or value.is_number and sign_at(value) in (0, -1):
         raise InputError("has no real value unless its argument is positive")
-    return _note(sp.log(value))
+    return noted(sp.log(value))
 
 
 def quotient(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
@@ -182,8 +184,9 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base is sp.E:
         return exponential(exponent)
     bits = _require_moderate(base, exponent)
-    if base.free_symbols and not (exponent.is_Integer and exponent >= 0):
-        _note(sp.Pow(base, exponent, evaluate=False))
+    may_fail = base.free_symbols or (base.is_Rational and base < 0)
+    if may_fail and not (exponent.is_Integer and exponent >= 0):
+        noted(sp.Pow(base, exponent, evaluate=False))
     if base.is_negative and exponent.is_Rational and not exponent.is_Integer:
         raise InputError("a fractional power of a negative number has no real value")
     if exponent.is_Rational and not exponent.is_Integer and (exponent.q > 64 or bits > 256):

@@ -25,7 +25,7 @@ from ...model.mortality.laws import NAMED_LAWS
 from ...model.mortality.rating import rated
 from ...model.quantities import QUANTITIES, Quantity
 from ...model.statuses import joint, last, life, select, ultimate
-from .building import exponential, logarithm, number, power, quotient, substituted
+from .building import exponential, logarithm, noted, number, power, quotient, substituted
 from .scope import Scope
 
 CONSTANTS = {"oo": sp.oo, "pi": sp.pi, "euler_gamma": sp.EulerGamma}
@@ -85,7 +85,7 @@ def accumulate(
         raise InputError("needs a symbol as its second argument")
     if variable in lower.free_symbols | upper.free_symbols and kind is not sp.Integral:
         raise InputError(f"the index {variable} also stands in a limit")
-    return kind(body, (variable, lower, upper))
+    return noted(kind(body, (variable, lower, upper)))
 
 
 def derivative(body: sp.Expr, variable: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
@@ -143,8 +143,10 @@ _ONE_ARGUMENT: dict[str, Callable[..., Any]] = {
     **{
         name: getattr(sp, name)
         for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "Ei")
-        + ("erf", "erfc", "erfi", "erfinv", "erfcinv")
+        + ("erf", "erfc", "erfi")
     },
+    "erfinv": lambda value: noted(sp.erfinv(value)),
+    "erfcinv": lambda value: noted(sp.erfcinv(value)),
     "exp": exponential,
     "ln": _logarithm,
     "log10": lambda value: _logarithm(value, sp.Integer(10)),
