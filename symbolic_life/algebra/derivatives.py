@@ -81,11 +81,14 @@ def keeping_domain(value: sp.Expr, sources: list[sp.Expr], domain: Domain = Doma
 def lost_parts(value: sp.Expr, sources: Iterable[sp.Expr], domain: Domain) -> list[sp.Expr]:
     """The sums, integrals and special functions that the value no longer has, and that may fail."""
     parts = dict.fromkeys(part for source in sources for part in _fallible(source))
-    return [
-        part
-        for part in parts
-        if not value.has(part) and not (isinstance(part, TOTALS) and converges(part, domain))
-    ]
+    return [part for part in parts if not value.has(part) and not _has_value(part, domain)]
+
+
+def _has_value(part: sp.Expr, domain: Domain) -> bool:
+    if not (isinstance(part, TOTALS) and converges(part, domain)):
+        return False
+    body, inside = peel(part)[0], domain.inside(part)
+    return all(_is_implied(operation, inside) for operation in partial_operations(body))
 
 
 @lru_cache(maxsize=8192)

@@ -14,7 +14,7 @@ from ...algebra.derivatives import first_switch, in_case
 from ...algebra.domain import Domain
 from ...algebra.functions import Attained, Living, depends, fresh_symbol, linear_in, replace_free
 from ...algebra.limits import NoLimit, limit
-from ...algebra.normal import normal
+from ...algebra.normal import is_zero, normal
 from ...algebra.numbers import exact
 from ...algebra.rational import TooLarge, factored
 from ...algebra.regularity import is_smooth
@@ -110,10 +110,11 @@ def _limiting_age(law: Law) -> sp.Expr:
         )
     ends = [end for end in dict.fromkeys(ends) if end is not sp.oo]
     for end in ends if law.kind == "mu" else ():
-        if _at_the_end(formula, end, domain) not in (None, sp.oo, -sp.oo):
+        above = replace_free(formula.as_numer_denom()[0], {AGE: end})
+        if is_zero(above, domain) and _at_the_end(formula, end, domain) is not sp.oo:
             raise InputError(
-                f"the force under {plain(law)} has no value at age {plain(end)}, but no pole "
-                "there either: cancel the common factor"
+                f"the force under {plain(law)} is 0/0 at age {plain(end)}: "
+                "write it without the common factor"
             )
     return tidy(sp.Min(*ends), domain) if ends else sp.oo
 
