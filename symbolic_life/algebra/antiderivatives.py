@@ -12,7 +12,15 @@ from .functions import Hazard, Survivors, depends, linear_in, plus, replace_free
 from .limits import NoLimit, limit
 from .normal import is_zero, normal
 from .rational import TooLarge, factored
-from .shapes import along, exponential_binomial, inner_line, is_natural, shape_of
+from .shapes import (
+    along,
+    curvature_of,
+    exponential_binomial,
+    gamma_form,
+    inner_line,
+    is_natural,
+    shape_of,
+)
 from .shapes import summands as summands
 from .tidy import simplest, tidy
 
@@ -62,32 +70,16 @@ def _inner_function(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | No
 
 
 def _incomplete_gamma(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
-    """exp(rt - b e^(gt)) and t^a exp(-b t^g), where u = b e^(gt) or b t^g gives u^(s-1) e^(-u)."""
     shape = shape_of(term, t, domain)
-    if shape.bend == 0 or shape.rest != 1:
+    if (form := gamma_form(shape, t, domain)) is None:
         return None
-    inner = simplest(-shape.bend)
-    if not domain.positive(inner):
-        return None
-    growth = normal(inner.diff(t) / inner, domain)
-    if not depends(growth, t) and shape.degree == 0:
-        order, scale = shape.rate / growth, replace_free(inner, {t: sp.S.Zero})
-    elif shape.rate == 0 and not depends(growth := normal(growth * t, domain), t):
-        order, scale = (shape.degree + 1) / growth, replace_free(inner, {t: sp.S.One})
-    else:
-        return None
-    order = simplest(order)
-    return -shape.constant / growth * scale**-order * sp.uppergamma(order, inner)
+    order, inner = simplest(form.order), simplest(-shape.bend)
+    return -shape.constant / form.growth * form.level**-order * sp.uppergamma(order, inner)
 
 
 def _gaussian(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     shape = shape_of(term, t, domain)
-    if shape.bend == 0:
-        return None
-    curvature = factored(-shape.bend / t**2)
-    if shape.rest != 1 or not is_natural(shape.degree) or depends(curvature, t):
-        return None
-    if not domain.positive(curvature):
+    if not is_natural(shape.degree) or (curvature := curvature_of(shape, t, domain)) is None:
         return None
     rate, root = shape.rate, tidy(sp.sqrt(curvature), domain)
     bell = sp.exp(rate * t - curvature * t**2)

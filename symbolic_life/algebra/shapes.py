@@ -87,6 +87,37 @@ def growth_of(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     return None if depends(growth, t) or growth == 0 else growth
 
 
+def curvature_of(shape: Shape, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """a, if the term is a power of t times the Gaussian exp(rt - at²), with a above 0."""
+    if shape.bend == 0 or shape.rest != 1:
+        return None
+    curvature = factored(-shape.bend / t**2)
+    return curvature if not depends(curvature, t) and domain.positive(curvature) else None
+
+
+@dataclass(frozen=True)
+class GammaForm:
+    """The term is a multiple of u^order e^(-u) du/u, where u = level·e^(gt) if `is_exponential`,
+    and otherwise u = level·t^g."""
+
+    level: sp.Expr
+    growth: sp.Expr
+    order: sp.Expr
+    is_exponential: bool
+
+
+def gamma_form(shape: Shape, t: sp.Symbol, domain: Domain) -> GammaForm | None:
+    """exp(rt - b e^(gt)) and t^a exp(-b t^g), which lead to the incomplete gamma function."""
+    if shape.bend == 0 or shape.rest != 1 or not domain.positive(inner := simplest(-shape.bend)):
+        return None
+    if shape.degree == 0 and (growth := growth_of(inner, t, domain)) is not None:
+        return GammaForm(replace_free(inner, {t: sp.S.Zero}), growth, shape.rate / growth, True)
+    power = normal(inner.diff(t) * t / inner, domain)
+    if shape.rate != 0 or depends(power, t):
+        return None
+    return GammaForm(replace_free(inner, {t: sp.S.One}), power, (shape.degree + 1) / power, False)
+
+
 def exponential_binomial(
     power: sp.Expr, t: sp.Symbol, domain: Domain
 ) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:

@@ -57,6 +57,7 @@ def of_a_path(path: list[Evaluation], relation: str, goes_on: bool) -> str | Non
     is_dying = len(margins) > 2 and all(3 * b < a for a, b in pairwise(margins[-3:]))
     if relation in STRICT and (is_dying or margins[-1] * _VANISHING < margins[0]):
         return f"the margin falls toward 0, as at {place}, and no exact argument was found"
-    if goes_on and len(falls) == 2 and falls[0] > 0 and 2 * falls[1] > falls[0]:
+    is_steady = len(falls) == 2 and falls[0] > 0 and 2 * falls[1] > falls[0]
+    if goes_on and is_steady and 100 * margins[-1] > margins[-2]:
         return f"the margin is still falling steadily at {place}, as far as could be evaluated"
     return None

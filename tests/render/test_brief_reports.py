@@ -5,7 +5,8 @@ from flint import arb
 
 import symbolic_life as sl
 from symbolic_life.auditing.findings import Finding
-from symbolic_life.auditing.repairs.estimates import Estimator
+from symbolic_life.auditing.repairs.estimates import Estimator, piece_of
+from symbolic_life.reading.formulas.tokens import tokens_of
 from symbolic_life.render.content.brief import erratum_line
 from symbolic_life.render.text import cell_text
 
@@ -49,7 +50,13 @@ def test_a_note_is_shown_where_there_is_no_repair():
 )
 def test_an_estimate_reads_only_the_letters(text, is_latex, value):
     pieces = {"a": arb(2), "b": arb(3), "1": arb(1)}
-    assert abs(Estimator(pieces.__getitem__, is_latex).value(text) - value) < 1e-9
+    assert (
+        abs(
+            Estimator(pieces.__getitem__, is_latex).value(piece_of(tokens_of(text, is_latex)))
+            - value
+        )
+        < 1e-9
+    )
 
 
 def test_one_accent_for_another():

@@ -33,9 +33,9 @@ def audit_claim(claim: Claim) -> Finding:
         return replace(blank, explanation=str(error))
     basis = claim.basis.at(claim.at)
     findings = [
-        _on_domain(replace(blank, read_as=link), link, basis)
+        _on_domain(replace(blank, read_as=link.as_shown()), link, basis)
         if claim.grid is None
-        else _on_grid(replace(blank, read_as=link), link, basis, claim.grid)
+        else _on_grid(replace(blank, read_as=link.as_shown()), link, basis, claim.grid)
         for link in links
     ]
     return min(findings, key=lambda finding: WEAKEST_FIRST.index(finding.verdict))

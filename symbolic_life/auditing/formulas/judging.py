@@ -162,7 +162,7 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
             blank,
             verdict=decision.verdict,
             explanation=". ".join([decision.reason, *remarks]),
-            read_as=_without_guards(link)[0],
+            read_as=link.as_shown(),
             link=number + 1 if len(links) > 1 else None,
             at=witness.sample.described() if witness else {},
             computed=" against ".join(witness.sides()) if witness else None,

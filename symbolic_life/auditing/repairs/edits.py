@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ...reading.formulas.latex_rows import GREEK_LETTERS
-from ...reading.formulas.outline import Outline, Span, Sum, Token
+from ...reading.formulas.outline import Outline, Span, Sum
+from ...reading.formulas.tokens import Token
 
 _LOOKING_ALIKE = ("ivd", "nmu", "xyz", "tk", "pq", "ld", "aA", "DN", "NS", "CM", "MR", "DC", "NM")
 _FAMILIES = (
@@ -221,7 +222,7 @@ class _Editor:
                     cost = 1.6 if likely else 2.1 if power == "2" else 3.3
                     yield self.put(cost, factor.span, form.format(text, power))
                 for base in bases if factor.is_symbol else ():
-                    cost = 1.9 if factor.role == "exponent" else 2.7
+                    cost = SMALL if factor.role == "exponent" else 2.7
                     yield self.put(cost, factor.span, form.format(base, text))
 
     def marks(self) -> Iterator[Edit]:

@@ -12,8 +12,9 @@ from ...errors import SymbolicLifeError
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import is_bare_latex
 from ...reading.formulas.outline import Outline
+from ...reading.formulas.tokens import tokens_of
 from .edits import SMALL, Edit, edits
-from .estimates import Estimator
+from .estimates import Estimator, Piece, piece_of
 from .screen import Screen, may_hold
 
 MOST_REPAIRS = 3
@@ -43,7 +44,7 @@ class _Sieve:
         screen: Screen,
         read_piece: Callable[[str], sp.Expr],
     ) -> None:
-        self.text, self.relation = outline.text, link.relation
+        self.outline, self.relation = outline, link.relation
         self.spans = [outline.characters(w.span) for w in outline.sums if w.role == "side"]
         self.sides: list[tuple[int, int]] = []
         is_latex = {token.is_latex for token in outline.tokens if token.text != "$"}
@@ -56,24 +57,31 @@ class _Sieve:
         sides = [s for s in self.spans if s[1] <= sign.start][-1:]
         sides += [s for s in self.spans if s[0] >= sign.end][:1]
         # The cuts are trusted only where they give the formula as it stands its right values.
-        values = [self.estimator.value(self.text[start:end]) for start, end in sides]
+        values = [self.estimator.value(self._piece(*side)) for side in sides]
         if len(values) == 2 and all(
             value.is_finite() and value.overlaps(screen.value(side))
             for value, side in zip(values, (link.left, link.right), strict=True)
         ):
             self.sides = sides
 
+    def _piece(self, start: int, end: int) -> Piece:
+        return piece_of(t for t in self.outline.tokens if start <= t.start and t.end <= end)
+
+    def _edited(self, start: int, end: int, edit: Edit) -> Piece:
+        """The side's tokens after the edit. Only the edit is scanned, with a token after it."""
+        if not start <= edit.start <= end:
+            return self._piece(start, end)
+        text, tokens = self.outline.text, self.outline.tokens
+        first = max((t.end for t in tokens if start < t.end <= edit.start), default=start)
+        last = min((t.end for t in tokens if edit.end < t.end <= end), default=end)
+        new = text[first : edit.start] + edit.new + text[edit.end : last]
+        changed = piece_of(tokens_of(new, self.estimator.is_latex))
+        return self._piece(start, first) + changed + self._piece(last, end)
+
     def rejects(self, edit: Edit) -> bool:
         if not (self.sides and any(a <= edit.start and edit.end <= b for a, b in self.spans)):
             return False
-        left, right = (
-            self.estimator.value(
-                self.text[start : edit.start] + edit.new + self.text[edit.end : end]
-                if start <= edit.start <= end
-                else self.text[start:end]
-            )
-            for start, end in self.sides
-        )
+        left, right = (self.estimator.value(self._edited(*side, edit)) for side in self.sides)
         return not ((left - right).is_finite() and may_hold(left - right, self.relation))
 
 
@@ -89,7 +97,8 @@ def find_repairs(
     """Repairs for each link that has a screen. An edit must leave no link that it touches false."""
     outline = Outline(text, is_bare_latex(text))
     found: dict[int, list[Repair]] = {number: [] for number in screens}
-    seen, verdicts = {tuple(links)}, dict[Link, str]()
+    shown = tuple(link.as_shown() for link in links)
+    seen, verdicts = {shown}, dict[Link, str]()
     work, work_of_reading = 0.0, 0.3 + len(outline.tokens) / 25
 
     def checks(link: Link) -> bool:
@@ -130,13 +139,14 @@ def find_repairs(
         edited = edit.applied(text)
         try:
             candidate = tuple(read_links(edited))
-            if len(candidate) != len(links) or candidate in seen:
+            bare = tuple(link.as_shown() for link in candidate)
+            if len(candidate) != len(links) or bare in seen:
                 continue
-            seen.add(candidate)
-            changed = [k for k, link in enumerate(candidate) if link != links[k]]
+            seen.add(bare)
+            changed = [k for k, link in enumerate(bare) if link != shown[k]]
             mended = [k for k in changed if k in screens and screens[k].passes(candidate[k])]
             if not set(mended) & set(wanting) or _is_trivial(
-                edited, [candidate[k] for k in mended], [links[k] for k in mended]
+                edited, [bare[k] for k in mended], [shown[k] for k in mended]
             ):
                 continue
             if any(
@@ -145,7 +155,7 @@ def find_repairs(
                 continue
             if all(checks(candidate[k]) for k in changed if k in mended or k not in screens):
                 for number in set(mended) & set(wanting):
-                    found[number].append(Repair(candidate[number], *_in_context(edit, outline)))
+                    found[number].append(Repair(bare[number], *_in_context(edit, outline)))
         # Most edits make nonsense, on some of which SymPy raises errors of its own.
         except (SymbolicLifeError, ArithmeticError, TypeError, ValueError):
             continue

@@ -1,4 +1,7 @@
-"""The shapes of integrand that a substitution turns into a tabled integral."""
+"""The substitution, and the names for constants, by which a derivation shows a standard integral.
+
+`algebra.shapes` recognises the integrand, and `algebra.antiderivatives` alone integrates it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +12,14 @@ from ...algebra.domain import Domain
 from ...algebra.functions import depends, linear_in, replace_free
 from ...algebra.normal import is_zero, normal
 from ...algebra.rational import factored
-from ...algebra.shapes import along, exponential_binomial, growth_of, inner_line, shape_of
+from ...algebra.shapes import (
+    along,
+    curvature_of,
+    exponential_binomial,
+    gamma_form,
+    inner_line,
+    shape_of,
+)
 from ...algebra.tidy import simplest, tidy
 from .naming import Namer
 
@@ -51,13 +61,11 @@ class Term:
 def _double_exponential(term: Term, name: Namer) -> Standard | None:
     """e^(-kgt) exp(-λ(e^(gt) - 1)), which leads to the incomplete gamma function."""
     t, u, shape = term.t, term.u, shape_of(term.kernel, term.t, term.domain)
-    if shape.bend == 0 or shape.rest != 1 or shape.degree != 0:
+    form = gamma_form(shape, t, term.domain)
+    if form is None or not form.is_exponential or not term.domain.positive(growth := form.growth):
         return None
-    growth, level = growth_of(shape.bend, t, term.domain), term.at_zero(-shape.bend)
-    if growth is None or not term.domain.positive(level) or not term.domain.positive(growth):
-        return None
-    level = name(level, "lambda", "eta")
-    k = name(term.short(-shape.rate / growth), "k", "kappa")
+    level = name(term.short(form.level), "lambda", "eta")
+    k = name(term.short(-form.order), "k", "kappa")
     rising, scale = term.exponential(growth * t), term.weight * term.at_zero(term.kernel)
     named = scale * term.exponential(-k * growth * t) * sp.exp(sp.Mul(-level, rising - 1))
     if depends(scale, t):
@@ -69,10 +77,7 @@ def _double_exponential(term: Term, name: Namer) -> Standard | None:
 def _gaussian(term: Term, name: Namer) -> Standard | None:
     """exp(z² - (ht + z)²), which leads to the error function."""
     t, u, shape = term.t, term.u, shape_of(term.kernel, term.t, term.domain)
-    curvature = factored(-shape.bend / t**2)
-    if shape.rest != 1 or shape.degree != 0 or depends(curvature, t):
-        return None
-    if not term.domain.positive(curvature):
+    if shape.degree != 0 or (curvature := curvature_of(shape, t, term.domain)) is None:
         return None
     width = tidy(sp.sqrt(curvature), term.domain)
     h = name(width, "h", "eta")
@@ -128,11 +133,11 @@ def _of_a_line(term: Term, name: Namer) -> Standard | None:
         weight = term.weight_at((u - start) / line.diff(t))
         is_needed = line != t and shape.rate != 0
         return Standard(term.weight * term.kernel, line, weight * moved) if is_needed else None
-    power = term.short(shape.bend.diff(u) * u / shape.bend)
-    if shape.rate != 0 or shape.degree != 0 or depends(power, u) or line.diff(t) != 1:
+    form = gamma_form(shape, u, there)
+    if form is None or form.is_exponential or shape.degree != 0 or line.diff(t) != 1:
         return None
-    rate = term.short(-shape.bend.xreplace({u: sp.S.One}))
-    if not there.positive(power) or not there.positive(rate):
+    power, rate = term.short(form.growth), term.short(form.level)
+    if not there.positive(power):
         return None
     scale = term.at_zero(term.kernel)
     alpha, beta = name(power, "alpha", "nu"), name(rate, "beta", "kappa")

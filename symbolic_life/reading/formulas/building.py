@@ -13,7 +13,7 @@ import sympy as sp
 from ...algebra.balls import sign_at
 from ...algebra.derivatives import keeping_domain, partial_operations
 from ...algebra.domain import Domain
-from ...algebra.functions import Dots, decided, fresh_symbol, held, replace_free
+from ...algebra.functions import Dots, Provided, decided, fresh_symbol, held, replace_free
 from ...errors import InputError
 from ...model.interest import d, i, v
 from ...model.quantities import Quantity, pure_endowment, survival
@@ -43,6 +43,17 @@ class Link:
 
     def __repr__(self) -> str:
         return f"<Link {self}>"  # SymPy's own text would evaluate each constant integral
+
+    def as_shown(self) -> "Link":
+        """Without the guards that keep the domain of what SymPy has cancelled."""
+
+        def bare(side: sp.Expr) -> sp.Expr:
+            return side.replace(
+                lambda part: isinstance(part, Provided) and len(part.args) > 1,
+                lambda part: held(part.args[0]),
+            )
+
+        return Link(bare(self.left), self.relation, bare(self.right))
 
     def as_condition(self) -> sp.Basic:
         if self.relation == "≈":

@@ -1,39 +1,25 @@
 """Where the sums, terms and factors of a formula stand in its text, plain or LaTeX.
 
-The readers give meaning and lose the spelling; an outline keeps the spelling, for editing. It
-takes any text, and need not be right: whatever is edited is read again.
+An outline groups the reader's tokens, for editing. Unlike the reader it needs no declarations and
+refuses nothing, and it need not be right: whatever is edited is read again.
 """
 
 import re
 from dataclasses import dataclass, field
 
 from .latex_rows import GREEK_LETTERS
+from .tokens import Token, tokens_of
 
 Span = range
-_LATEX_TOKEN = re.compile(
-    r"\\(?:text|mathrm|operatorname|tag|label|begin|end)\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|\.\.\."
-    r"|(?:(?<=[_^])|(?<=frac))\d|\d+(?:[.,]\d+)?|[<>]=|\S"
-)
-_PLAIN_TOKEN = re.compile(r"\d+\.?\d*(?:[eE][+-]?\d+)?|\w+'*|\.\.\.|[<>!=~]=|\*\*|\S")
-_LAYOUT = re.compile(
-    r"\\(left|right|[bB]igg?[lr]?|displaystyle|limits|[,;:! ]|(tag|label|begin|end)\b.*)"
-)
 _RELATION = re.compile(r"[<>!=~]=|[=<>≤≥≠≈]|\\([lgn]eq?|approx|simeq|[lg]eqslant|equiv)")
 _PARTING = (",", ";", ":", "|", "&", "$", ".", "\\\\", r"\quad", r"\qquad")
 _TIMES = ("*", "/", r"\cdot", r"\times", "×", "·")
-_CLOSING = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
+CLOSING = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 _ACCENTS = (r"\ddot", r"\bar", r"\overline", r"\mathring")
-_ARGUMENTS = {r"\frac": 2, r"\dfrac": 2, r"\tfrac": 2, r"\binom": 2, r"\overset": 2}
+FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
+_ARGUMENTS = dict.fromkeys((*FRACTIONS, r"\binom", r"\overset"), 2)
 _ARGUMENTS |= dict.fromkeys((*_ACCENTS, r"\sqrt", r"\angl"), 1)
 _OPERATORS = (r"\sum", r"\int", r"\prod")
-
-
-@dataclass(frozen=True)
-class Token:
-    text: str
-    start: int
-    end: int
-    is_latex: bool
 
 
 @dataclass
@@ -68,7 +54,7 @@ class Sum:
 
 class Outline:
     def __init__(self, text: str, is_latex: bool) -> None:
-        self.text, self.tokens = text, _tokens(text, is_latex)
+        self.text, self.tokens = text, list(tokens_of(text, is_latex))
         self.sums: list[Sum] = []
         self.factors: list[Factor] = []
         self.fractions: list[tuple[Span, Span]] = []
@@ -126,13 +112,13 @@ class Outline:
 
     def _argument(self, index: int, role: str) -> int:
         """Outline a bracket or a single token, and give the index after it."""
-        if self._at(index) not in _CLOSING:
+        if self._at(index) not in CLOSING:
             if role and index < len(self.tokens):
                 self._run(index, index + 1, role)
             return index + 1
         depth = 0
         for end in range(index, len(self.tokens)):
-            depth += (self._at(end) in _CLOSING) - (self._at(end) in _CLOSING.values())
+            depth += (self._at(end) in CLOSING) - (self._at(end) in CLOSING.values())
             if not depth:
                 break
         if role:
@@ -155,7 +141,7 @@ class Outline:
             mark = self._at(index)
             if mark in "!'":
                 index += 1
-            elif is_latex and self.text[: self.tokens[index].start].rstrip().endswith("\\,"):
+            elif is_latex and self.tokens[index].space.rstrip().endswith("\\,"):
                 break
             elif mark == "_" or head in _OPERATORS:
                 index, factor.is_symbol = self._argument(index + 1, "index"), False
@@ -176,7 +162,7 @@ class Outline:
 
     def _base(self, factor: Factor, index: int, inner: str) -> int:
         head = self._at(index)
-        if head in _CLOSING:
+        if head in CLOSING:
             return self._argument(index, inner)
         if head in _ACCENTS and inner != "index":
             end = self._argument(index + 1, "")
@@ -206,15 +192,3 @@ class Outline:
 
 def _parts(text: str) -> bool:
     return text in _PARTING or _RELATION.fullmatch(text) is not None
-
-
-def _tokens(text: str, is_latex: bool) -> list[Token]:
-    tokens = []
-    for piece in re.finditer(r"\$+|[^$]+", text):
-        if piece[0].startswith("$"):
-            tokens.append(Token("$", piece.start(), piece.end(), is_latex := not is_latex))
-            continue
-        for found in (_LATEX_TOKEN if is_latex else _PLAIN_TOKEN).finditer(text, *piece.span()):
-            if not _LAYOUT.fullmatch(found[0]):
-                tokens.append(Token(found[0], found.start(), found.end(), is_latex))
-    return tokens
