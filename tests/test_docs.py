@@ -68,3 +68,9 @@ def test_links_lead_somewhere():
             r"\]\(([\w./-]+\.md)(?:#[\w-]*)?\)", page.read_text(encoding="utf-8")
         ):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_every_public_rule_is_in_the_manual():
+    page = (ROOT / "docs" / "own-derivations.md").read_text(encoding="utf-8")
+    cells = " ".join(line.split("|")[1] for line in page.splitlines() if line.startswith("| `"))
+    assert set(re.findall(r"`(\w+)", cells)) == set(symbolic_life.rules.__all__)

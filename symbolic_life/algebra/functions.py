@@ -298,6 +298,12 @@ def rebuilt(expression: sp.Basic, arguments: list[Any]) -> Any:
         return expression.func(*arguments)
     if isinstance(expression, _DECIDING) and all(isinstance(a, sp.Expr) for a in arguments):
         return decided(expression.func, *arguments)
+    if expression.is_Pow and arguments[0].is_Add and sp.denom(arguments[1]).is_Add:
+        # SymPy would seek the imaginary part of the base, which may never end.
+        arguments = [
+            Provided(arguments[0]) if arguments[0].has(sp.exp) else arguments[0],
+            arguments[1],
+        ]
     return expression.func(*map(held, arguments))
 
 

@@ -206,7 +206,7 @@ def _views(
         for m in {basis.mortality.underlying, *mortalities(sides)}
         if isinstance(m, Law)
     }
-    if veils and sides.has(Quantity):
+    if veils and sides.has(Quantity) and all(law.is_law_throughout for law in veils):
         conditions = tuple(condition.xreplace(veils) for condition in domain.conditions)
         veiled = Basis(basis.mortality.xreplace(veils), basis.rate)
         yield veiled, sides.xreplace(veils), Domain(conditions, domain.integers)

@@ -216,7 +216,8 @@ def within(seconds, outcome, seed, known):
     except TooSlow:
         return "too slow"
     except Exception as error:
-        return f"FAULT {error!r}"
+        # The alarm may ring inside compiled code, which then wraps it.
+        return "too slow" if isinstance(error.__cause__, TooSlow) else f"FAULT {error!r}"
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
 

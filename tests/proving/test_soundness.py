@@ -238,6 +238,15 @@ def test_exponentials_with_unlike_denominators_meet():
         "cases(sum(x^k, k, 0, oo), x < 5, 0) = sum(x^k, k, 0, oo)*cases(1, x < 5, 0)",
         {"assume": "x > 0"},
     ),
+    (
+        "insurance_continuous(x) = 1 - delta*annuity_continuous(x)",
+        {"law": "mu = a", "assume": "a != 0, i >= 0"},
+    ),
+    (
+        "death(x, t) = integral(survival(x, s)*force(x + s), s, 0, t)",
+        {"law": "l = 1/(1 + a*x)", "assume": "a != 0"},
+    ),
+    "death(x, 1)^d + death(x, 1)^w = 1",
     ("pure_endowment(x, oo) = 0", {"law": "constant_force", "assume": "i > -1"}),
     "diff(sum(1/k + x/2^k, k, 1, oo), x) = 1",
     "sum(1/k, k, 1, oo) - sum(1/k, k, 1, oo) = 0",
@@ -287,3 +296,8 @@ def test_no_value_is_given_where_there_is_none_or_it_is_not_known(text, given):
 )
 def test_everyone_is_counted_at_the_end_of_life(text, law, expected):
     assert float(sl.value(text, sl.Basis(sl.read_law(law), 0))) == pytest.approx(expected, 1e-14)
+
+
+@formulas("q_x^d + q_x^w = 1", "A_x^{(1)} + A_x^{(2)} = A_x", "q_x^{(1)} = q_x^{(2)}")
+def test_a_decrement_is_not_taken_for_a_power_or_a_frequency(text, given):
+    assert checked(text, **given).verdict == "unreadable"

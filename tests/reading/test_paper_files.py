@@ -1,6 +1,8 @@
 """The format of paper files, their errors, and the command `new`."""
 
+import json
 import pickle
+from pathlib import Path
 
 import pytest
 
@@ -200,3 +202,13 @@ def test_new_overwrites_nothing(cli, tmp_path, name):
     assert run.code == 2 and name in run.err
     assert cli("new", tmp_path / name).code == 2
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "mine"}
+
+
+def test_a_paper_of_the_first_format_gives_the_findings_that_it_gave(cli):
+    folder = Path(__file__).parent.parent / "data" / "format-1"
+    (then,) = json.loads((folder / "audit.json").read_text(encoding="utf-8"))["papers"]
+    (now,) = json.loads(cli("audit", folder / "paper.toml", "--json").out)["papers"]
+    assert then.keys() <= now.keys()
+    for old, new in zip(then["findings"], now["findings"], strict=True):
+        assert old.keys() <= new.keys()
+        assert all(old[key] == new[key] for key in ("id", "kind", "verdict", "printed", "read_as"))

@@ -48,6 +48,11 @@ class Law(Mortality):
     def has_density(self) -> bool:  # type: ignore[override]
         return _has_density(self.general())
 
+    @property
+    def is_law_throughout(self) -> bool:
+        """Whether it is a law at all the values that its conditions allow its symbols."""
+        return isinstance(self, NamedLaw) or not self.free_symbols or _never_rises(self)
+
     def survivors(self, age: sp.Expr, since: sp.Expr = sp.oo) -> sp.Expr:
         if self.kind == "l":
             return Living(self.formula(age), self.remaining(age))
@@ -190,6 +195,11 @@ def _fault(law: Law) -> str | None:
     if age is None:
         return None
     return f"at age {plain(age)}, " + ("the force is negative" if law.kind == "mu" else "l rises")
+
+
+@lru_cache(maxsize=256)
+def _never_rises(law: Law) -> bool:
+    return _living(law, AGE).nonnegative(_force(law))
 
 
 def _living(law: Law, age: sp.Expr) -> Domain:

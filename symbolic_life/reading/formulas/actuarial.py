@@ -365,6 +365,8 @@ def _upper_scripts(
         scripts["m"], above = read(brackets[0].rows[0]), rest
         if scripts["m"].is_number and not (scripts["m"].is_Integer and scripts["m"] > 0):
             raise InputError("payments are made a whole number of times a year")
+        if scripts["m"] == 1 and glyph.letter in "APV":
+            raise InputError("ambiguous: once a year, or the first of several decrements")
     if is_numeral:
         is_clear = indent is None or (indent == "wide" and len(below.members) == 2)
         if not is_clear or below.is_ranked or len(below.lives) > 1 and below.has_term:

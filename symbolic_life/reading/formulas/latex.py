@@ -498,7 +498,12 @@ class RowReader(Cursor):
         is_state = len(above) > 1 and all(n.kind == "digit" for n in above)
         is_state &= above[:1] == (Node("digit", "0"),) or glyph.letter in ("p", "q", "mu", "a", "A")
         is_state |= above == (Node("digit", "0"),)
-        if is_label or is_state or letters == ["i"] or any(part.is_mark("'") for part in above):
+        if (
+            is_label
+            or is_state
+            or letters in (["i"], ["d"])
+            or any(part.is_mark("'") for part in above)
+        ):
             cause = "ambiguous: a power, or a mark of another table; bracket the base, or define it"
             raise self.refuse(cause, node)
         return value, above
