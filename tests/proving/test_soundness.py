@@ -298,6 +298,6 @@ def test_everyone_is_counted_at_the_end_of_life(text, law, expected):
     assert float(sl.value(text, sl.Basis(sl.read_law(law), 0))) == pytest.approx(expected, 1e-14)
 
 
-@formulas("q_x^d + q_x^w = 1", "A_x^{(1)} + A_x^{(2)} = A_x", "q_x^{(1)} = q_x^{(2)}")
+@formulas("$q_x^d + q_x^w = 1$", "A_x^{(1)} + A_x^{(2)} = A_x", "q_x^{(1)} = q_x^{(2)}")
 def test_a_decrement_is_not_taken_for_a_power_or_a_frequency(text, given):
     assert checked(text, **given).verdict == "unreadable"

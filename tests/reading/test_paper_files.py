@@ -211,4 +211,6 @@ def test_a_paper_of_the_first_format_gives_the_findings_that_it_gave(cli):
     assert then.keys() <= now.keys()
     for old, new in zip(then["findings"], now["findings"], strict=True):
         assert old.keys() <= new.keys()
-        assert all(old[key] == new[key] for key in ("id", "kind", "verdict", "printed", "read_as"))
+        assert all(
+            old.get(key) == new.get(key) for key in ("id", "kind", "verdict", "printed", "read_as")
+        )
