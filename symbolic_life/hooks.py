@@ -1,4 +1,4 @@
-"""What a lower layer asks of a higher one: that an object be shown.
+"""How an object in a lower layer is shown, without an import of the higher layer that does it.
 
 The package's root fills these in, each with a function that loads its layer when it is first used.
 """

@@ -1,4 +1,4 @@
-"""The two engines behind one door, and each as a check on the other."""
+"""The choice between Arb and mpmath, and each as a check on the other."""
 
 from collections.abc import Callable
 from fractions import Fraction

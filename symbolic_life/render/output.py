@@ -1,4 +1,4 @@
-"""The one door through which a result leaves: the terminal, JSON, or a file."""
+"""Writing a result to the terminal, as JSON, or to a file."""
 
 import os
 import shutil

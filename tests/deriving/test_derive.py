@@ -9,7 +9,7 @@ import sympy as sp
 
 import symbolic_life as sl
 from symbolic_life.deriving.strategy import budget
-from symbolic_life.deriving.strategy.closing import closed_form
+from symbolic_life.deriving.strategy.closed_forms import closed_form
 from symbolic_life.deriving.strategy.limiting_age import Truncation
 from symbolic_life.numeric.evaluate import as_fraction, evaluate
 

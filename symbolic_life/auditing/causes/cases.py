@@ -1,4 +1,4 @@
-"""A printed figure under inquiry, and the weighing of a hypothesis against several."""
+"""A printed figure whose cause is sought, and how well one cause explains several figures."""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass

@@ -19,9 +19,9 @@ from ..rules.definitions import by_force, define, definition
 from ..rules.rearranging import cancelled, transform
 from ..rules.walking import new_conditions, rewrite_parts
 from .budget import attempt
-from .folding import after_one_year, in_columns, recognise
 from .parts import integrate_by_parts, sum_by_parts
 from .planning import Definitions, defined, in_basic_quantities
+from .recognising import after_one_year, in_columns, recognise
 
 
 def _if_shorter(expression: sp.Expr, domain: Domain) -> sp.Expr:

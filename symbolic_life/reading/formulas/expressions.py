@@ -1,4 +1,4 @@
-"""The readers' front door: expressions, formulas, domains, laws and definitions."""
+"""Reading text: expressions, formulas, domains, laws and definitions."""
 
 import re
 from collections.abc import Iterator

@@ -19,9 +19,9 @@ from ..formulas.scope import Scope
 from ..sheets.grids import read_text
 from ..sheets.printed import decimal_mark
 from ..sheets.sources import BUNDLED
+from .context import PaperContext, require_values, symbol_named
 from .format import KINDS, Entry, name_of, parse, place
 from .paper import Claim, Figure, Formula, Item, Paper
-from .setting import PaperContext, require_values, symbol_named
 from .tables import read_table, with_data
 
 _MOST_POINTS = 100_000

@@ -1,4 +1,4 @@
-"""The [[table]] entries of a paper file: their keys, their cells, and the data that they lend."""
+"""The [[table]] entries of a paper file: their keys, their cells, and columns that other entries look up."""
 
 import re
 import unicodedata
@@ -18,9 +18,7 @@ from ..formulas.expressions import define, read, with_standard_names
 from ..formulas.scope import Scope
 from ..sheets.grids import Record, read_records
 from ..sheets.printed import decimal_mark
-from .format import Entry, place
-from .paper import Cell, Table
-from .setting import (
+from .context import (
     PaperContext,
     is_defined,
     is_fixed,
@@ -28,6 +26,8 @@ from .setting import (
     require_values,
     symbol_named,
 )
+from .format import Entry, place
+from .paper import Cell, Table
 
 _DITTO = ('"', "''", "”", "“", "„", "»", "〃", "do.", "ditto", "id.", "idem")
 _BLANK = re.compile(r"[-–—−.…·\s]*")
