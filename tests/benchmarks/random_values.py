@@ -54,6 +54,8 @@ QUANTITIES = [
     *("reserve({x}, {m}, n=15)", "premium({s}, n=1 + {m})", "endowment({s}, {n})"),
     *("increasing_insurance({s}, n={n})", "annuity_due_variance({x}, n={n})", "median_life({x})"),
     *("commutation_N({x})", "curtate_expectation({s})", "annuity_continuous({x})"),
+    *("insurance({s}, m={m}, growth=0.9)", "reserve({x}, {n}, m={m}, pay=3)"),
+    *("first_death_insurance({x}, 43, n={n})", "annuity_due(select(40, {m}), n={n})"),
     *("dies_first({x}, 43)", "diff(survival(40 + u^2, {n}), u)", "annuity_due({s})"),
     *("integral(survival({x}, t)*({e}), t, 0, {n})", "sum(survival({x}, k)*({e}), k, 0, oo)"),
     *("sum(death({x} + k, 1/2)*({e}), k, 0, {m})", "diff(annuity_due({x}, n={n}), i)"),

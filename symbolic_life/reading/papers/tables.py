@@ -1,4 +1,4 @@
-"""The [[table]] entries of a paper file: their keys, their cells, and columns that other entries look up."""
+"""The [[table]] entries of a paper file: keys, cells, and columns that other entries look up."""
 
 import re
 import unicodedata
