@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from . import folding  # noqa: F401  (it must act before any sum is built)
 from .balls import sign_at, whole_at
 
 
@@ -233,7 +234,12 @@ def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
             inner[variable], variable = renamed, renamed
         limits = (variable, replace_free(lower, values), replace_free(upper, values))
         return expression.func(replace_free(body, inner), limits)
-    if isinstance(expression, sp.Derivative | sp.Subs | sp.Lambda):
+    if isinstance(expression, sp.Lambda):
+        captured = (s for s in expression.variables if any(depends(n, s) for n in values.values()))
+        renamed = {variable: sp.Dummy(variable.name) for variable in captured}
+        variables = tuple(renamed.get(variable, variable) for variable in expression.variables)
+        return sp.Lambda(variables, replace_free(expression.expr, {**values, **renamed}))
+    if isinstance(expression, sp.Derivative | sp.Subs):
         stand_ins = {old: sp.Dummy() for old in values}
         expression = expression.subs(stand_ins)
         return expression.subs({stand_ins[old]: new for old, new in values.items()})

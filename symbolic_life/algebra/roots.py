@@ -51,6 +51,6 @@ class root(sp.Expr):
 class FirstZero(root):
     """The least t of the range with f <= 0, for an f that never rises.
 
-    f may stand still or jump, as survival does. Only a definition that knows its f to fall builds
-    one, so it is no part of the expression language.
+    f may stand still or jump, as survival does. The range may begin at -oo.
+    Only a definition that knows its f to fall builds one, so it is no part of the language.
     """

@@ -322,7 +322,9 @@ class _Unfolding:
 
     def quantity(self, written: Quantity, domain: Domain) -> sp.Expr:
         _require_meaning(written)
-        quantity = written.func(*(self.run(argument, domain) for argument in written.args))
+        # A function of lifetimes is unfolded later, on the range of each of its cases.
+        parts = (a if isinstance(a, sp.Lambda) else self.run(a, domain) for a in written.args)
+        quantity = written.func(*parts)
         quantity = quantity.map_statuses(lambda s: with_mortality(s, self.basis.mortality))
         setting = Setting(domain, self.taken | quantity.atoms(sp.Symbol))
         defined = quantity.definition(setting)

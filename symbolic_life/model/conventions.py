@@ -38,7 +38,7 @@ def natural_domain(
         counts += [lower, upper]
     counted = {s for count in counts for s in _linear_symbols(count)} & undeclared - domain.reals
     times = [one.args[0] for e in expressions for one in e.atoms(discount, forward)]
-    times += [a for q in quantities for name, a in q.arguments.items() if name != "i"]
+    times += [time for q in quantities for time in q.times]
     ages = [age_of(one) for q in quantities for status in q.statuses for one in lives(status)]
     nonnegative = {
         s for part in [*times, *ages, *counts] for s in _linear_symbols(part)

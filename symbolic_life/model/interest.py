@@ -42,6 +42,14 @@ def force_of_interest(rate: sp.Expr) -> sp.Expr:
     return delta if rate == i else sp.log(1 + rate)
 
 
+def certain_due(term: sp.Expr, per_year: sp.Expr, rate: sp.Expr) -> sp.Expr:
+    """ä^(m) for a term certain; ā at m = oo."""
+    if rate == 0:
+        return term
+    paid = 1 if term is sp.oo else 1 - discount_factor(rate) ** term
+    return paid / rate_of_discount(rate, per_year)
+
+
 def in_terms_of_rate(rate: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
     """The four interest symbols at an effective annual rate, with none of them left but i."""
     return {i: rate, v: 1 / (1 + rate), d: rate / (1 + rate), delta: sp.log(1 + rate)}

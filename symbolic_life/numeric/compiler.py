@@ -440,13 +440,13 @@ _SWITCHES: dict[Any, Callable[..., Program]] = {
 
 
 @lru_cache(maxsize=4096)
-def compiled_condition(condition: sp.Basic) -> Condition:
+def compiled_condition(condition: sp.Basic, variable: sp.Symbol | None = None) -> Condition:
     if isinstance(condition, sp.And | sp.Or):
-        parts = [compiled_condition(part) for part in condition.args]
+        parts = [compiled_condition(part, variable) for part in condition.args]
         combine = all if isinstance(condition, sp.And) else any
         return lambda frame: combine(part(frame) for part in parts)
     if isinstance(condition, sp.Not | sp.ITE) and not condition.args[0].is_Atom:
-        return compiled_condition(condition.to_nnf(simplify=False))
+        return compiled_condition(condition.to_nnf(simplify=False), variable)
     if condition in (sp.true, sp.false):
         return lambda frame: bool(condition)
     if not isinstance(condition, sp.Rel):
@@ -454,12 +454,15 @@ def compiled_condition(condition: sp.Basic) -> Condition:
     if condition.lhs.is_infinite or condition.rhs.is_infinite:
         side = 1 if condition.lhs is sp.oo or condition.rhs is -sp.oo else -1
         return lambda frame: side in _TESTS[condition.rel_op]
-    difference = compiled(condition.lhs - condition.rhs)
+    difference = compiled(condition.lhs - condition.rhs, variable)
     return lambda frame: _side(difference, frame) in _TESTS[condition.rel_op]
 
 
 def _cases(cases: sp.Piecewise, variable: sp.Symbol | None) -> Program:
-    branches = [(compiled_condition(when), compiled(value, variable)) for value, when in cases.args]
+    branches = [
+        (compiled_condition(when, variable), compiled(value, variable))
+        for value, when in cases.args
+    ]
 
     def run(frame: Frame) -> Number:
         for holds, value in branches:

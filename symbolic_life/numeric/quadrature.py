@@ -8,7 +8,7 @@ infinite ball wherever it may not be analytic, and no bound that holds only for 
 be used inside it.
 """
 
-from itertools import count
+from itertools import chain, count, pairwise
 from typing import Any
 
 import sympy as sp
@@ -41,9 +41,10 @@ from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, 
 from .densities import with_forces_paired
 from .iterated import iterated, levels
 from .shortcuts import closed_integral, closed_piece
-from .switches import poles, switches
+from .switches import not_found, poles, switches
 from .tails import Tail
 from .work import spend
+from .zeros import zeros
 
 _MOST_PIECES = 5000
 _LONGEST_UNCUT = 400
@@ -88,7 +89,8 @@ class Quadrature:
         self.frame, self.guide = child(frame), child(guide(frame))
         self.guide.pop(GUIDE, None)
         self.is_complex = any(isinstance(value, acb) for value in frame.values())
-        self.switches = switches(body, variable)
+        self.lines, self.curves = switches(body, variable)
+        self.switches = bool(self.lines or self.curves)
         self.tolerance = arb(0)
 
     def at(self, end: sp.Expr) -> Number:
@@ -113,7 +115,10 @@ class Quadrature:
             if width < 0:
                 return -self.over(upper, lower)
         reach = None if upper is sp.oo else self.at(upper - lower)
-        if not self.is_complex and len(factors := levels(self.body, self.variable, lower)) > 1:
+        if (
+            not (self.is_complex or self.curves)
+            and len(factors := levels(self.body, self.variable, lower)) > 1
+        ):
             parts = [Quadrature(factor, self.variable, self.outer) for factor in factors]
             if (value := iterated(parts, lower, upper, self.ends)) is not None:
                 return value
@@ -134,7 +139,32 @@ class Quadrature:
 
     def ends(self, lower: sp.Expr, upper: sp.Expr) -> list[sp.Expr]:
         """The ends of the pieces, within which no case changes."""
-        return [lower, *self.breaks(self.at(lower), self.at(upper)), upper]
+        ends = [lower, *self.breaks(self.at(lower), self.at(upper)), upper]
+        for curve in self.curves:
+            pieces = ([*self._crossings(curve, a, b), b] for a, b in pairwise(ends))
+            ends = [lower, *chain.from_iterable(pieces)]
+        return ends
+
+    def _crossings(self, curve: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> list[sp.Expr]:
+        """A name for each zero of a curve, within a piece in which it has one formula."""
+        start, end = self.at(lower), self.at(upper)
+        if self.is_complex:
+            raise not_found()
+        if not end > start:
+            return []
+        formula = self._settled(curve, (start + end) / 2)
+        if not depends(formula, self.variable):
+            return []
+        names = []
+        for zero in sorted(
+            zeros(formula, self.variable, child(self.guide), start, end), key=arb.mid
+        ):
+            if not (zero <= start or zero >= end):
+                names.append(sp.Symbol(f"zero {len(self.outer)}"))
+                self.outer = {**self.outer, key_of(names[-1]): zero}
+                if GUIDE in self.outer:
+                    self.outer[GUIDE] = {**self.outer[GUIDE], key_of(names[-1]): zero}
+        return names
 
     def _active(self, end: sp.Expr) -> sp.Expr:
         """A limit with its min and max decided, so that it can cancel against the integrand."""
@@ -235,7 +265,7 @@ class Quadrature:
         taken = sp.Tuple(self.body, end, step).atoms(sp.Dummy)
         s = next(s for s in _STRETCHED if s not in taken)
         offset = step * sp.exp(growth * s)
-        body = self._settled(self.at(end + step))
+        body = self._settled(self.body, self.at(end + step))
         body = replace_free(body, {self.variable: end + offset}).replace(
             lambda part: part.is_Add and depends(part, s), sp.expand_mul
         )
@@ -243,8 +273,8 @@ class Quadrature:
         body = body.replace(sp.Pow, lambda base, power: _distributed_power(base, power, s))
         return Quadrature(body * offset, s, self.outer)
 
-    def _settled(self, point: Number) -> sp.Expr:
-        """The body with each case decided as it is at this point, and so throughout its piece."""
+    def _settled(self, body: sp.Expr, point: Number) -> sp.Expr:
+        """With each case decided as it is at this point, and so throughout its piece."""
         at = {**self.guide, self.key: point}
 
         def is_switch(part: sp.Expr) -> bool:
@@ -254,7 +284,7 @@ class Quadrature:
         def decide(value: sp.Expr, remaining: sp.Expr, *age: sp.Expr) -> sp.Expr:
             return value if ar.sign(compiled(remaining)(at)) > 0 else sp.S.Zero
 
-        body = self.body.replace(is_switch, lambda part: decide(*part.args))
+        body = body.replace(is_switch, lambda part: decide(*part.args))
         steps = (s for s in free_parts(body, sp.floor, sp.ceiling) if depends(s, self.variable))
         body = replace_parts(body, {step: ar.rational(compiled(step)(at)) for step in steps})
         while (switch := first_switch(body, self.variable)) is not None:
@@ -265,7 +295,7 @@ class Quadrature:
         """Where the integrand changes case, in order, as expressions that can cancel."""
         points: dict[Any, tuple[Number, sp.Expr]] = {}
         singular = () if self.is_complex else poles(self.body, self.variable)
-        for slope, intercept, every in (*self.switches, *singular):
+        for slope, intercept, every in (*self.lines, *singular):
             if self.is_complex and not isinstance(
                 compiled(slope + intercept)(self.outer), fmpq | arb
             ):

@@ -37,7 +37,7 @@ def compile_root(equation: root) -> Program:
             ar.real(compiled(symbol)(frame))  # a root is not shown to be analytic
         inner = child(frame)
         inner.pop(GUIDE, None)  # its own cases are decided at its own points
-        start = ar.real(compiled(lower)(frame))
+        start = ar.ZERO if lower is -sp.oo else ar.real(compiled(lower)(frame))
         reach = None if upper is sp.oo else ar.real(compiled(upper - lower)(frame))
         direction = 1 if reach is None else ar.sign(reach)
 
@@ -52,6 +52,8 @@ def compile_root(equation: root) -> Program:
                     return _INFINITE
                 raise
 
+        if lower is -sp.oo:
+            start = _behind(at)
         side = 1 if falls else ar.sign(at(ar.ZERO))
         if side == 0:
             return start
@@ -61,6 +63,15 @@ def compile_root(equation: root) -> Program:
         return start + direction * (found if falls else _without_jump(at, found))
 
     return run
+
+
+def _behind(at: Callable[[Number], Number]) -> fmpq:
+    """A point at which a falling function is still above 0."""
+    for point in (ar.ZERO, *(-(fmpq(2) ** k) for k in range(_FARTHEST.bit_length()))):
+        with suppress(ar.Indeterminate):
+            if at(point) > 0:
+                return point
+    raise UndefinedError("there is no solution: the level asked for is never reached")
 
 
 def _without_jump(at: Callable[[Number], Number], found: Number) -> Number:
@@ -117,7 +128,8 @@ class _Search:
         """Move the end that the point replaces: -1 for `low`, 1 for `high`, 0 if it is unsure."""
         value = self._roughly(point)
         if not (value > 0 or value <= 0):
-            value = self.at(point)
+            with suppress(ar.Indeterminate):  # a jump that cannot be told from this point
+                value = self.at(point)
         if value > 0:
             self.low, self.f_low = point, ar.ball(value)
             return -1

@@ -31,19 +31,25 @@ Line = tuple[sp.Expr, sp.Expr, bool]
 
 
 @lru_cache(maxsize=1024)
-def switches(body: sp.Expr, variable: sp.Symbol) -> tuple[Line, ...]:
-    lines = []
+def switches(body: sp.Expr, variable: sp.Symbol) -> tuple[tuple[Line, ...], tuple[sp.Expr, ...]]:
+    """The lines; and the curves, innermost first, at whose zeros a case changes."""
+    lines, curves = [], []
     for switch, every in set(_found(body, variable)):
         # What changes only by the steps of a floor changes at that floor's own switches.
         steps = {step: sp.Dummy() for step in switch.atoms(sp.floor, sp.ceiling)}
-        if depends(switch.xreplace(steps), variable):
-            if (line := linear_in(switch, variable)) is None:
-                raise _not_found()
+        if not depends(switch.xreplace(steps), variable):
+            continue
+        if (line := linear_in(switch, variable)) is not None:
             lines.append((*line, every))
-    return tuple(sorted(set(lines), key=str))
+        elif every or any(depends(p, variable) for p in switch.atoms(OfAge, sp.Lambda, *TOTALS)):
+            raise not_found()
+        else:
+            curves.append(switch)
+    curves.sort(key=lambda curve: (curve.count(sp.Basic), str(curve)))
+    return tuple(sorted(set(lines), key=str)), tuple(curves)
 
 
-def _not_found() -> PrecisionError:
+def not_found() -> PrecisionError:
     return PrecisionError("an integrand changes its case at points that were not found")
 
 
@@ -72,8 +78,9 @@ def _of_total(total: sp.Expr, variable: sp.Symbol) -> Iterator[tuple[sp.Expr, bo
     own = sp.Dummy(index.name)
     body = replace_free(body, {index: own})
     if isinstance(total, sp.Integral):
-        for slope, intercept, every in switches(body, own) if moving else ():
-            yield from ((slope * end + intercept, every) for end in moving)
+        lines, curves = switches(body, own) if moving else ((), ())
+        yield from ((a * end + b, every) for a, b, every in lines for end in moving)
+        yield from ((replace_free(c, {own: end}), False) for c in curves for end in moving)
     elif moving:
         yield from [(upper - lower, True)] if upper is not sp.oo else []
         # Where the first index moves, so does every other.
@@ -86,13 +93,13 @@ def _of_total(total: sp.Expr, variable: sp.Symbol) -> Iterator[tuple[sp.Expr, bo
         elif not depends(switch, variable):
             continue
         elif isinstance(total, sp.Integral):
-            raise _not_found()
+            raise not_found()
         elif every and (line := linear_in(switch, own)) and line[0].is_Integer:
             yield replace_free(switch, {own: first}), every
         elif count.is_Rational and count <= _MOST_TERMS:
             yield from ((replace_free(switch, {own: first + k}), every) for k in range(int(count)))
         else:
-            raise _not_found()
+            raise not_found()
 
 
 @lru_cache(maxsize=1024)

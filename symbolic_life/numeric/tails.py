@@ -8,6 +8,7 @@ envelope. Its symbols have real values: |cos z| <= 1 is false elsewhere. And the
 at every t >= T, or else the sum has none, however small its other terms.
 """
 
+from dataclasses import replace
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -97,6 +98,13 @@ def _divisors(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Pow, ...]:
     return tuple(power for power in powers if not power.exp.is_positive)
 
 
+def _any_of(envelopes: list[Envelope]) -> Envelope:
+    """That of a function which is, at each point, one of these."""
+    if len(envelopes) < 2:
+        return envelopes[0] if envelopes else Envelope()
+    return replace(plus(envelopes), low=arb(0))
+
+
 class Tail:
     """The envelopes of expressions from one starting point on."""
 
@@ -122,8 +130,8 @@ class Tail:
         if part.has(OfAge, Living) or isinstance(part, (Attained, *TOTALS)):
             return not (part.is_Add or part.is_Mul) or all(map(self._has_values, part.args))
         if isinstance(part, sp.Piecewise):
-            value = self._late_case(part)
-            return value is not None and self._has_values(value)
+            values = self._late_cases(part)
+            return bool(values) and all(map(self._has_values, values))
         if not all(map(self._has_values, part.args)):
             return False
         if part.is_Pow and not self._is_natural(part.exp):
@@ -312,8 +320,7 @@ class Tail:
         ):
             return Envelope()
         if isinstance(call, sp.Piecewise):
-            value = self._late_case(call)
-            return Envelope() if value is None else self.of(value)
+            return _any_of([self.of(value) for value in self._late_cases(call)])
         if isinstance(call, sp.Min | sp.Max):
             return self._extreme(call)
         if isinstance(call, sp.binomial):
@@ -394,15 +401,20 @@ class Tail:
         for best in call.args:
             if all(self.range(side * (best - other))[0] >= 0 for other in call.args):
                 return self.of(best)
-        return Envelope()
+        return _any_of([self.of(argument) for argument in call.args])
 
-    def _late_case(self, cases: sp.Piecewise) -> sp.Expr | None:
-        """The one case that applies throughout, if there is one."""
+    def _late_cases(self, cases: sp.Piecewise) -> list[sp.Expr]:
+        """The values of the cases that may apply, if one is shown to apply at each point."""
+        values = []
         for value, condition in cases.args:
             holds = self._throughout(condition)
-            if holds is not False:
-                return value if holds else None
-        return None
+            tests = (test.lhs - test.rhs for test in condition.atoms(sp.Rel))
+            if holds is None and not all(map(self._has_values, tests)):
+                return []
+            values += [] if holds is False else [value]
+            if holds:
+                return values
+        return []
 
     def _throughout(self, condition: Any) -> bool | None:
         """Whether it holds at every point or at none; None if neither is shown."""

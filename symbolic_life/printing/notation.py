@@ -7,7 +7,7 @@ import sympy as sp
 from ..algebra.numbers import percent_text
 from ..model.interest import i
 from ..model.mortality.base import Mortality, Unspecified
-from ..model.quantities import Benefit, Contract, Quantity
+from ..model.quantities import Benefit, Contract, OfLifetimes, Quantity
 from ..model.statuses import (
     Status,
     age_of,
@@ -21,6 +21,13 @@ from ..model.statuses import (
 from .lettering import word_latex
 
 _HAVE_A_PLACE = ("t", "n", "defer", "m", "moment", "i", "pay", "benefit")
+_OPERATORS = {
+    "mean": r"\operatorname{E}",
+    "variance": r"\operatorname{Var}",
+    "covariance": r"\operatorname{Cov}",
+    "probability": r"\Pr",
+    "quantile": r"\operatorname{Q}",
+}
 _LETTERS = {"mu": r"\mu", "Ī": r"\bar{I}"}
 
 
@@ -111,6 +118,8 @@ def _subscript(quantity: Quantity, term: sp.Expr, above: list[str], printer: Any
 
 def quantity_latex(quantity: Quantity, printer: Any) -> str:
     given, show = quantity.arguments, printer.script
+    if isinstance(quantity, OfLifetimes):
+        return _of_lifetimes(quantity, printer)
     letter = _letter(quantity, given.get("m") is sp.oo)
     if letter is None:
         return _without_letter(quantity, printer)
@@ -137,6 +146,15 @@ def quantity_latex(quantity: Quantity, printer: Any) -> str:
     after += printer.bracketed(", ".join(map(printer._print, own.values()))) if own else ""
     before = _scripts(before_below, show(raised) if raised != 1 else "")
     return (before and "{}" + before) + letter + _scripts(below, r"\,".join(above)) + after
+
+
+def _of_lifetimes(quantity: OfLifetimes, printer: Any) -> str:
+    parts = quantity.written
+    given, level = parts.pop("given"), parts.pop("p", None)
+    inside = ", ".join(map(printer._print, parts.values()))
+    inside += "" if given is sp.true else rf" \mid {printer._print(given)}"
+    below = "" if level is None else printer.script(level)
+    return rf"{_OPERATORS[type(quantity).__name__]}{_scripts(below, '')}\left[{inside}\right]"
 
 
 def _scripts(below: str, above: str) -> str:

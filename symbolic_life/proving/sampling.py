@@ -145,9 +145,7 @@ class Sampler:
         calls = {call for expression in resolved for call in expression.atoms(AppliedUndef)}
         self.functions = sorted({(call.func, len(call.args)) for call in calls}, key=str)
         self.ages = set().union(*(age_of(one).free_symbols for one in singles))
-        self.times = set().union(
-            *(a.free_symbols for q in quantities for name, a in q.arguments.items() if name != "i")
-        )
+        self.times = set().union(*(time.free_symbols for q in quantities for time in q.times))
         self.counts = {
             s
             for q in quantities

@@ -100,7 +100,7 @@ class ByParameter:
 
     def _of_quantity(self, quantity: Quantity, domain: Domain) -> sp.Expr:
         singles = [one for status in quantity.statuses for one in lives(status)]
-        times = [value for name, value in quantity.arguments.items() if name != "i"]
+        times = quantity.times
         if any(map(self._moves, [*map(age_of, singles), *times])):
             raise self._refusal(quantity, ": it stands in an age or a term")
         for law in filter(None, map(self._law_of, singles)):

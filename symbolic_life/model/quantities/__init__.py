@@ -36,6 +36,20 @@ from .insurances import (
     pure_endowment,
     second_death_insurance,
 )
+from .lifetimes import (
+    Lifetime,
+    OfLifetimes,
+    as_lifetimes,
+    covariance,
+    curtate_lifetime,
+    lifetime,
+    mean,
+    present_value,
+    probability,
+    quantile,
+    variance,
+    with_variables,
+)
 from .payments import Payments
 from .population import (
     FOURTH_DIFFERENCE,

@@ -16,6 +16,7 @@ from ...algebra.numbers import exact
 from ...errors import EvaluationError, InputError
 from ..interest import (
     Varying,
+    certain_due,
     discount,
     discounted,
     force_of_interest,
@@ -228,6 +229,38 @@ class Payments:
         return ends[0] - ends[1] + annuity.value(setting)
 
     # Moments.
+
+    def present_value(self, ended: Callable[..., sp.Expr]) -> sp.Expr:
+        """The random present value. `ended(status, m)` is a lifetime, in whole m-ths of a year."""
+        m, wait, lived = self.per_year, self.defer, ended(self.status)
+
+        def worth(start: sp.Expr, paid: sp.Expr) -> sp.Expr:
+            return (self.amount_at(start) * discounted(wait + paid, self.rate)) ** self.moment
+
+        if self.event == "maturity":
+            return sp.Piecewise((worth(self.term, self.term), lived > wait + self.term), (0, True))
+        period = _ZERO if self.is_continuous else 1 / m
+        begun = lived - wait  # when the period of failure began
+        if not self.is_continuous:
+            begun = ended(self.status, m) if wait == 0 else sp.floor(m * begun) / m
+        tests = [lived > wait] * (wait != 0)
+        if self.event == "failure":
+            tests += [lived <= wait + self.term] * (self.term is not oo)
+            tests += [] if self.before is None else [lived < ended(self.before)]
+            tests += [] if self.after is None else [lived > ended(self.after)]
+            return sp.Piecewise((worth(begun, begun + period), sp.And(*tests)), (0, True))
+        length = begun + period * int(self.in_advance)
+        if self.term is not oo:
+            whole = sp.ceiling if self.in_advance else sp.floor
+            length = sp.Min(length, self.term if m is oo else whole(self.term * m) / m)
+        s, late = sp.Dummy("s"), period * int(not self.in_advance)
+        if self.is_level and self.has_constant_rate and self.moment == 1:
+            paid = worth(_ZERO, late) * certain_due(length, m, self.rate)
+        elif self.is_continuous:
+            paid = sp.Integral(worth(s, s), (s, 0, length))
+        else:
+            paid = sp.Sum(worth(s / m, s / m + late), (s, 0, length * m - 1)) / m
+        return sp.Piecewise((paid, sp.And(*tests)), (0, True))
 
     def squared(self) -> list[tuple[sp.Expr, "Payments"]]:
         """Weights and streams whose values add up to the mean square of the present value."""

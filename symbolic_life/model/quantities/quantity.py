@@ -1,6 +1,7 @@
 """The base of all quantities: a SymPy expression with named arguments and a definition."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -134,6 +135,11 @@ class Quantity(sp.Expr):
         given = self.arguments
         return [given[name] for name in self.whole] if given.get("m") is not sp.oo else []
 
+    @property
+    def times(self) -> list[sp.Expr]:
+        """The arguments that are never negative: all but the rate."""
+        return [value for name, value in self.arguments.items() if name != "i"]
+
     def changed(self, **arguments: Any) -> Self:
         """The same quantity with other values of some arguments."""
         return self.func(*self.statuses, **self.arguments | arguments)
@@ -238,6 +244,12 @@ class Setting:
 
     def __init__(self, domain: Domain, taken: set[sp.Symbol]) -> None:
         self.domain, self._taken = domain, set(taken)
+
+    def given(self, *conditions: Any) -> "Setting":
+        """The same, knowing more. A letter that either takes is taken for both."""
+        narrower = copy(self)
+        narrower.domain = self.domain.given(*conditions)
+        return narrower
 
     def variable(self, letters: str = "tsuwrz") -> sp.Symbol:
         """A bound variable that captures nothing."""

@@ -93,7 +93,9 @@ class _Evaluator:
         if isinstance(part, Lookup):
             return self._entry(part)
         if isinstance(part, sp.Piecewise):
-            cases = [(self._condition(when), self.program(v, moving)) for v, when in part.args]
+            cases = [
+                (self._condition(when, moving), self.program(v, moving)) for v, when in part.args
+            ]
             return partial(_first_case, cases)
         if part.args and isinstance(part.args[0], sp.Lambda):
             return self._root(part)
@@ -187,19 +189,19 @@ class _Evaluator:
         operation = operations.get(part.func)
         return operation and (lambda parts, values: operation(*[each(values) for each in parts]))
 
-    def _condition(self, condition: Any) -> Callable[[Values], bool]:
+    def _condition(self, condition: Any, moving: sp.Symbol | None) -> Callable[[Values], bool]:
         if condition in (sp.true, sp.false):
             return lambda values: bool(condition)
         if isinstance(condition, sp.And | sp.Or):
-            parts = [self._condition(part) for part in condition.args]
+            parts = [self._condition(part, moving) for part in condition.args]
             combine = all if isinstance(condition, sp.And) else any
             return lambda values: combine(part(values) for part in parts)
         if not isinstance(condition, sp.Rel):
-            return self._condition(condition.to_nnf(simplify=False))
+            return self._condition(condition.to_nnf(simplify=False), moving)
         if condition.lhs.is_infinite or condition.rhs.is_infinite:
             side = 1 if condition.lhs is sp.oo or condition.rhs is -sp.oo else -1
             return lambda values: side in _HOLDS[condition.rel_op]
-        gap = self.program(condition.lhs - condition.rhs)
+        gap = self.program(condition.lhs - condition.rhs, moving)
         return lambda values: _sign(gap(values)) in _HOLDS[condition.rel_op]
 
     def _entry(self, lookup: Lookup) -> Program:
@@ -266,7 +268,12 @@ class _Evaluator:
         (body, variable, lower, upper), ar = root.parts, self.ar
 
         def run(values: Values) -> Real:
-            function, low = self._along(body, variable, values), self.program(lower)(values)
+            function = self._along(body, variable, values)
+            if lower is -sp.oo:
+                points = (-Fraction(2**k // 2) for k in range(65))
+                low = next((point for point in points if function(point) > 0), ZERO)
+            else:
+                low = self.program(lower)(values)
 
             def side(point: Real) -> int:
                 if not isinstance(root, FirstZero):

@@ -201,21 +201,24 @@ class TreeReader:
         advice = f"did you mean {close[0]}?" if close else f"a product is written {name}*(...)"
         return f"unknown function '{name}': {advice}"
 
+    def _argument(self, key: str, parts: list[Any]) -> Any:
+        if key == "given":
+            return self._chain(*parts) if parts[1:] else self.read(parts[0])
+        if parts[1:]:
+            raise InputError(f"{key} takes a number or an expression, not a comparison")
+        is_name = key in ("benefit", "cause") and parts[0].data == "name"
+        return str(parts[0].children[0]) if is_name else self.number(parts[0])
+
     def _with_named_arguments(self, name: str, arguments: tuple[Tree, ...]) -> Any:
         given, named = [], {}
         for argument in arguments:
             parts: list[Any] = argument.children
-            if (
-                argument.data == "chain"
-                and len(parts) == 3
-                and parts[0].data == "name"
-                and parts[1] == "="
-            ):
-                key = name_of(parts[0].children[0])
+            is_named = argument.data == "chain" and parts[0].data == "name" and parts[1] == "="
+            key = name_of(parts[0].children[0]) if is_named else ""
+            if is_named and (name != "probability" or key == "given"):
                 if key in named:
                     raise InputError(f"'{key}' is given twice in {name}")
-                is_name = key == "benefit" and parts[2].data == "name"
-                named[key] = str(parts[2].children[0]) if is_name else self.number(parts[2])
+                named[key] = self._argument(key, parts[2:])
             elif named:
                 raise InputError(f"in {name}, an argument without a name follows a named one")
             else:

@@ -23,8 +23,9 @@ from ...model.interest import (
 )
 from ...model.mortality.laws import NAMED_LAWS
 from ...model.mortality.rating import rated
-from ...model.quantities import QUANTITIES, Quantity
+from ...model.quantities import QUANTITIES, Quantity, present_value
 from ...model.statuses import joint, last, life, select, ultimate
+from . import certain
 from .building import exponential, logarithm, noted, number, power, quotient, substituted
 from .scope import Scope
 
@@ -185,6 +186,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "root": _of_numbers(lambda f, t, a, b: root(f, _symbol(t), a, b), 4),
     "diff": _of_numbers(derivative, 2, 3),
     "at": _of_numbers(lambda f, t, value: at(f, _symbol(t), value), 3),
+    "present_value": _of_numbers(present_value, 1),
     "cases": _cases,
     "all": _logical(sp.And),
     "any": _logical(sp.Or),
@@ -196,6 +198,6 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "discount": _of_numbers(discount, 1, 2),
     "forward": _of_numbers(forward, 1, 2),
 }
-_REGISTERS: list[Any] = [QUANTITIES, NAMED_LAWS, {"rated": rated}]
+_REGISTERS: list[Any] = [QUANTITIES, NAMED_LAWS, {"rated": rated, **certain.NAMED}]
 TAKING_NAMED_ARGUMENTS: Mapping[str, Callable[..., Any]] = ChainMap(*_REGISTERS)
 """A view, so that it has the quantities that a user defines later."""
