@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import takewhile
 
 import sympy as sp
+from sympy.concrete.gosper import gosper_term
 
 from .convergence import dies_away
 from .domain import Domain
@@ -23,6 +24,8 @@ from .shapes import (
 )
 from .shapes import summands as summands
 from .tidy import simplest, tidy
+
+_LONGEST_SHIFT = 30
 
 
 def _power_or_exponential(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
@@ -265,6 +268,33 @@ def antidifference(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Exp
         total += geometric * _summed_power(variable, int(degree), simplest(ratio, domain))
     step = replace_free(total, {variable: variable + 1}) - total
     return total if is_zero(step - term, domain) else None
+
+
+@lru_cache(maxsize=512)
+def rational_antidifference(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """The same for a quotient of small polynomials, by Gosper's algorithm."""
+    constant, varying = split_constant(factored(term), t)
+    calls = (
+        part
+        for part in varying.atoms(sp.Function, sp.Pow)
+        if not part.is_Pow or not part.exp.is_Integer
+    )
+    if (
+        next(calls, None) is not None
+        or len(varying.free_symbols) > 3
+        or not varying.is_rational_function(t)
+    ):
+        return None
+    top, bottom = sp.fraction(varying)
+    is_small = all(abs(number) <= _LONGEST_SHIFT for number in bottom.atoms(sp.Rational))
+    if not (is_small and 2 <= sp.degree(bottom, t) <= 6 and sp.degree(top, t) <= 8):
+        return None
+    ratio = gosper_term(varying, t)
+    primitive = None if ratio is None else constant * factored(ratio * varying)
+    if primitive is None or primitive.has(sp.nan, sp.zoo) or ratio.free_symbols - term.free_symbols:
+        return None
+    step = replace_free(primitive, {t: t + 1}) - primitive
+    return primitive if is_zero(step - term, domain) else None
 
 
 def _may_divide_by(divisor: sp.Expr, domain: Domain) -> bool:

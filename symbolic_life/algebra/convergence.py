@@ -410,6 +410,8 @@ def _ends(part: Any, t: sp.Symbol, domain: Domain) -> bool:
         return domain.positive(part.exp) and _ends(part.base, t, domain)
     if isinstance(part, Survivors):
         return bool(part.mortality.ends) and _slope_of(part.age, t, domain) is not None
+    if hasattr(part, "term"):  # a formal primitive, which vanishes at infinity
+        return _slope_of(part.args[2], t, domain) is not None and _ends(part.term, t, domain)
     if isinstance(part, Living) and _slope_of(-part.args[1], t, domain) is not None:
         return True
     if isinstance(part, Attained | Provided | Living | sp.Abs):

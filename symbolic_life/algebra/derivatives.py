@@ -15,12 +15,14 @@ from typing import Any
 import sympy as sp
 
 from ..errors import EvaluationError
+from .cases import first_switch, in_case, switch_of
 from .convergence import converges
 from .domain import Domain, requirements
 from .functions import (
     TOTALS,
     Attained,
     Corner,
+    Hazard,
     Living,
     Nearby,
     Provided,
@@ -29,18 +31,17 @@ from .functions import (
     free_parts,
     linear_in,
     peel,
+    plus,
     rebuilt,
     replace_free,
     replace_parts,
 )
 from .normal import is_zero
-from .rational import factored
 from .roots import root
 
 _UNKNOWN = Corner(0, 0)
 _MOST_SWITCHES = 6
 _PARTIAL_FUNCTIONS = (sp.erfinv, sp.erfcinv, sp.expint, sp.uppergamma, sp.lowergamma, sp.LambertW)
-_SWITCHING = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Rel, Living)
 
 
 def derivative(expression: sp.Expr, variable: sp.Symbol, order: int, domain: Domain) -> sp.Expr:
@@ -132,43 +133,6 @@ def _is_implied(operation: sp.Expr, known: Domain) -> bool:
     return all(map(known.implies, requirements(operation)))
 
 
-def switch_of(part: Any) -> sp.Expr:
-    """The expression whose sign decides the case of a part."""
-    if isinstance(part, sp.Min | sp.Max | sp.Rel):
-        return part.args[0] - part.args[1]
-    return part.args[-1]
-
-
-def in_case(expression: Any, switch: sp.Expr, sign: int) -> Any:
-    """The expression where the switch has this sign, with each part decided that it decides."""
-    if not expression.args or not free_parts(expression, *_SWITCHING):
-        return expression
-    part = rebuilt(expression, [in_case(argument, switch, sign) for argument in expression.args])
-    if not isinstance(part, _SWITCHING):
-        return part
-    ratio = factored(switch_of(part) / switch)
-    if not ratio.is_Rational or ratio == 0:
-        return part
-    sign = sign if ratio > 0 else -sign
-    if isinstance(part, sp.Rel):
-        return part.func(sign, 0)
-    if isinstance(part, sp.Min | sp.Max):
-        loser = int((sign > 0) == isinstance(part, sp.Max))
-        return part.func(*part.args[:loser], *part.args[loser + 1 :])
-    if isinstance(part, Living):
-        return part.args[0] if sign > 0 else sp.S.Zero
-    return sign * (part.args[0] if isinstance(part, sp.Abs) else sp.S.One)
-
-
-def first_switch(expression: sp.Expr, variable: sp.Symbol | None = None) -> sp.Expr | None:
-    """An innermost switch under no binder; one that moves with the variable, if that is given."""
-    for part in reversed(free_parts(expression, *_SWITCHING)):
-        switch = switch_of(part)
-        if variable is None or depends(switch, variable):
-            return switch
-    return None
-
-
 def _by_cases(function: sp.Expr, variable: sp.Symbol, domain: Domain, most: int) -> sp.Expr:
     switch = first_switch(function, variable)
     if switch is None:
@@ -230,7 +194,13 @@ def _prepared(expression: Any, variable: sp.Symbol, domain: Domain) -> Any:
             lambda part: isinstance(part, Living | Attained) and inside.positive(part.args[1]),
             lambda part: part.args[0],
         )
-        _refuse_moving_jumps(body, inner, variable, inside)
+        shift = _common_shift(body, inner, variable, inside)
+        if shift != 0:  # by the age itself, in which the jumps stand still
+            ends = (lower + shift, plus(upper, shift))
+            inside = domain.between(inner, *ends)
+            body, (lower, upper) = replace_free(body, {inner: inner - shift}), ends
+        if _moving(_jumps(body, inner, inside), inner, variable):
+            raise _refusal(variable, "an integrand jumps at a point that moves with it")
     return expression.func(_prepared(body, variable, inside), (inner, lower, upper))
 
 
@@ -240,9 +210,22 @@ def _refuse_switches(body: sp.Expr, *variables: sp.Symbol) -> None:
         raise _refusal(variables[0], "the equation of a root has cases")
 
 
-def _refuse_moving_jumps(
-    body: sp.Expr, inner: sp.Symbol, variable: sp.Symbol, inside: Domain
-) -> None:
+def _moving(switches: list[sp.Expr], inner: sp.Symbol, variable: sp.Symbol) -> bool:
+    return any(depends(switch, inner) and depends(switch, variable) for switch in switches)
+
+
+def _common_shift(body: sp.Expr, inner: sp.Symbol, variable: sp.Symbol, inside: Domain) -> sp.Expr:
+    """What to add to the variable of an integral so that no jump, and no force, moves; or 0."""
+    switches = [*_jumps(body, inner, inside), *(force.age for force in body.atoms(Hazard))]
+    lines = [linear_in(switch, inner) for switch in switches if depends(switch, inner)]
+    if None in lines or inner == variable or not all(line and line[0] in (1, -1) for line in lines):
+        return sp.S.Zero
+    offsets = (sp.expand_mul(line[1] * line[0]) for line in lines if line)
+    shifts = {offset.as_independent(variable, as_Add=True)[1] for offset in offsets}
+    return shifts.pop() if len(shifts) == 1 else sp.S.Zero
+
+
+def _jumps(body: sp.Expr, inner: sp.Symbol, inside: Domain) -> list[sp.Expr]:
     """Survival falls to 0 without a jump; a density, or any other case, may not."""
     switches = [part.args[0] for part in body.atoms(sp.floor, sp.ceiling, sp.sign)]
     switches += [part.args[1] for part in body.atoms(Attained)]
@@ -250,9 +233,7 @@ def _refuse_moving_jumps(
     switches += [part.args[1] for part in body.atoms(Living) if not _ends_at_zero(part, inner)]
     switches += [l.age for l in body.atoms(Survivors) if not l.mortality.has_density]
     switches += [part.args[0] for part in body.atoms(sp.tan)]
-    switches += _tamed_poles(body, inner, inside)
-    if any(depends(switch, inner) and depends(switch, variable) for switch in switches):
-        raise _refusal(variable, "an integrand jumps at a point that moves with it")
+    return switches + _tamed_poles(body, inner, inside)
 
 
 def _tamed_poles(body: sp.Expr, inner: sp.Symbol, inside: Domain) -> list[sp.Expr]:

@@ -39,6 +39,13 @@ def limit(
         return expression
     if point not in (sp.oo, -sp.oo) and _is_continuous(expression, variable, point, domain):
         return replace_free(expression, {variable: point})
+    return leading_limit(expression, variable, point, domain, side)
+
+
+def leading_limit(
+    expression: sp.Expr, variable: sp.Symbol, point: sp.Expr, domain: Domain, side: int
+) -> sp.Expr:
+    """The same, by the leading terms alone."""
     moved, near = _approaching(expression, variable, point, domain, side)
     return near.limit(moved).replace(_Erfc, sp.erfc)
 

@@ -15,13 +15,25 @@ from typing import Any
 import sympy as sp
 
 from .domain import Domain
-from .functions import Attained, Corner, Living, Nearby, OfAge, Provided, peel, rebuilt
-from .rational import Exp, TooLarge, additive_terms, cancelled, factor_list
+from .functions import (
+    Attained,
+    Corner,
+    Living,
+    Nearby,
+    OfAge,
+    Provided,
+    peel,
+    plus,
+    rebuilt,
+    replace_free,
+)
+from .rational import Exp, TooLarge, additive_terms, cancelled, factor_list, factored
 from .regularity import while_alive
 from .signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from .special import reduce_special
 
 _PASSES = 4
+_MOST_FACTORS = 12
 
 
 def restore(expression: sp.Expr) -> sp.Expr:
@@ -129,6 +141,9 @@ class Normaliser:
             return reduce_total(expression, self)
         if isinstance(expression, sp.Product):
             body, *run = peel(expression)
+            if (count := plus(run[2], 1 - run[1])).is_Integer and count <= _MOST_FACTORS:
+                factors = (replace_free(body, {run[0]: run[1] + k}) for k in range(count))
+                return self._atomise(sp.Mul(*factors))
             inside = while_alive(body, self.domain.inside(expression))
             if run[2] is not sp.oo and inside.positive(body):
                 return self._exponential(self._atomise(sp.Sum(sp.log(body), tuple(run))))
@@ -174,6 +189,8 @@ class Normaliser:
             return slope if is_smooth else None
         if isinstance(call, Living):
             signs = domain.signs(call.args[1])
+            if signs == NONNEGATIVE and _ends_at_zero(call, domain):
+                return call.args[0]
             return (
                 call.args[0] if signs == POSITIVE else sp.S.Zero if signs <= NONPOSITIVE else None
             )
@@ -266,6 +283,13 @@ class Normaliser:
             primes = sp.factorrat(number, limit=10_000)
             return sp.Add(*(n * sp.log(p, evaluate=False) for p, n in primes.items()))
         return sp.log(number, evaluate=False) if number > 1 else -sp.log(1 / number, evaluate=False)
+
+
+def _ends_at_zero(living: Living, domain: Domain) -> bool:
+    """Whether its formula is 0 at the end of life, as a factor that is the time left makes it."""
+    formula, left = living.args
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(factored(formula)))
+    return any(domain.positive(p) and factored(b / left).is_Rational for b, p in powers)
 
 
 class Power(sp.Function):

@@ -23,7 +23,7 @@ from .functions import (
     free_parts,
 )
 
-_ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc, sp.erfi)
+ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc, sp.erfi)
 _SMOOTH_ABOVE_ZERO = (sp.log, sp.gamma, sp.uppergamma, sp.lowergamma, sp.expint, sp.polygamma)
 STEPWISE = (sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.Min, sp.Max)
 
@@ -37,7 +37,7 @@ def while_alive(expression: sp.Expr, domain: Domain) -> Domain:
 
 def _is_smooth_call(call: Any, variable: sp.Symbol, domain: Domain, test: Test) -> bool:
     """Whether the operation is smooth in arguments that pass the test, at the values they take."""
-    if call.is_Add or call.is_Mul or isinstance(call, (*_ENTIRE, AppliedUndef, Nearby)):
+    if call.is_Add or call.is_Mul or isinstance(call, (*ENTIRE, AppliedUndef, Nearby)):
         return all(test(argument, variable, domain) for argument in call.args)
     if isinstance(call, Attained | Provided):
         return test(call.args[0], variable, domain)

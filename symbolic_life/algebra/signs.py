@@ -28,11 +28,11 @@ _DEPTH = 3
 _LARGEST_TO_FACTOR = 60
 
 
-def _times(left: Signs, right: Signs) -> Signs:
+def signs_of_product(left: Signs, right: Signs) -> Signs:
     return frozenset(a * b for a in left for b in right)
 
 
-def _plus(left: Signs, right: Signs) -> Signs:
+def signs_of_sum(left: Signs, right: Signs) -> Signs:
     if any(a * b < 0 for a in left for b in right):
         return ANY
     return frozenset(a or b for a in left for b in right)
@@ -67,7 +67,7 @@ class SignSolver:
         for stated, signs in facts:
             for expression in dict.fromkeys([stated, sp.expand_mul(stated)]):
                 self._state(expression, signs)
-                self._state(-expression, _times(NEGATIVE, signs))
+                self._state(-expression, signs_of_product(NEGATIVE, signs))
                 for side in (1, -1):
                     if signs == {side} and is_integer(expression):
                         self._state(side * expression - 1, NONNEGATIVE)
@@ -110,9 +110,9 @@ class SignSolver:
             return self.signs(part, depth)
 
         if expression.is_Mul:
-            return reduce(_times, map(of, expression.args))
+            return reduce(signs_of_product, map(of, expression.args))
         if expression.is_Add:
-            return reduce(_plus, map(of, expression.args))
+            return reduce(signs_of_sum, map(of, expression.args))
         if expression.is_Pow:
             return self._of_power(of(expression.base), expression.exp, depth)
         if isinstance(expression, sp.exp):
@@ -168,8 +168,8 @@ class SignSolver:
                 if term != 1 and term in terms
             }
             for ratio in sorted(ratios):
-                part = fact_signs if ratio > 0 else _times(NEGATIVE, fact_signs)
-                yield _plus(part, self.signs(expression - ratio * fact, depth))
+                part = fact_signs if ratio > 0 else signs_of_product(NEGATIVE, fact_signs)
+                yield signs_of_sum(part, self.signs(expression - ratio * fact, depth))
 
     def _by_rewriting(self, total: sp.Expr, depth: int) -> Iterator[Signs]:
         # Under a sum or an integral, the larger of two may be another one in each term.
@@ -198,7 +198,9 @@ class SignSolver:
             if linear_in(total, symbol) is not None:
                 at_low, at_high = (replace_free(total, {symbol: end}) for end in (low, high))
                 ends = [self.signs(at_low, depth), self.signs(at_high, depth)]
-                weighted = _plus(_times(ends[0], high_weight), _times(ends[1], low_weight))
+                weighted = signs_of_sum(
+                    signs_of_product(ends[0], high_weight), signs_of_product(ends[1], low_weight)
+                )
                 # A weight that may be 0 allows 0; only where the bounds meet are both 0.
                 is_settled = ends[0] == ends[1] and _settled(ends[0])
                 yield (
@@ -244,7 +246,7 @@ class SignSolver:
                     )
                 )
             if bound != total:
-                yield _plus(self.signs(bound, 1), frozenset({0, side}))
+                yield signs_of_sum(self.signs(bound, 1), frozenset({0, side}))
 
     def _by_logarithms(self, first: sp.Expr, second: sp.Expr, depth: int) -> Signs:
         """For positive a and b, a - b has the sign of log a - log b."""

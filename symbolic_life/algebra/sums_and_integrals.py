@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .antiderivatives import antiderivative, antidifference, increment
-from .convergence import has_tail
+from .antiderivatives import antiderivative, antidifference, increment, rational_antidifference
+from .cases import switches_in
+from .convergence import has_tail, has_values
+from .domain import Domain
 from .functions import (
     Hazard,
     OfAge,
@@ -29,8 +31,9 @@ from .functions import (
 )
 from .limits import NoLimit
 from .normal import as_ordinary
-from .rational import Field
+from .rational import Field, factored
 from .regularity import is_smooth
+from .shapes import is_natural, shape_of
 from .tidy import tidy
 
 if TYPE_CHECKING:
@@ -44,6 +47,13 @@ class Primitive(sp.Function):
 
     Where the tail of f converges, it is the one that vanishes at infinity.
     """
+
+    @property
+    def term(self) -> sp.Expr:
+        """f at its point."""
+        _, body, point = self.args
+        own = (symbol for symbol in body.free_symbols if symbol.name.startswith("#"))
+        return body.xreplace({max(own, key=str, default=sp.Dummy()): point})
 
     def _eval_evalf(self, prec: int) -> None:
         return None
@@ -86,13 +96,38 @@ def reduce_total(total: sp.Expr, outer: "Normaliser") -> sp.Expr:
         return sp.S.Zero
     inner = outer.on(domain.between(variable, lower, upper, discrete))
     body = inner.normal(body)
-    monomials = _monomials(body, variable)
+    if any(depends(switch, variable) for switch in switches_in(body)):
+        cut = cut_at_a_switch(total.func(as_ordinary(body), (variable, lower, upper)), domain)
+        if cut is not None:
+            return outer.normal(cut)
     run = _Run(variable, lower, upper, discrete, outer, inner)
+    if discrete and run.is_regular() and (closed := run.telescoped(as_ordinary(body))) is not None:
+        return outer.normal(closed)
+    monomials = _monomials(body, variable)
     parts = [run.reduce(monomial) for monomial in monomials] if run.is_regular() else [None]
     if None in parts:
         name = _placeholder(body)
         return _Whole(int(discrete), as_ordinary(body).xreplace({variable: name}), lower, upper)
     return sp.Add(*(c * part for c, part in zip(monomials.values(), parts, strict=True)))
+
+
+def cut_at_a_switch(total: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """The range in two, at a point within it where a case changes. None if none is placed."""
+    body, t, lower, upper = peel(total)
+    step, inside = int(isinstance(total, sp.Sum)), domain.inside(total)
+    for switch in switches_in(body):
+        line = linear_in(switch, t)
+        if line is None or not domain.nonzero(line[0]) or len(inside.signs(switch)) == 1:
+            continue
+        zero = sp.expand_mul(factored(-line[1] / line[0]))
+        if step and not domain.integer(zero - lower):
+            continue
+        for cut in dict.fromkeys([zero, zero + step]):
+            gaps = (cut - lower, plus(upper, step - cut))
+            is_within = lower is not -sp.oo and all(map(domain.nonnegative, gaps))
+            if is_within and not any(domain.nonnegative(-gap) for gap in gaps):
+                return total.func(body, (t, lower, cut - step)) + total.func(body, (t, cut, upper))
+    return None
 
 
 def _monomials(body: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
@@ -133,11 +168,25 @@ class _Run:
         count, domain = sp.expand_mul(plus(self.end, -self.lower)), self.outer.domain
         return count is sp.oo or (domain.integer(count) and domain.nonnegative(count))
 
+    def telescoped(self, term: sp.Expr) -> sp.Expr | None:
+        """The sum of a fraction in the index that is the difference of another one."""
+        t, domain = self.variable, self.outer.domain
+        primitive = rational_antidifference(term, t, self.inner.domain)
+        if primitive is None or not has_values(
+            primitive, t, domain.between(t, self.lower, self.end, True)
+        ):
+            return None
+        try:
+            return increment(primitive, t, self.lower, self.end, domain)
+        except NoLimit:
+            return None
+
     def reduce(self, monomial: sp.Expr) -> sp.Expr | None:
         if not self.outer.closes and self.upper is not sp.oo:
             body = monomial.xreplace({self.variable: _placeholder(monomial)})
             return _Whole(int(self.discrete), body, self.lower, self.upper)
         closed = self._closed(monomial)
+        closed = self._of_column(monomial) if closed is None else closed
         if closed is not None:
             return self.outer.normal(closed)
         if self.lower in (sp.oo, -sp.oo) or self.upper is -sp.oo:
@@ -156,7 +205,8 @@ class _Run:
 
     def _closed(self, monomial: sp.Expr) -> sp.Expr | None:
         variable, inside = self.variable, self.inner.domain
-        if monomial.has(Survivors, AppliedUndef) or has_formal_parts(monomial):
+        unspecified = monomial.atoms(Survivors, AppliedUndef)
+        if any(depends(call, variable) for call in unspecified) or has_formal_parts(monomial):
             return None
         find = antidifference if self.discrete else antiderivative
         primitive = find(monomial, variable, inside)
@@ -168,6 +218,42 @@ class _Run:
             return increment(primitive, variable, self.lower, self.end, self.outer.domain)
         except NoLimit:
             return self._tabled_series(monomial) if self.discrete and self.upper is sp.oo else None
+
+    def _of_column(self, monomial: sp.Expr) -> sp.Expr | None:
+        """By parts, where the term is g(t) F(t + c) for a formal primitive F that vanishes at oo.
+
+        G F tends to 0 if G f has a tail too: G is a polynomial times a power, and so is at last
+        bounded or rising.
+        """
+        t, domain = self.variable, self.outer.domain
+        columns = [f for f in sp.Mul.make_args(monomial) if isinstance(f, Primitive)]
+        if len(columns) != 1 or self.lower is -sp.oo:
+            return None
+        (discrete, body, point), weight = columns[0].args, monomial / columns[0]
+        if bool(discrete) != self.discrete or has_formal_parts(sp.Tuple(body, weight)):
+            return None
+        shape = shape_of(weight, t, self.inner.domain)
+        is_plain = is_natural(shape.degree) and shape.bend == 0 and shape.rest == 1
+        if not is_plain or depends(body, t) or depends(point - t, t):
+            return None
+        find = antidifference if self.discrete else antiderivative
+        if (summed := find(weight, t, self.inner.domain)) is None:
+            return None
+        term = columns[0].term
+        left = term * replace_free(summed, {t: t + int(self.discrete)})
+        if self.upper is sp.oo and not all(
+            has_tail(part, t, self.lower, domain, self.discrete) for part in (term, left)
+        ):
+            return None
+
+        def product_at(end: sp.Expr) -> sp.Expr:
+            own = Primitive(discrete, body, t).term
+            column = self._primitive(own, replace_free(point, {t: end}))
+            return replace_free(summed, {t: end}) * column
+
+        first, last = product_at(self.lower), 0 if self.end is sp.oo else product_at(self.end)
+        kind = sp.Sum if self.discrete else sp.Integral
+        return last - first - kind(left, (t, self.lower, self.upper))
 
     def _tabled_series(self, term: sp.Expr) -> sp.Expr | None:
         """The exponential and binomial series, known by the ratio of their terms."""

@@ -44,13 +44,24 @@ class BasisOptions:
         Text, typer.Option(metavar="RULE", help="How to end a table whose q stops below 1.")
     ] = None
     fractional: Annotated[
-        Text, typer.Option(help="Between a table's ages: udd (the default), constant or balducci.")
+        Text,
+        typer.Option(
+            help="Between a table's ages: udd (the default), constant or balducci. "
+            "With no table, any table under that assumption."
+        ),
     ] = None
     mortality: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME=LAW|FILE",
             help="A further law, FILE, FILE#PICK or rated(...), for life(x, NAME). Repeatable.",
+        ),
+    ] = None
+    decrement: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=LAW|FILE",
+            help="A cause of decrement as it acts alone; repeatable. Or one FILE of all causes.",
         ),
     ] = None
     interest: Annotated[Text, typer.Option(help="The effective annual rate, as 5% or 0.05.")] = None
@@ -68,12 +79,18 @@ class BasisOptions:
         return ", ".join(self.assume or [])
 
     def read(self) -> "Basis":
-        from ..reading.bases import BASIS_KEYS, NAMED, read_basis
+        from ..reading.bases import BASIS_KEYS, CAUSE, NAMED, read_basis
         from ..reading.formulas.expressions import read_domain
 
         named = assignments(self.mortality or [], "--mortality", "wife=female.csv")
         words = {key: text for key in BASIS_KEYS if (text := getattr(self, key)) is not None}
         words |= {NAMED + name: text for name, text in named.items()}
+        tables = [text for text in self.decrement or [] if "=" not in text or Path(text).is_file()]
+        each = [text for text in self.decrement or [] if text not in tables[:1]]
+        causes = assignments(each, "--decrement", "lapse=mu = 0.05") | (
+            {"": tables[0]} if tables else {}
+        )
+        words |= {CAUSE + name: text for name, text in causes.items()}
         return read_basis(words, read_domain(self.conditions))
 
 

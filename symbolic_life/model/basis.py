@@ -32,10 +32,23 @@ from .interest import (
     rate_where,
     varying,
 )
+from .limits import limit
 from .mortality.base import Mortality, Unspecified, UnspecifiedSelect
+from .mortality.decrements import Decrements
 from .mortality.life_table import LifeTable
 from .quantities import Quantity, Setting, broken_restriction, force, survival
-from .statuses import life, lives, select, ultimate, with_mortality, without_mortality
+from .statuses import (
+    ANY_CAUSE,
+    alone,
+    life,
+    lives,
+    select,
+    ultimate,
+    with_mortality,
+    without_mortality,
+)
+
+_MOST_CAUSES = 9
 
 
 @dataclass(frozen=True, init=False)
@@ -47,7 +60,8 @@ class Basis(Displayed):
 
     In place of a rate, `discount` is the value at time 0 of 1 due at the time t: an expression in
     the symbol t, or "v(t)" for any such function. `mortalities` names further laws and tables, for
-    `life(x, NAME)` in a text.
+    `life(x, NAME)` in a text. `decrements` names causes that act together, each with the law or
+    table that it would follow alone. `fractional` with no mortality means any life table.
     """
 
     mortality: Mortality
@@ -65,7 +79,12 @@ class Basis(Displayed):
         assume: Domain | Iterable[Any] = (),
         discount: Any = None,
         mortalities: Mapping[str, Mortality] | Iterable[tuple[str, Mortality]] = (),
+        decrements: Mapping[str, Mortality] | None = None,
     ) -> None:
+        if decrements is not None:
+            if mortality is not None:
+                raise InputError("give decrements or one mortality, not both: name it as a cause")
+            mortality = Decrements(dict(decrements))
         if mortality is not None and not isinstance(mortality, Mortality):
             raise InputError(f"a basis takes a law or a life table first, not {mortality!r}")
         if interest is not None and delta is not None:
@@ -78,10 +97,11 @@ class Basis(Displayed):
         if not all(isinstance(name, str) and isinstance(m, Mortality) for name, m in others):
             raise InputError("mortalities maps each name to a law or a life table")
         if fractional is not None:
-            if not any(isinstance(m, LifeTable) for m in (mortality, *dict(others).values())):
+            mortality = (mortality or Unspecified()).with_fractional(fractional)
+            others = tuple((name, m.with_fractional(fractional)) for name, m in others)
+            given = (mortality, *dict(others).values())
+            if not any(part.fractional for m in given for part in m.parts):
                 raise InputError("a fractional-age assumption applies only to a life table")
-            mortality = _with_fractional(mortality, fractional)
-            others = tuple((name, _with_fractional(m, fractional)) for name, m in others)
         if isinstance(assume, str):
             raise InputError("assume takes SymPy relations; read text with read_domain")
         rate = exact(i if interest is None else interest)
@@ -111,9 +131,16 @@ class Basis(Displayed):
         return self.changed(mortality=self.mortality.general(), interest=None)
 
     def for_lives_in(self, expression: sp.Basic) -> "Basis":
-        """The basis, with its unspecified table a select one if the expression has select lives."""
-        if self.mortality == Unspecified() and expression.has(select, ultimate):
-            return self.changed(mortality=UnspecifiedSelect())
+        """The basis, with the select lives or the causes that its unspecified table must have."""
+        own = self.mortality
+        if type(own) is not Unspecified or own.name:
+            return self
+        if causes := _causes_in(expression):
+            return self.changed(
+                mortality=Decrements({c: Unspecified(f"({c})", own.fractional) for c in causes})
+            )
+        if expression.has(select, ultimate):
+            return self.changed(mortality=UnspecifiedSelect(*own.args))
         return self
 
     def explicit(self, expression: Any) -> Any:
@@ -232,16 +259,8 @@ class Basis(Displayed):
 
     def describe(self) -> str:
         """One line that names the mortality, the formula in use and the interest."""
-        mortality = self.mortality
-        parts = ["any mortality" if mortality == Unspecified() else plain(mortality)]
-        if mortality == UnspecifiedSelect():
-            parts = ["any select mortality"]
-        if mortality.parameters:
-            equation = mortality.equation()
-            parts[0] += f", where {plain(equation.lhs)} = {plain(equation.rhs)}"
-        if isinstance(mortality, LifeTable):
-            parts[0] = f"life table {mortality.name}, {mortality.fractional} between ages"
-        parts += [f"{name}: {Basis(other).describe()}" for name, other in self.mortalities]
+        parts = [_described(self.mortality)]
+        parts += [f"{name}: {_described(other)}" for name, other in self.mortalities]
         if isinstance(self.rate, Varying):
             parts.append(self.rate.describe())
         elif self.rate.is_Rational:
@@ -251,9 +270,38 @@ class Basis(Displayed):
         return "; ".join(parts)
 
 
-def _with_fractional(mortality: Any, fractional: str) -> Any:
-    is_table = isinstance(mortality, LifeTable)
-    return mortality.replacing(fractional=fractional) if is_table else mortality
+def _described(mortality: Mortality) -> str:
+    between = f", {mortality.fractional} between ages" if mortality.fractional else ""
+    if mortality.causes and all(part.is_unspecified for part in mortality.parts):
+        whose = (
+            ""
+            if not between
+            else " in each alone"
+            if isinstance(mortality, Decrements)
+            else " in all"
+        )
+        return f"any {len(mortality.causes)} causes ({', '.join(mortality.causes)}){between}{whose}"
+    if isinstance(mortality, Decrements):
+        return "; ".join(f"cause {c}: {_described(mortality.alone(c))}" for c in mortality.causes)
+    if mortality.is_unspecified and not mortality.name:
+        kind = "life table" if between else "mortality"
+        return f"any {'select ' * mortality.is_select}{kind}{between}"
+    if mortality.parameters:
+        equation = mortality.equation()
+        return f"{plain(mortality)}, where {plain(equation.lhs)} = {plain(equation.rhs)}"
+    return f"{'life table ' * isinstance(mortality, LifeTable)}{plain(mortality)}{between}"
+
+
+def _causes_in(expression: sp.Basic) -> list[str]:
+    """Those that it names, the numbers below them, and enough others to make two."""
+    named = {one.args[1].name for one in expression.atoms(alone)}
+    named |= {q["cause"].name for q in expression.atoms(Quantity) if "cause" in q.signature}
+    named -= {ANY_CAUSE.name}
+    highest = max((int(name) for name in named if name.isdigit()), default=0)
+    if highest > _MOST_CAUSES:
+        raise InputError(f"unspecified causes are limited to {_MOST_CAUSES}")
+    named |= set(map(str, range(1, highest + 1)))
+    return sorted(named) + (["2" if highest else "others"] if len(named) == 1 else [])
 
 
 @lru_cache(maxsize=512)
@@ -294,6 +342,8 @@ class _Unfolding:
             for variable, order in expression.variable_count:
                 body = derivative(body, variable, int(order), known)
             return body
+        if isinstance(expression, limit):
+            return expression.worked_out(self.run, self._understood(expression, domain))
         if isinstance(expression, sp.Subs):
             points = (self.run(point, domain) for point in expression.point)
             values = dict(zip(expression.variables, points, strict=True))
@@ -364,4 +414,4 @@ def under_own_mortality(primitive: Quantity) -> sp.Expr:
 def mortalities(expression: sp.Basic) -> set[Mortality]:
     """Every law and table that an expression names."""
     holders = expression.atoms(life, Survivors, Hazard)
-    return {holder.mortality.underlying for holder in holders}
+    return {part for holder in holders for part in holder.mortality.parts}

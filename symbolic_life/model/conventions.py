@@ -99,9 +99,11 @@ def usually_whole(sides: list[sp.Expr], basis: Basis) -> set[sp.Symbol]:
 
 
 def _ages_in_a_table(expression: sp.Basic, basis: Basis) -> set[sp.Symbol]:
+    return ages_in(expression) if basis.mortality.fractional else set()
+
+
+def ages_in(expression: sp.Basic) -> set[sp.Symbol]:
     """The x of x + t: named like an age, or alone in one."""
-    if not isinstance(basis.mortality, LifeTable):
-        return set()
     statuses = (status for q in expression.atoms(Quantity) for status in q.statuses)
     ages = [age_of(one) for status in statuses for one in lives(status)]
     named = {s for age in ages for s in age.free_symbols if s == age or s.name[0] in "xyz"}
@@ -141,8 +143,8 @@ def _needs(quantity: Quantity, basis: Basis) -> list[sp.Basic]:
         mortality = one.mortality if isinstance(one, life) else basis.mortality
         if mortality.limiting_age is not sp.oo:
             needs.append(age_of(one) < mortality.limiting_age)
-        if isinstance(mortality, LifeTable):
-            needs.append(age_of(one) >= mortality.first_age)
+        tables = (part for part in mortality.parts if isinstance(part, LifeTable))
+        needs += [age_of(one) >= table.first_age for table in tables]
     return needs
 
 
@@ -163,7 +165,9 @@ def _with_interest(domain: Domain, basis: Basis, positive: bool) -> Domain:
     rate = basis.resolve(i)
     if not rate.free_symbols or isinstance(rate, Varying):
         return domain
-    declared = domain.symbols & ({*INTEREST_SYMBOLS.values()} if rate == i else rate.free_symbols)
+    declared = basis.domain.symbols & (
+        {*INTEREST_SYMBOLS.values()} if rate == i else rate.free_symbols
+    )
     wanted = rate > 0 if positive and not declared else rate > -1
     return domain if domain.implies(wanted) else domain.given(wanted)
 

@@ -10,6 +10,7 @@ from ..algebra.numbers import exact
 from ..errors import EvaluationError, InputError
 from ..hooks import shown
 from .mortality.base import Mortality
+from .mortality.decrements import ALL_CAUSES
 
 
 class Status(sp.Basic):
@@ -97,8 +98,50 @@ class ultimate(Status):
         return self.args[0]
 
 
+class Kind(sp.AtomicExpr):
+    """The name of a quantity or of a cause, as an argument."""
+
+    is_commutative = True
+    is_number = False
+
+    def __new__(cls, name: Any) -> "Kind":
+        kind = sp.AtomicExpr.__new__(cls)
+        kind.name = str(getattr(name, "__name__", name))
+        return kind
+
+    def __getnewargs__(self) -> tuple[str]:
+        return (self.name,)
+
+    def _hashable_content(self) -> tuple[str]:
+        return (self.name,)
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(self.name)
+
+
+ANY_CAUSE = Kind(ALL_CAUSES)
+
+
+class alone(Status):
+    """A life on which only one of the basis' causes acts: that of the associated single rates."""
+
+    def __new__(cls, x: Any = None, cause: Any = None) -> Any:
+        if x is None or cause is None or isinstance(x := exact(x), _Group | alone):
+            raise InputError("alone(x, cause=) takes one life and the name of a cause")
+        if isinstance(x, life):
+            return life(x.age, x.mortality.alone(str(cause)), x.since)
+        return sp.Basic.__new__(cls, x, Kind(cause))
+
+    @property
+    def age(self) -> sp.Expr:
+        return age_of(self.args[0])
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"alone({printer._print(self.args[0])}, cause={self.args[1].name})"
+
+
 def _require_known_selection(mortality: Mortality) -> None:
-    if mortality.underlying.is_unspecified and not mortality.is_select:
+    if any(part.is_unspecified for part in mortality.parts) and not mortality.is_select:
         raise EvaluationError("only the basis' own unspecified table can have select lives")
 
 
@@ -150,6 +193,8 @@ def aged(status: sp.Basic, years: sp.Expr) -> sp.Basic:
     """
 
     def older(single: Any) -> sp.Basic:
+        if isinstance(single, alone):
+            return alone(older(single.args[0]), single.args[1])
         if isinstance(single, select):
             return select(single.args[0], single.since + years)
         if isinstance(single, ultimate):
@@ -166,6 +211,8 @@ def with_mortality(status: sp.Basic, mortality: Mortality) -> sp.Basic:
     """The status with this mortality for each life that has none of its own."""
 
     def own(single: Any) -> sp.Basic:
+        if isinstance(single, alone):
+            return alone(own(single.args[0]), single.args[1])
         if not isinstance(single, select | ultimate):
             return single if isinstance(single, life) else life(single, mortality)
         _require_known_selection(mortality)
@@ -178,6 +225,9 @@ def without_mortality(status: sp.Basic, mortality: Mortality) -> sp.Basic:
     """The reverse: each life of this mortality as an age, or as a select or an ultimate life."""
 
     def bare(single: Any) -> sp.Basic:
+        causes = [c for c in mortality.causes if mortality.alone(c) in single.args[1:2]]
+        if isinstance(single, life) and causes:
+            return alone(bare(life(single.age, mortality, single.since)), causes[0])
         if not (isinstance(single, life) and single.mortality == mortality):
             return single
         if not mortality.is_select:

@@ -14,7 +14,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from ..algebra.derivatives import first_switch, in_case
+from ..algebra.cases import first_switch, in_case
 from ..algebra.functions import (
     Attained,
     Hazard,

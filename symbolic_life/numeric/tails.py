@@ -27,7 +27,9 @@ from ..algebra.functions import (
     Survivors,
     depends,
     free_symbols,
+    linear_in,
     peel,
+    replace_free,
     split_constant,
 )
 from ..errors import DivergenceError, EvaluationError
@@ -232,7 +234,7 @@ class Tail:
         if expression == variable:
             start = ar.ball(self.start)
             if not start > 0:
-                return Envelope()
+                return Envelope(1, high=arb(8), fast=arb(1) / 8) if start == 0 else Envelope()
             return Envelope(1, start.lower(), arb(0), start.upper(), above(1 / start))
         if expression.is_Mul:
             return reduce(times, map(self.of, expression.args))
@@ -435,9 +437,9 @@ class Tail:
         if depends(lower, variable) or depends(upper, variable):
             if depends(body, variable) and inner != variable:
                 return Envelope()
-            return self._running_total(total)
+            return self._moving_away(total) or self._running_total(total)
         if isinstance(total, sp.Integral) or upper is sp.oo:
-            return self._falling_total(total)
+            return self._total_further_on(total) or self._falling_total(total)
         first, count = self._value(lower), int(ar.floor(self._value(upper - lower)).p) + 1
         if count > 2000:
             return Envelope()
@@ -447,6 +449,24 @@ class Tail:
         if not all(tail._has_values(body) for tail in tails):
             return Envelope()
         return plus([tail.of(body) for tail in tails])
+
+    def _moving_away(self, total: sp.Expr) -> Envelope | None:
+        """One whose whole range moves on is at most the tail of its body."""
+        body, inner, lower, upper = peel(total)
+        line = linear_in(lower, self.variable)
+        if line is None or not (speed := self._value(line[0])) > 0:
+            return None
+        if upper is not sp.oo and not self.range(sp.expand_mul(upper - lower))[0] >= 0:
+            return None
+        later = Tail(inner, self._value(lower), self.frame)
+        terms = later.of(body)
+        if not (size := later.bound(body, discrete=isinstance(total, sp.Sum))).is_finite():
+            return None
+        return (
+            terms
+            if terms.vanishes
+            else Envelope(terms.sign, high=size, fast=above(terms.fast * speed))
+        )
 
     def _running_total(self, total: sp.Expr) -> Envelope:
         """Its value at the start, and all that it can gain as its limits move."""
@@ -474,6 +494,24 @@ class Tail:
         gain = step.high / (-(-rate).expm1() if is_sum else rate)
         return Envelope(high=above(abs(value) + gain), fast=rate)
 
+    def _total_further_on(self, total: sp.Expr) -> Envelope | None:
+        """For terms H(variable + index) P(index) Q(variable), as a column of N has."""
+        body, inner, lower, upper = peel(total)
+        parts = _along_diagonals(body, self.variable, inner, lower)
+        if parts is None or not (upper is sp.oo or self._value(upper - lower) >= 0):
+            return None
+        (joint, own, outside), later = parts, Tail(inner, self._value(lower), self.frame)
+        if not (self._has_values(joint) and self._has_values(outside) and later._has_values(own)):
+            return None
+        first = self.of(joint)
+        terms = times(first, later.of(own))
+        if not (terms.vanishes or terms.fast < 0):
+            return None
+        if terms.vanishes:
+            return terms
+        size = terms.high / -(terms.fast.expm1() if isinstance(total, sp.Sum) else terms.fast)
+        return times(Envelope(terms.sign, high=above(size), fast=first.fast), self.of(outside))
+
     def _falling_total(self, total: sp.Expr) -> Envelope:
         """A total of positive terms, none of which rises, as an annuity does not with age."""
         known = []
@@ -497,3 +535,16 @@ def _never_rises(total: sp.Expr, variable: sp.Symbol, domain: Domain) -> bool:
         and inside.nonnegative(body)
         and inside.nonnegative(-slope)
     )
+
+
+@lru_cache(maxsize=256)
+def _along_diagonals(
+    body: sp.Expr, variable: sp.Symbol, inner: sp.Symbol, lower: sp.Expr
+) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """Its factors in both, at the first index, if only their sum counts; and those in each."""
+    outside, varying = split_constant(body, inner)
+    own, joint = split_constant(varying, variable)
+    first = replace_free(joint, {inner: lower})
+    moved = replace_free(first, {variable: variable + inner - lower})
+    is_alike = moved == joint or (not joint.has(*TOTALS) and moved.expand() == joint.expand())
+    return (first, own, outside) if is_alike and joint != 1 else None

@@ -9,8 +9,10 @@ from ..model.interest import i
 from ..model.mortality.base import Mortality, Unspecified
 from ..model.quantities import Benefit, Contract, OfLifetimes, Quantity
 from ..model.statuses import (
+    ANY_CAUSE,
     Status,
     age_of,
+    alone,
     is_in_selection,
     joint,
     last,
@@ -20,7 +22,7 @@ from ..model.statuses import (
 )
 from .lettering import word_latex
 
-_HAVE_A_PLACE = ("t", "n", "defer", "m", "moment", "i", "pay", "benefit")
+_HAVE_A_PLACE = ("t", "n", "defer", "m", "moment", "i", "pay", "benefit", "cause")
 _OPERATORS = {
     "mean": r"\operatorname{E}",
     "variance": r"\operatorname{Var}",
@@ -49,6 +51,8 @@ def _ours(printer: Any) -> Any:
 
 def status_latex(status: sp.Basic, printer: Any) -> str:
     show = printer.script
+    if isinstance(status, alone):
+        return status_latex(status.args[0], printer)
     if is_in_selection(status):
         entry = f"[{show(status.age - status.since)}]"
         return entry if status.since == 0 else f"{entry}+{show(status.since)}"
@@ -78,10 +82,21 @@ def mortality_mark(mortality: Mortality, printer: Any) -> str:
     return f"[{name or printer.script(mortality)}]"
 
 
+def _mark(single: Any, printer: Any) -> str:
+    if isinstance(single, alone):
+        return rf"\prime{_cause_mark(single.args[1])}"
+    return mortality_mark(single.mortality, printer) if isinstance(single, life) else ""
+
+
+def _cause_mark(cause: Any) -> str:
+    is_short = len(cause.name) == 1 and cause.name.isascii() and cause.name.isalnum()
+    return f"({cause.name if is_short else word_latex(cause.name, 'mathrm')})"
+
+
 def _marks(quantity: Quantity, printer: Any) -> list[str]:
     """One mark if the lives share it; else one for each life, with a dot for the basis' own."""
     everyone = [one for status in quantity.statuses for one in lives(status)]
-    marks = [mortality_mark(x.mortality, printer) if isinstance(x, life) else "" for x in everyone]
+    marks = [_mark(one, printer) for one in everyone]
     if len(set(marks)) == 1:
         return list(filter(None, marks[:1]))
     return [",".join(mark or r"\cdot" for mark in marks)]
@@ -131,6 +146,8 @@ def quantity_latex(quantity: Quantity, printer: Any) -> str:
     below = _subscript(quantity, term, above, printer)
     if given.get("defer", 0) != 0:
         before_below = f"{show(given['defer'])}|{before_below}"
+    if given.get("cause", ANY_CAUSE) != ANY_CAUSE:
+        above.append(_cause_mark(given["cause"]))
     if given.get("m", 1) not in (1, sp.oo):
         above.append(f"({show(given['m'])})")
     raised = (

@@ -7,10 +7,11 @@ from sympy.core.function import AppliedUndef
 
 from ..algebra.functions import OfAge, Survivors
 from ..model.interest import v
+from ..model.limits import limit
 from ..model.quantities import Quantity, force, survivors
 from .lettering import GREEK
 
-OPERATORS = (sp.Sum, sp.Integral, sp.Product, sp.Derivative)
+OPERATORS = (sp.Sum, sp.Integral, sp.Product, sp.Derivative, limit)
 """What acts on everything to its right, and so comes last in a product."""
 
 _AGES, _COUNTERS = "ωxyab", "ntsujkmphN"

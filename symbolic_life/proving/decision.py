@@ -325,7 +325,9 @@ class _Trial:
 
     def _doubt(self, seen: list[Sample], is_wide: bool) -> str | None:
         """Why agreement at these points is not enough."""
-        stand_ins = [m for sample in seen for m in sample.mortalities.values()]
+        stand_ins = [
+            s for sample in seen for m, s in sample.mortalities.items() if not m.fractional
+        ]
         if is_wide and stand_ins and all(isinstance(m, LifeTable) for m in stand_ins):
             return "it holds on life tables with uniform deaths, but no law could be evaluated"
         known = where_defined([self.left, self.right], self.basis, self.domain)

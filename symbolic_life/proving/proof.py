@@ -5,19 +5,23 @@ to converge, unless it has a twin on the other side.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
 import sympy as sp
 
+from ..algebra.between_ages import in_whole_ages
+from ..algebra.cases import first_switch, in_case
 from ..algebra.convergence import converges, totals_in
-from ..algebra.derivatives import first_switch, in_case, partial_operations
+from ..algebra.derivatives import partial_operations
 from ..algebra.domain import SIGNS_OF_RELATION, Domain, requirements
 from ..algebra.functions import (
     TOTALS,
     Attained,
     Corner,
     Nearby,
+    OfAge,
     Provided,
     depends,
     free_parts,
@@ -30,13 +34,24 @@ from ..algebra.normal import is_zero, normal
 from ..algebra.precision import exclusive
 from ..algebra.rational import factored
 from ..algebra.regularity import is_smooth, while_alive
-from ..algebra.signs import ANY, NONNEGATIVE, NONPOSITIVE, ZERO, Signs
-from ..errors import EvaluationError
+from ..algebra.signs import ANY, NONNEGATIVE, NONPOSITIVE, ZERO, Signs, signs_of_product
+from ..algebra.sums_and_integrals import has_formal_parts
+from ..errors import EvaluationError, InputError
 from ..model.basis import Basis, mortalities
-from ..model.mortality.base import Veiled
+from ..model.mortality.base import Unspecified, UnspecifiedSelect, Veiled
+from ..model.mortality.decrements import DecrementTable
 from ..model.mortality.law import Law
-from ..model.quantities import Quantity
+from ..model.mortality.life_table import LifeTable
+from ..model.quantities import (
+    Benefit,
+    Quantity,
+    Variance,
+    mean,
+    present_value,
+    variance,
+)
 from .generalising import with_letters
+from .monotone import signs_by_monotony
 
 _ELEMENTARY = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log)
 _MOST_OPERATIONS = 30
@@ -62,6 +77,10 @@ def proves(left: sp.Expr, relation: str, right: sp.Expr, basis: Basis, domain: D
             break
     else:
         is_exact = any(_by_cases(d, relation, known, _MOST_SPLITS) for d, known in differences)
+    if not is_exact and relation in ("<=", ">="):
+        is_exact = (
+            _signs_as_variance(sides[0] - sides[1], basis, domain) <= SIGNS_OF_RELATION[relation]
+        )
     if is_exact and converge_alike(left, right, basis, domain):
         return True
     # Once more, knowing that each divisor in the formula is not 0, and so on.
@@ -134,7 +153,37 @@ def _is_shown(difference: sp.Expr, relation: str, domain: Domain) -> bool:
     if relation == "=":
         return is_zero(difference, domain)
     wanted = SIGNS_OF_RELATION[relation]
-    return signs_of(difference, domain) <= wanted or _signs_by_slope(difference, domain) <= wanted
+    return (
+        _elementary_signs(difference, domain) <= wanted
+        or signs_by_monotony(difference, domain, _elementary_signs) <= wanted
+    )
+
+
+def _elementary_signs(expression: sp.Expr, domain: Domain) -> Signs:
+    signs = signs_of(expression, domain)
+    return signs if len(signs) == 1 else signs & _signs_by_slope(expression, domain) or signs
+
+
+def _signs_as_variance(difference: sp.Expr, basis: Basis, domain: Domain) -> Signs:
+    """A mean square less the square of the mean is never negative; nor is a multiple of it."""
+    known = domain.replaced(basis.values)
+    variances = free_parts(difference, variance, Variance)
+    squared = [power.base for power in free_parts(difference, sp.Pow) if power.exp == 2]
+    for one in (base for base in squared if isinstance(base, Benefit | mean)):
+        with suppress(InputError):
+            is_mean = isinstance(one, mean)
+            variances.append(variance(*one.args) if is_mean else variance(present_value(one)))
+    for spread in variances:
+        for (whole, own), facts in islice(
+            unfoldings(sp.Tuple(difference, spread), basis, known), 1
+        ):
+            ratio = factored(normal(whole / own, facts))
+            if not (has_formal_parts(ratio) or ratio.has(OfAge)) and not _unmatched(
+                (own, sp.S.Zero), facts
+            ):
+                needs = (facts.implies(need) for need in requirements(ratio))
+                return signs_of_product(facts.signs(ratio), NONNEGATIVE) if all(needs) else ANY
+    return ANY
 
 
 def _by_cases(difference: sp.Expr, relation: str, domain: Domain, most: int) -> bool:
@@ -192,21 +241,32 @@ def unfoldings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[tuple[
     resolved = domain.replaced(basis.values)
     for attempt, written, facts in _views(sides, basis, resolved):
         try:
-            yield tuple(attempt.unfold(s, facts) for s in written), unfold_domain(facts, attempt)
+            unfolded = tuple(attempt.unfold(side, facts) for side in written)
+            known = unfold_domain(facts, attempt)
         except EvaluationError:
             continue
+        yield unfolded, known
+        tables = {call.mortality for side in unfolded for call in side.atoms(OfAge)}
+        if any(table.fractional for table in tables) and all(t.is_unspecified for t in tables):
+            whole = tuple(in_whole_ages(side, known) for side in unfolded)
+            yield from [(whole, known)] if whole != unfolded else []
 
 
 def _views(
     sides: sp.Tuple, basis: Basis, domain: Domain
 ) -> Iterator[tuple[Basis, sp.Tuple, Domain]]:
-    """With each law veiled, if there is any; and as it stands."""
-    veils = {
-        m: Veiled(m)
-        for m in {basis.mortality.underlying, *mortalities(sides)}
-        if isinstance(m, Law)
-    }
-    if veils and sides.has(Quantity) and all(law.is_law_throughout for law in veils):
+    """With each law veiled and each table unspecified, if there is any; and as it stands."""
+    used = sorted({*basis.mortality.parts, *mortalities(sides)}, key=sp.default_sort_key)
+    laws = [m for m in used if isinstance(m, Law)]
+    veils: dict[sp.Basic, sp.Basic] = {law: Veiled(law) for law in laws}
+    # The columns of a decrement table run between ages only as their sum does.
+    has_columns = any(part.has(DecrementTable) for part in (basis.mortality, sides))
+    for k, table in enumerate(m for m in used if isinstance(m, LifeTable)):
+        if table.fractional == "udd" or not has_columns:
+            veils[table] = (UnspecifiedSelect if table.is_select else Unspecified)(
+                f"table {k}", table.fractional
+            )
+    if veils and sides.has(Quantity) and all(law.is_law_throughout for law in laws):
         conditions = tuple(condition.xreplace(veils) for condition in domain.conditions)
         veiled = Basis(basis.mortality.xreplace(veils), basis.rate)
         yield veiled, sides.xreplace(veils), Domain(conditions, domain.integers)

@@ -87,7 +87,7 @@ def _column_text(table: LifeTable) -> str:
     if len(column) > 20 and len(steps) == 1:
         column[3:-2] = ["..."]
     selection = f", with {stand_ins.SELECTION}" if table.is_select else ""
-    return f"l = {', '.join(column)} from age {table.first_age}, udd{selection}"
+    return f"l = {', '.join(column)} from age {table.first_age}, {table.fractional}{selection}"
 
 
 @lru_cache(maxsize=2048)
@@ -131,7 +131,7 @@ class Sampler:
         singles = [one for q in quantities for status in q.statuses for one in lives(status)]
         used = {m for expression in resolved for m in mortalities(expression)}
         has_own = any(not isinstance(one, life) for one in singles)
-        used |= {basis.mortality, basis.mortality.underlying} if has_own else set()
+        used |= {basis.mortality, *basis.mortality.parts} if has_own else set()
         self.unspecified = sorted((m for m in used if isinstance(m, Unspecified)), key=str)
         symbols = set().union(*(part.free_symbols for part in [*resolved, *used]))
         # A condition on a quantity limits the mortality, whichever symbols it has.
@@ -161,7 +161,7 @@ class Sampler:
         }
         self.parameters = set().union(*(m.free_symbols for m in used))
         self.symbols.sort(key=lambda symbol: symbol not in self.parameters)
-        self.tables = [m for m in {basis.mortality, *used} if isinstance(m, LifeTable)]
+        self.tables = [m for m in {*basis.mortality.parts, *used} if isinstance(m, LifeTable)]
         self.needed_ages = _needed_ages([age_of(one) for one in singles], self.conditions)
 
     def run(self, styles: tuple[str, ...] = _ALL_ROUND) -> Iterator[Sample]:
@@ -178,12 +178,8 @@ class Sampler:
     ) -> Sample | None:
         """One point of the domain, with the `pinned` values, or None if none is found."""
         for attempt in range(_ATTEMPTS if pinned is None else 6):
-            mortalities: dict[Mortality, Mortality] = {
-                m: (stand_ins.select_table if m.is_select else stand_ins.mortality)(
-                    style, index + attempt // 8, rank, self.needed_ages
-                )
-                for rank, m in enumerate(self.unspecified)
-            }
+            turn = index + attempt // 8
+            mortalities = stand_ins.for_all(tuple(self.unspecified), style, turn, self.needed_ages)
             tables = [m for m in mortalities.values() if isinstance(m, LifeTable)]
             span = min((len(table.column) - 1 for table in tables), default=None)
             functions = {f: stand_ins.function(style, arity, draw) for f, arity in self.functions}

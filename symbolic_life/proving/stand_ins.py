@@ -50,13 +50,34 @@ def mortality(style: str, index: int, rank: int, ages: range) -> Mortality:
     return LifeTable([5 * step for step in sorted([*steps, 3 * length], reverse=True)], ages.start)
 
 
-@lru_cache(maxsize=64)
-def select_table(style: str, index: int, rank: int, ages: range) -> Mortality:
-    """The same for a select table: a half, and then three quarters, of the ultimate rates."""
+def for_all(
+    unspecified: tuple[Mortality, ...], style: str, index: int, ages: range
+) -> dict[Mortality, Mortality]:
+    """A stand-in for each. Under a fractional assumption, or selection, it is a table."""
+    # Two tables that end at an instant may tie, so that neither has a share of the deaths.
+    is_open = sum(m.fractional not in (None, "udd") for m in unspecified) > 1
+    found = {}
+    for rank, m in enumerate(unspecified):
+        is_table = m.is_select or m.fractional
+        drawn = (_table if is_table else mortality)(style, index, rank, ages)
+        found[m] = _like(drawn, m, is_open) if is_table else drawn
+    return found
+
+
+def _table(style: str, index: int, rank: int, ages: range) -> Mortality:
     table = mortality(style, index, rank, ages)
-    if not isinstance(table, LifeTable) or len(table.column) > _LONGEST_SELECT_TABLE:
-        table = mortality("generic", index, rank, ages)
-    assert isinstance(table, LifeTable)
+    is_fit = isinstance(table, LifeTable) and len(table.column) <= _LONGEST_SELECT_TABLE
+    return table if is_fit else mortality("generic", index, rank, ages)
+
+
+@lru_cache(maxsize=256)
+def _like(table: LifeTable, unspecified: Mortality, is_open: bool) -> Mortality:
+    """A select table has a half, and then three quarters, of the ultimate rates."""
+    if is_open and len(table.column) > 2:
+        table = LifeTable(table.column[:-1], table.first_age, closed=False)
+    table = table.with_fractional(unspecified.fractional or "udd")
+    if not unspecified.is_select:
+        return table
     shares = (Fraction(1, 2), Fraction(3, 4))
     return table.replacing(
         select={

@@ -8,7 +8,6 @@ import sympy as sp
 from ..algebra.functions import replace_free
 from ..errors import SymbolicLifeError
 from ..model.basis import Basis, mortalities
-from ..model.mortality.base import Unspecified
 from ..model.mortality.life_table import LifeTable
 from ..model.quantities import Quantity
 from ..model.statuses import age_of, aged, each_life, lives
@@ -34,9 +33,7 @@ def is_exactly(
     own = {symbol: value for symbol, value in at.items() if symbol in letters - set(basis.values)}
     gap = replace_free(gap, own)
     wider = [mortality.general()] if mortality.parameters else []
-    # Any table that is continuous and not select is a case of an unspecified one.
-    is_ordinary = mortality.has_density and not mortality.is_select and not mortalities(gap)
-    wider += [Unspecified()] if is_ordinary and isinstance(mortality, LifeTable) else []
+    wider += [mortality] if isinstance(mortality, LifeTable) else []
     bases = [Basis(general, rate) for general in wider for rate in (None, basis.rate)]
     forms = [gap] if mortalities(gap) else [_at_any_ages(gap, _NEAR), _at_any_ages(gap), gap]
     statements = [(form, under) for form in forms for under in bases]

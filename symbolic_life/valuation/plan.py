@@ -134,6 +134,8 @@ def recorded(basis: Basis, names: tuple[str, ...]) -> Basis:
 
 def notes_on(expressions: list[sp.Expr], basis: Basis) -> tuple[str, ...]:
     """What the reader of a value must know about the tables behind it."""
-    named = set().union(*map(mortalities, expressions)) - {basis.mortality}
-    tables = (m for m in [basis.mortality, *sorted(named, key=str)] if isinstance(m, LifeTable))
+    named = set().union(*map(mortalities, expressions))
+    tables = (
+        m for m in [*basis.mortality.parts, *sorted(named, key=str)] if isinstance(m, LifeTable)
+    )
     return tuple(dict.fromkeys(note for table in tables for note in table.notes))

@@ -25,6 +25,7 @@ from .approximations import MeasuredError, measured_error
 from .conditions import is_condition, require_honoured, stated_domain
 from .open_ends import OMEGA, continued, to_the_end_of_life
 from .series import decide_series
+from .usual import usual_readings
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,24 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
     elif link.left.has(Dots) or link.right.has(Dots):
         decision = _decide_dots(link, series, basis, domain)
     else:
-        decision = decide(link.left, link.relation, link.right, basis, domain)
+        decision, domain = _decide_fairly(link, basis, domain)
     if decision.verdict == "refuted" and _names_limiting_age(link, basis):
         reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
         return Decision("undecided", reason), domain
+    return decision, domain
+
+
+def _decide_fairly(link: Link, basis: Basis, domain: Domain) -> tuple[Decision, Domain]:
+    """A formula is refuted only if it also fails on each usual reading."""
+    decision = decide(link.left, link.relation, link.right, basis, domain)
+    for words, other, narrower in usual_readings(sp.Tuple(link.left, link.right), basis, domain):
+        if decision.verdict != "refuted":
+            break
+        found = decide(link.left, link.relation, link.right, other, narrower)
+        if found.verdict != "refuted":
+            return replace(found, reason=f"{words}, {found.reason}"), narrower
+        if other is basis:
+            decision, domain = found, narrower
     return decision, domain
 
 

@@ -20,7 +20,12 @@ from .walking import new_conditions, on_sides, rewrite_parts
 
 
 def _is_primitive(part: Any) -> bool:
-    return isinstance(part, survival | force | survivors) and is_single(part.status)
+    is_of_all_causes = isinstance(part, survival | survivors) or len(part.args) == 1
+    return (
+        isinstance(part, survival | force | survivors)
+        and is_single(part.status)
+        and is_of_all_causes
+    )
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def _slope(quantity: Quantity, variable: sp.Symbol, setting: Setting) -> sp.Expr
             return named([stream], setting, first=[type(quantity)])
         return q.survival(stream.status, stream.term)
 
-    if isinstance(quantity, q.survival | q.death):
+    if isinstance(quantity, q.survival | q.death) and len(quantity.args) == 2:
         streams = [Payments(quantity.status, "maturity", term=quantity["t"], rate=0)]
     elif isinstance(quantity, Benefit):
         streams = list(quantity.payments())

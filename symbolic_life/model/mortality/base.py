@@ -6,6 +6,15 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from ...algebra.functions import Hazard, Survivors, plus
+from ...errors import EvaluationError, InputError
+
+FRACTIONAL = ("udd", "constant", "balducci")
+
+
+def require_fractional(fractional: str) -> str:
+    if fractional not in FRACTIONAL:
+        raise InputError(f"fractional is one of {', '.join(FRACTIONAL)}, not '{fractional}'")
+    return fractional
 
 
 class Mortality(sp.Basic):
@@ -21,6 +30,10 @@ class Mortality(sp.Basic):
     is_unspecified = False
     ends = True
     """Whether l, where it has no formula, is 0 from some age on."""
+    fractional: str | None = None
+    """How l runs between whole ages, if it is a table."""
+    causes: tuple[str, ...] = ()
+    """The names of its decrements, if it has several."""
     law: Any = None
     """The law that it stands for, if it hides one."""
 
@@ -61,6 +74,25 @@ class Mortality(sp.Basic):
         """The law or table itself, without any rating."""
         return self
 
+    @property
+    def parts(self) -> tuple["Mortality", ...]:
+        """The laws and tables that it is made of."""
+        inner = (one for one in self.args if isinstance(one, Mortality) and one is not self.law)
+        return tuple(part for one in inner for part in one.parts) or (self,)
+
+    def with_fractional(self, fractional: str) -> "Mortality":
+        """The same, with this assumption between the whole ages of each of its tables."""
+        inner = (
+            a.with_fractional(fractional) if isinstance(a, Mortality) else a for a in self.args
+        )
+        return self if self.parts == (self,) else self.func(*inner)
+
+    def alone(self, cause: str) -> "Mortality":
+        """One of its causes, as it would act without the others."""
+        raise EvaluationError(
+            f"the cause '{cause}' needs a basis of several decrements: give --decrement"
+        )
+
     def survivors(self, age: sp.Expr, since: sp.Expr = sp.oo) -> sp.Expr:
         """l at an age: 1 at birth for a law, and as given for a table."""
         return Survivors(self, age, *self._selected_at(age, since))
@@ -86,13 +118,21 @@ class Unspecified(Mortality):
     """Any mortality at all. A name tells two such tables apart.
 
     What is proved of it holds for every life table, and for every law under which the sums and
-    integrals involved converge.
+    integrals involved converge. With `fractional` it is any life table under that assumption.
     """
 
     is_unspecified = True
 
-    def __new__(cls, name: str | Str = "") -> "Unspecified":
-        return sp.Basic.__new__(cls, Str(name) if isinstance(name, str) else name)
+    def __new__(cls, name: str | Str = "", fractional: str | Str | None = None) -> "Unspecified":
+        words = (name,) if fractional is None else (name, require_fractional(str(fractional)))
+        return sp.Basic.__new__(cls, *(Str(str(word)) for word in words))
+
+    @property
+    def fractional(self) -> str | None:  # type: ignore[override]
+        return str(self.args[1]) if self.args[1:] else None
+
+    def with_fractional(self, fractional: str) -> "Unspecified":
+        return self.func(self.name, fractional)
 
     @property
     def name(self) -> str:

@@ -11,9 +11,8 @@ from sympy.core.symbol import Str
 from ...algebra.numbers import exact
 from ...errors import BeyondLifeError, EvaluationError, InputError
 from ...hooks import plain
-from .base import Mortality
+from .base import Mortality, require_fractional
 
-FRACTIONAL = ("udd", "constant", "balducci")
 CLOSING_RULES = (
     "next (everyone left dies in the year after the last rate), last (the last rate becomes 1) "
     "or hold=AGE (the last rate goes on, and q is 1 at AGE)"
@@ -21,7 +20,7 @@ CLOSING_RULES = (
 OLDEST = 500
 
 
-def _fraction(value: Any, what: str) -> Fraction:
+def as_fraction(value: Any, what: str) -> Fraction:
     number = value if isinstance(value, Fraction) else exact(value)
     if isinstance(number, Fraction):
         return number
@@ -30,7 +29,7 @@ def _fraction(value: Any, what: str) -> Fraction:
     return Fraction(number.p, number.q)
 
 
-def _by_age(column: Iterable[Any] | Mapping[int, Any], first_age: int) -> tuple[int, list[Any]]:
+def by_age(column: Iterable[Any] | Mapping[int, Any], first_age: int) -> tuple[int, list[Any]]:
     if not isinstance(column, Mapping):
         return first_age, list(column)
     ages = sorted(column)
@@ -74,10 +73,9 @@ class LifeTable(Mortality, sp.Atom):
         name: str = "table",
         notes: Iterable[str] = (),
     ) -> "LifeTable":
-        if fractional not in FRACTIONAL:
-            raise InputError(f"fractional is one of {', '.join(FRACTIONAL)}, not '{fractional}'")
-        first_age, values = _by_age(survivors, first_age)
-        column = [_fraction(l, f"l at age {first_age + k}") for k, l in enumerate(values)]
+        require_fractional(fractional)
+        first_age, values = by_age(survivors, first_age)
+        column = [as_fraction(l, f"l at age {first_age + k}") for k, l in enumerate(values)]
         if not column or column[0] <= 0:
             raise InputError("a life table needs survivors at its first age")
         for age, (earlier, later) in enumerate(zip(column, column[1:], strict=False), first_age):
@@ -110,7 +108,7 @@ class LifeTable(Mortality, sp.Atom):
         cls, q: Iterable[Any] | Mapping[int, Any], first_age: int = 0, **options: Any
     ) -> "LifeTable":
         """A table from yearly probabilities of death. If none is 1, it stays open by default."""
-        first_age, rates = _by_age(q, first_age)
+        first_age, rates = by_age(q, first_age)
         column = [Fraction(1)]
         for age, rate in enumerate(rates, first_age):
             column.append(column[-1] * (1 - _probability(rate, age)))
@@ -138,6 +136,9 @@ class LifeTable(Mortality, sp.Atom):
     def replacing(self, **options: Any) -> "LifeTable":
         """The same table with some of the constructor's keyword options changed."""
         return LifeTable(self.column, self.first_age, **{**self._options(), **options})
+
+    def with_fractional(self, fractional: str) -> "LifeTable":
+        return self.replacing(fractional=fractional)
 
     def close(self, rule: str) -> "LifeTable":
         """The table with an end, where its rates stop below 1.
@@ -247,7 +248,7 @@ class LifeTable(Mortality, sp.Atom):
 
     def with_rates_times(self, factor: sp.Expr) -> "LifeTable":
         """The table with each q below 1 multiplied, up to 1."""
-        times = _fraction(factor, "the factor of q")
+        times = as_fraction(factor, "the factor of q")
         if times <= 0:
             raise InputError(f"q is multiplied by a positive factor, not by {factor}")
 
@@ -289,7 +290,7 @@ def _ending(rule: str) -> Callable[[list[Fraction], int], list[Fraction]]:
 
 
 def _probability(value: Any, age: int) -> Fraction:
-    rate = _fraction(value, f"q at age {age}")
+    rate = as_fraction(value, f"q at age {age}")
     if not 0 <= rate.numerator <= rate.denominator:
         raise InputError(f"no life table: q at age {age} is {value}, outside 0 to 1")
     return rate

@@ -20,6 +20,8 @@ def rated(mortality: Mortality, *, q: Any = None, mu: Any = None) -> Mortality:
     """
     if not isinstance(mortality, Mortality) or (q is None and mu is None):
         raise InputError("rated takes a law or a table, and then q=FACTOR or mu=ADDITION")
+    if mortality.causes:
+        raise InputError("rate one of the causes, not all of them together")
     if q is not None:
         if not isinstance(mortality, LifeTable):
             raise InputError("only a life table has rates q to multiply; add to a force with mu=")

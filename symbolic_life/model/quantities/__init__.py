@@ -73,6 +73,7 @@ from .quantity import (
 )
 from .several_lives import dies_first, equivalent_age, order
 from .variances import (
+    Variance,
     annuity_continuous_variance,
     annuity_due_variance,
     curtate_lifetime_variance,

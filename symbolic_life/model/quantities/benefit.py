@@ -16,7 +16,14 @@ from .chances import death, survival
 from .payments import Payments
 from .quantity import QUANTITIES, REQUIRED, Quantity, Setting
 
-_FIELDS = {"n": "term", "defer": "defer", "m": "per_year", "moment": "moment", "i": "rate"}
+_FIELDS = {
+    "n": "term",
+    "defer": "defer",
+    "m": "per_year",
+    "i": "rate",
+    "moment": "moment",
+    "cause": "cause",
+}
 _MOMENTS = (Payments.year, Payments.time)
 
 

@@ -1,5 +1,7 @@
 """Survivors, survival and the force: what every other quantity is defined by."""
 
+from typing import Any
+
 import sympy as sp
 
 from ...algebra.convergence import dies_away
@@ -7,8 +9,9 @@ from ...algebra.functions import plus
 from ...algebra.limits import NoLimit, limit
 from ...errors import EvaluationError
 from ..mortality.base import Veiled
+from ..mortality.decrements import Decrements, DecrementTable
 from ..mortality.law import Law, WrittenLaw
-from ..statuses import aged, horizon, joint, last, life, lives
+from ..statuses import ANY_CAUSE, Kind, aged, alone, horizon, joint, last, life, lives
 from .quantity import REQUIRED, Notation, Quantity, Setting
 
 oo = sp.oo
@@ -59,6 +62,8 @@ class survival(Quantity):
 def _lasting_share(single: life, setting: Setting) -> sp.Expr:
     """Survival for ever: not 0 under a force that dies away, such as exp(-x)."""
     law, t = single.mortality, setting.variable()
+    if isinstance(law, Decrements):
+        return sp.Mul(*(_lasting_share(life(single.age, m), setting) for m in law.members))
     law = law.law or law
     domain = setting.domain.given(*law.conditions)
     if not isinstance(law, Law) or dies_away(Veiled(law).survivors(t), t, sp.S.Zero, domain):
@@ -70,45 +75,67 @@ def _lasting_share(single: life, setting: Setting) -> sp.Expr:
 
 
 class death(Quantity):
-    """tq_x = 1 - tp_x."""
+    """tq_x = 1 - tp_x. With `cause`, the chance of leaving by that cause while all of them act."""
 
-    signature = {"t": REQUIRED}
+    signature = {"t": REQUIRED, "cause": ANY_CAUSE}
+    rarely_given = 1
     notation = Notation("q")
     is_never_negative = True
     rank = 3
 
     def definition(self, setting: Setting) -> sp.Expr:
+        if self["cause"] != ANY_CAUSE:
+            return failing(self.status, self["cause"], sp.S.Zero, self["t"], setting)
         return 1 - survival(self.status, self["t"])
 
 
 class force(Quantity):
-    """μ_x: the rate at which the status fails now, with all its lives alive."""
+    """μ_x: the rate at which the status fails now, with all its lives alive; or by one `cause`."""
 
+    signature = {"cause": ANY_CAUSE}
+    rarely_given = 1
     notation = Notation("mu")
     is_never_negative = True
     rank = 4
 
     def definition(self, setting: Setting) -> sp.Expr:
+        cause = self["cause"]
         if is_single(self.status):
-            return self
-        return (
-            sp.Add(*map(force, self.status.args)) if isinstance(self.status, joint) else sp.S.Zero
-        )
+            return self if cause == ANY_CAUSE else force(alone(self.status, cause))
+        members = self.status.args if isinstance(self.status, joint) else ()
+        return sp.Add(*(force(member, cause) for member in members))
 
 
-def density(status: sp.Basic, time: sp.Expr) -> sp.Expr:
-    """The probability density of the time at which a status fails."""
+def density(status: sp.Basic, time: sp.Expr, cause: Kind = ANY_CAUSE) -> sp.Expr:
+    """The probability density of the time at which a status fails, by one cause or by any."""
+    for single in lives(status) if cause != ANY_CAUSE else ():
+        if isinstance(single, life) and isinstance(single.mortality, Decrements):
+            single.mortality.require_no_tie(cause.name)
     if all(map(is_single, status.args)) and not isinstance(status, last) or is_single(status):
-        return survival(status, time) * force(aged(status, time))
+        return survival(status, time) * force(aged(status, time), cause)
     others = survival if isinstance(status, joint) else death
     members = status.args
     return sp.Add(
         *(
-            density(member, time)
+            density(member, time, cause)
             * sp.Mul(*(others(o, time) for o in members[:k] + members[k + 1 :]))
             for k, member in enumerate(members)
         )
     )
+
+
+def failing(status: Any, cause: Kind, start: sp.Expr, term: sp.Expr, setting: Setting) -> sp.Expr:
+    """The chance of failing by one cause, within a term that begins at `start`."""
+    if isinstance(status, life) and isinstance(table := status.mortality, DecrementTable):
+        ages = (plus(status.age + start, time) for time in (sp.S.Zero, term))
+        before, after = (table.leaving(cause.name, age) for age in ages)
+        return (before - after) / survivors(status)
+    if not is_single(status):
+        require_no_ties((status,))
+    t = setting.variable("sturwz")
+    if start != 0:  # one of many periods, whose sum has a tail only if their limits are plain
+        return sp.Integral(density(status, t, cause), (t, start, plus(start, term)))
+    return integral_over_life(density(status, t, cause), t, status, start, term)
 
 
 def has_density(status: sp.Basic) -> bool:

@@ -10,8 +10,8 @@ import sympy as sp
 
 from ...algebra.functions import peel, replace_free
 from ..interest import i
-from ..statuses import aged
-from .chances import survivors
+from ..statuses import ANY_CAUSE, aged
+from .chances import death, survivors
 from .payments import Payments
 from .quantity import Notation, Quantity, Setting
 
@@ -32,14 +32,16 @@ class _Column(Quantity):
 
 
 class deaths(Quantity):
-    """d_x = l_x - l_{x+1}; or those within t years."""
+    """d_x = l_x - l_{x+1}; or those within t years, or by one `cause`."""
 
-    signature = {"t": 1}
-    rarely_given = 1
+    signature = {"t": 1, "cause": ANY_CAUSE}
+    rarely_given = 2
     notation = Notation("d")
     is_column = True
 
     def definition(self, setting: Setting) -> sp.Expr:
+        if self["cause"] != ANY_CAUSE:
+            return survivors(self.status) * death(self.status, **self.arguments)
         later = 0 if self["t"] is sp.oo else survivors(aged(self.status, self["t"]))
         return survivors(self.status) - later
 

@@ -11,10 +11,11 @@ import sympy as sp
 from ...algebra.functions import plus
 from ...errors import InputError
 from ..interest import i
+from ..statuses import Kind
 from .annuities import annuity_continuous, annuity_due
 from .benefit import Benefit, named
 from .insurances import endowment, insurance
-from .quantity import QUANTITIES, REQUIRED, Kind, Notation, Quantity, Setting
+from .quantity import QUANTITIES, REQUIRED, Notation, Quantity, Setting
 
 oo = sp.oo
 _USUAL = Kind("usual")

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.derivatives import in_case, switch_of
+from ...algebra.cases import SWITCHING, in_case, switch_of, switches_in
 from ...algebra.domain import Domain
 from ...algebra.functions import (
     Living,
@@ -38,7 +38,6 @@ Lifetimes = Mapping[sp.Symbol, sp.Basic]
 Piece = tuple[sp.Expr, sp.Expr, sp.Tuple]
 
 oo, _ZERO = sp.oo, sp.S.Zero
-_SWITCHING = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Rel, Living)
 _MOST_CUTS = 12
 
 
@@ -59,7 +58,9 @@ def expected(function: sp.Expr, event: Any, lifetimes: Lifetimes, setting: Setti
             cases = {event: cases.popitem()[1]}
         return sp.Add(*(expected(f, when, lifetimes, setting) for when, f in cases.items()))
     # A life that only the event names goes first, for it gives a survival and no integral.
-    *others, time = sorted(lifetimes, key=lambda time: not depends(function, time))
+    # Else the shorter life goes first: an inner integral that begins at 0 is the cheaper.
+    shorter = getattr(event, "lts", None)
+    *others, time = sorted(lifetimes, key=lambda t: (not depends(function, t), t == shorter))
     outside, inside = split_constant(function, time)
     inner = _of_one(sp.Tuple(inside, event), time, lifetimes[time], _alive(setting, others))
     rest = {other: lifetimes[other] for other in others}
@@ -125,7 +126,7 @@ def _of_one(parts: sp.Tuple, time: sp.Symbol, status: sp.Basic, setting: Setting
     for step in parts.atoms(sp.floor, sp.ceiling):  # ⌊T - u⌋ is K - u, for a whole u
         if (reduced := reduce_special(step.func, [*step.args], setting.domain)) is not None:
             parts = replace_parts(parts, {step: reduced})
-    for switch in map(switch_of, reversed(free_parts(parts, *_SWITCHING))):
+    for switch in switches_in(parts):
         found = _exponential(switch, time, setting.domain)
         if found and not setting.domain.positive(ratio := found[2]):
             never = _of_one(in_case(parts, switch, found[0]), time, status, setting)
@@ -163,8 +164,8 @@ def _pieces(
     """The ranges within which no case changes, as far as the changes can be placed."""
     if start == end or parts[1] is sp.false:
         return
-    for part in reversed(free_parts(parts, *_SWITCHING)) if most else ():
-        if (zones := _zones(switch_of(part), time, domain)) is None:
+    for switch in switches_in(parts) if most else ():
+        if (zones := _zones(switch, time, domain)) is None:
             continue
         if len(zones) == 3 and not free_parts(parts, sp.Rel, sp.sign, Living):
             # Where a min or a max changes its case, either case is right.
@@ -173,7 +174,7 @@ def _pieces(
         pieces: list[Piece] = []
         for sign, cut in zones:
             first = pieces[-1][1] if pieces else start
-            case, stop = in_case(parts, switch_of(part), sign), _within(cut, first, end, domain)
+            case, stop = in_case(parts, switch, sign), _within(cut, first, end, domain)
             if pieces and pieces[-1][2] == case:
                 first = pieces.pop()[0]
             pieces.append((first, stop, case))
@@ -266,7 +267,7 @@ def _on_piece(
     if has_density(status):
         body = replace_free(value, {time: t}) * density(status, t)
         return integral_over_life(body, t, status, start, term)
-    if not any(depends(part, time) for part in value.atoms(*_SWITCHING, sp.floor, sp.ceiling)):
+    if not any(depends(part, time) for part in value.atoms(*SWITCHING, sp.floor, sp.ceiling)):
         amount = replace_free(value, {time: start + Payments.time})
         return Payments(status, "failure", amount, oo, False, start, term, _ZERO).value(setting)
     if not (isinstance(status, life) and isinstance(status.mortality, LifeTable)):

@@ -1,19 +1,22 @@
 """Insurances and endowments. Each pays 1 unless it says otherwise.
 
 The arguments are those of the annuities. With `m`, payment is at the end of the m-th of a year in
-which death falls, and with `m=oo` at the moment of death.
+which death falls, and with `m=oo` at the moment of death. With `cause`, only a decrement by
+that cause is paid for.
 """
 
 import sympy as sp
 
 from ...errors import EvaluationError
 from ..interest import i
+from ..statuses import ANY_CAUSE
 from .annuities import Stepped
 from .benefit import Benefit
 from .payments import Payments
 from .quantity import REQUIRED, Notation
 
 oo = sp.oo
+_CAUSE = {"cause": ANY_CAUSE}
 
 
 class insurance(Benefit):
@@ -22,8 +25,8 @@ class insurance(Benefit):
     Years run from the end of the deferment. `moment=2` gives the second moment.
     """
 
-    signature = {"n": oo, "defer": 0, "moment": 1, "i": i, "m": 1, "growth": 1}
-    rarely_given = 2
+    signature = {"n": oo, "defer": 0, "moment": 1, "i": i, "m": 1, "growth": 1, **_CAUSE}
+    rarely_given = 3
     whole = ("n", "defer", "moment", "m")
     notation = Notation("A")
 
@@ -34,8 +37,8 @@ class insurance(Benefit):
 class insurance_continuous(Benefit):
     """Ā_x = ∫ v^t tp_x μ_{x+t} dt: 1 at the moment of death, for a death within the term."""
 
-    signature = {"n": oo, "defer": 0, "moment": 1, "i": i, "growth": 1}
-    rarely_given = 1
+    signature = {"n": oo, "defer": 0, "moment": 1, "i": i, "growth": 1, **_CAUSE}
+    rarely_given = 2
     whole = ("moment",)
     notation = Notation("A", "bar")
 
@@ -80,6 +83,8 @@ class endowment_continuous(Benefit):
 class increasing_insurance(Stepped):
     """(IA)_x: k at the end of the k-th year, for a death in that year and within the term."""
 
+    signature = {**Stepped.signature, **_CAUSE}
+    rarely_given = 3
     notation = Notation("IA")
 
     def payments(self) -> list[Payments]:
@@ -89,7 +94,8 @@ class increasing_insurance(Stepped):
 class decreasing_insurance(Stepped):
     """(DA)_x: n for a death in the first year, n - 1 in the second, ..., at the year's end."""
 
-    signature = {**Stepped.signature, "n": REQUIRED}
+    signature = {**Stepped.signature, "n": REQUIRED, **_CAUSE}
+    rarely_given = 3
     notation = Notation("DA")
 
     def payments(self) -> list[Payments]:
@@ -101,8 +107,8 @@ class decreasing_insurance(Stepped):
 class increasing_insurance_continuous(Benefit):
     """(ĪĀ)_x = ∫ t v^t tp_x μ_{x+t} dt: t at the moment of a death at time t."""
 
-    signature = {"n": oo, "i": i, "defer": 0}
-    rarely_given = 1
+    signature = {"n": oo, "i": i, "defer": 0, **_CAUSE}
+    rarely_given = 2
     notation = Notation("ĪA", "bar")
 
     def payments(self) -> list[Payments]:

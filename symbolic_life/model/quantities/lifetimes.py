@@ -8,7 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.derivatives import slope, switch_of
+from ...algebra.cases import switch_of
+from ...algebra.derivatives import slope
 from ...algebra.functions import decided, depends, free_parts, linear_in, replace_free
 from ...algebra.numbers import exact
 from ...algebra.regularity import is_smooth

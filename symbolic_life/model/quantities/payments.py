@@ -27,13 +27,15 @@ from ..interest import (
 )
 from ..mortality.base import Veiled
 from ..mortality.law import Law
-from ..statuses import age_of, aged, last, life, lives
+from ..statuses import ANY_CAUSE, Kind, age_of, aged, last, life, lives
 from .chances import (
     death,
     density,
+    failing,
     force,
     has_density,
     integral_over_life,
+    is_single,
     require_no_ties,
     survival,
     survivors,
@@ -58,7 +60,7 @@ class Payments:
     `amount` is an expression in `Payments.year`, the whole years of cover that have passed, or in
     `Payments.time`, the exact time. It is taken at the start of the period. With `moment`, each
     discounted amount is raised to that power. A failure counts only while the status `before` still
-    holds, or only once the status `after` has failed.
+    holds, or only once the status `after` has failed, or only by one `cause`.
     """
 
     year = _YEAR
@@ -75,10 +77,12 @@ class Payments:
     moment: sp.Expr = _ONE
     before: Any = None
     after: Any = None
+    cause: Any = ANY_CAUSE
 
     def __post_init__(self) -> None:
         if self.event not in ("survival", "failure", "maturity"):
             raise InputError(f"an event is survival, failure or maturity, not {self.event!r}")
+        object.__setattr__(self, "cause", Kind(self.cause))
         for name in (field.name for field in fields(self)):
             if type(value := getattr(self, name)) not in (str, bool) and value is not None:
                 object.__setattr__(
@@ -98,7 +102,7 @@ class Payments:
     @property
     def is_linear(self) -> bool:
         """Whether its value is linear in the survival of its status, and needs nothing else."""
-        return self.before is None and self.after is None
+        return self.before is None and self.after is None and self.cause == ANY_CAUSE
 
     @property
     def can_be_aged(self) -> bool:
@@ -150,7 +154,7 @@ class Payments:
             if self.term is oo:
                 return self._for_ever(setting)
             return worth(self.term, self.term) * alive(self.defer + self.term)
-        if self.is_continuous and self.event == "failure":
+        if self.is_continuous and self.event == "failure" and self.cause == ANY_CAUSE:
             if self.rate == 0 and self.is_level and self.is_linear and not has_density(self.status):
                 fails = alive(self.defer) - alive(plus(self.defer, self.term))
                 return self.amount**self.moment * fails
@@ -172,6 +176,8 @@ class Payments:
         end = (t + 1) / m if setting.is_whole(periods) else sp.Min((t + 1) / m, self.term)
         if self.is_linear:
             fails = alive(start + t / m) - alive(start + end)
+        elif self.before is None and self.after is None:
+            fails = failing(self.status, self.cause, start + t / m, end - t / m, setting)
         else:
             s = setting.variable()
             fails = sp.Integral(self._density(s), (s, start + t / m, start + end))
@@ -180,7 +186,9 @@ class Payments:
 
     def _for_ever(self, setting: Setting) -> sp.Expr:
         """The limit of a payment to survivors as it is put off: not 0 under every law."""
-        own = (one.mortality.underlying for one in lives(self.status) if isinstance(one, life))
+        own = (
+            p for one in lives(self.status) if isinstance(one, life) for p in one.mortality.parts
+        )
         laws = {
             law
             for law in (m.law or m for m in own)
@@ -206,9 +214,9 @@ class Payments:
         """That of a failure which counts."""
         others = [(survival, self.before), (death, self.after)]
         given = [kind(status, time) for kind, status in others if status is not None]
-        if given:
+        if given or (self.cause != ANY_CAUSE and not is_single(self.status)):
             require_no_ties((self.status, *(chance.status for chance in given)))
-        return density(self.status, time) * sp.Mul(*given)
+        return density(self.status, time, self.cause) * sp.Mul(*given)
 
     def _by_parts(self, setting: Setting) -> sp.Expr:
         """Where some lives end at one instant, the fall of survival stands in for the density."""
@@ -232,6 +240,8 @@ class Payments:
 
     def present_value(self, ended: Callable[..., sp.Expr]) -> sp.Expr:
         """The random present value. `ended(status, m)` is a lifetime, in whole m-ths of a year."""
+        if self.cause != ANY_CAUSE:
+            raise InputError("a benefit by one cause is no function of the lifetime alone")
         m, wait, lived = self.per_year, self.defer, ended(self.status)
 
         def worth(start: sp.Expr, paid: sp.Expr) -> sp.Expr:

@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...hooks import shown
 from ..interest import Varying
 from ..mortality.base import Mortality
-from ..statuses import Status, age_of, lives, select
+from ..statuses import Kind, Status, age_of, lives, select
 
 REQUIRED = None
 
@@ -35,27 +35,6 @@ class Notation:
     letter: str
     accent: str = ""
     time: str = "t"
-
-
-class Kind(sp.AtomicExpr):
-    """The name of a quantity, as an argument of another."""
-
-    is_commutative = True
-    is_number = False
-
-    def __new__(cls, name: str) -> "Kind":
-        kind = sp.AtomicExpr.__new__(cls)
-        kind.name = name
-        return kind
-
-    def __getnewargs__(self) -> tuple[str]:
-        return (self.name,)
-
-    def _hashable_content(self) -> tuple[str]:
-        return (self.name,)
-
-    def _sympystr(self, printer: Any) -> str:
-        return str(self.name)
 
 
 class Quantity(sp.Expr):
@@ -215,8 +194,8 @@ _BOUNDS: dict[str, tuple[Callable[[sp.Expr], Any], str]] = {
 
 
 def _argument(quantity: str, name: str, given: Any) -> sp.Basic:
-    if name == "benefit":
-        return Kind(str(getattr(given, "__name__", given)))
+    if name in ("benefit", "cause"):
+        return Kind(given)
     if isinstance(given, sp.Rational | sp.Symbol) or (given is sp.oo and name == "n"):
         return given
     if type(given) is int:

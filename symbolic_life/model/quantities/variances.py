@@ -13,11 +13,12 @@ from .quantity import REQUIRED, Quantity, Setting
 oo = sp.oo
 
 
-class _Variance(Quantity):
+class Variance(Quantity):
     """Of the present value whose mean is a benefit of the kind `of`. At most one stream pays."""
 
     of: ClassVar[type[Benefit]]
     signature = {"n": oo, "i": i}
+    is_never_negative = True
 
     @property
     def mean(self) -> Any:
@@ -33,7 +34,7 @@ class _Variance(Quantity):
         return rf"\operatorname{{Var}}\left[{mean}\right]" + (f"^{{{exp}}}" if exp else "")
 
 
-class insurance_variance(_Variance):
+class insurance_variance(Variance):
     """The variance of the present value whose mean is `insurance`: ²A - A²."""
 
     of = insurance
@@ -42,14 +43,14 @@ class insurance_variance(_Variance):
     whole = ("n", "defer", "m")
 
 
-class insurance_continuous_variance(_Variance):
+class insurance_continuous_variance(Variance):
     """The variance of the present value whose mean is `insurance_continuous`: ²Ā - Ā²."""
 
     of = insurance_continuous
     signature = {"n": oo, "defer": 0, "i": i}
 
 
-class endowment_variance(_Variance):
+class endowment_variance(Variance):
     """The variance of the present value whose mean is `endowment`."""
 
     of = endowment
@@ -58,27 +59,27 @@ class endowment_variance(_Variance):
     whole = ("n", "m")
 
 
-class annuity_due_variance(_Variance):
+class annuity_due_variance(Variance):
     """The variance of the present value whose mean is `annuity_due`: 2(ä - ²ä)/d + ²ä - ä²."""
 
     of = annuity_due
     whole = ("n",)
 
 
-class annuity_continuous_variance(_Variance):
+class annuity_continuous_variance(Variance):
     """The variance of the present value whose mean is `annuity_continuous`: 2(ā - ²ā)/δ - ā²."""
 
     of = annuity_continuous
 
 
-class lifetime_variance(_Variance):
+class lifetime_variance(Variance):
     """The variance of the time lived within n years: 2 ∫ t tp_x dt - e̊²."""
 
     of = expectation
     signature = {"n": oo}
 
 
-class curtate_lifetime_variance(_Variance):
+class curtate_lifetime_variance(Variance):
     """The variance of the whole years lived within n years: Σ (2t - 1) tp_x - e²."""
 
     of = curtate_expectation

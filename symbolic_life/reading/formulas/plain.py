@@ -13,6 +13,7 @@ from ...errors import InputError, ReadError
 from ...model.mortality.base import Unspecified
 from ...model.mortality.law import WrittenLaw
 from ...model.mortality.laws import NAMED_LAWS
+from ...model.statuses import alone
 from . import building
 from .actuarial import is_standard, read_actuarial
 from .building import Link
@@ -167,6 +168,8 @@ class TreeReader:
             return self._with_named_arguments(name, arguments)
         if name == "mortality" and all(a.data == "name" for a in arguments) and len(arguments) < 2:
             return Unspecified(*(str(argument.children[0]) for argument in arguments))
+        if name == "life" and len(arguments) == 2 and (cause := self._cause(arguments[1])):
+            return alone(self.read(arguments[0]), cause)
         if name not in FUNCTIONS:
             raise InputError(self._unknown_function(name))
         readers = [self] * len(arguments)
@@ -194,6 +197,10 @@ class TreeReader:
         except (TypeError, ValueError):
             raise InputError(f"{name} cannot take these arguments") from None
 
+    def _cause(self, tree: Any) -> str | None:
+        word = name_of(tree.children[0]) if tree.data in ("name", "number") else ""
+        return word if word in self.scope.mortality.causes or word.isdigit() else None
+
     def _unknown_function(self, name: str) -> str:
         if self.scope.look_up(glyph_of_name(name)):
             return f"{name} is defined with another number of arguments"
@@ -207,7 +214,7 @@ class TreeReader:
         if parts[1:]:
             raise InputError(f"{key} takes a number or an expression, not a comparison")
         is_name = key in ("benefit", "cause") and parts[0].data == "name"
-        return str(parts[0].children[0]) if is_name else self.number(parts[0])
+        return name_of(parts[0].children[0]) if is_name else self.number(parts[0])
 
     def _with_named_arguments(self, name: str, arguments: tuple[Tree, ...]) -> Any:
         given, named = [], {}

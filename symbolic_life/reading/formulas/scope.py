@@ -8,7 +8,7 @@ import sympy as sp
 
 from ...model.basis import Basis
 from ...model.interest import INTEREST_SYMBOLS, Varying, ordinary
-from ...model.mortality.base import Mortality
+from ...model.mortality.base import Mortality, Unspecified
 from .building import note_again, noting_domain, substituted
 from .nodes import Node, Row, unwrapped
 
@@ -149,12 +149,16 @@ class Scope:
     has_discount: bool = False
     """Whether v(t) is the basis' discount function."""
     mortalities: tuple[tuple[str, Mortality], ...] = ()
+    mortality: Mortality = Unspecified()
+    """That of the basis, for its causes and its selection."""
 
     def under(self, basis: Basis) -> "Scope":
         """With the letters, the named mortalities and the discount function of a basis."""
         known = self.declaring(*(symbol.name for symbol in basis.symbols | basis.domain.symbols))
         is_varying = isinstance(basis.rate, Varying)
-        return replace(known, mortalities=basis.mortalities, has_discount=is_varying)
+        return replace(
+            known, mortalities=basis.mortalities, has_discount=is_varying, mortality=basis.mortality
+        )
 
     def declaring(self, *names: str) -> "Scope":
         return replace(self, declared=self.declared | set(names))

@@ -21,10 +21,11 @@ from ...model.interest import (
     rate_where,
     v,
 )
+from ...model.limits import limit
 from ...model.mortality.laws import NAMED_LAWS
 from ...model.mortality.rating import rated
 from ...model.quantities import QUANTITIES, Quantity, present_value
-from ...model.statuses import joint, last, life, select, ultimate
+from ...model.statuses import alone, joint, last, life, select, ultimate
 from . import certain
 from .building import exponential, logarithm, noted, number, power, quotient, substituted
 from .scope import Scope
@@ -198,6 +199,10 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "discount": _of_numbers(discount, 1, 2),
     "forward": _of_numbers(forward, 1, 2),
 }
-_REGISTERS: list[Any] = [QUANTITIES, NAMED_LAWS, {"rated": rated, **certain.NAMED}]
+_REGISTERS: list[Any] = [
+    QUANTITIES,
+    NAMED_LAWS,
+    {"rated": rated, "limit": limit, "alone": alone, **certain.NAMED},
+]
 TAKING_NAMED_ARGUMENTS: Mapping[str, Callable[..., Any]] = ChainMap(*_REGISTERS)
 """A view, so that it has the quantities that a user defines later."""

@@ -15,7 +15,7 @@ from ...model.mortality.base import Unspecified
 from ...model.quantities import Quantity
 from ...model.statuses import life, lives
 from ...printing.plain import plain
-from ..bases import NAMED, read_basis
+from ..bases import CAUSE, NAMED, read_basis
 from ..formulas.expressions import declare, define, read, read_domain
 from ..formulas.scope import Scope, glyph_of_name
 from ..sheets.printed import PrintedNumber, readings
@@ -86,11 +86,12 @@ class PaperContext:
         """An entry's own mortality replaces the paper's, and so does its own interest."""
         if not own:
             return self.words, self.basis
+        replacing = {"law" if key.startswith(CAUSE) else key for key in own}
         words = {
             key: text
             for key, text in self.words.items()
             if key.startswith(NAMED)
-            or not own.keys() & (_RATE_KEYS if key in _RATE_KEYS else _MORTALITY_KEYS)
+            or not replacing & (_RATE_KEYS if key in _RATE_KEYS else _MORTALITY_KEYS)
         } | own
         early = domain | _domain(symbols, scope, strict=False)
         return words, read_basis(words, early, scope, self.folder)

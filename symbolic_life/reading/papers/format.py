@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from ...errors import InputError, SymbolicLifeError
-from ..bases import BASIS_KEYS, NAMED
+from ..bases import BASIS_KEYS, CAUSE, NAMED
 
 FORMAT = 1
 Entry = dict[str, Any]
@@ -154,13 +154,12 @@ def _checked(entry: Entry, allowed: dict[str, str], source: str) -> Entry:
     for key, value in entry.items():
         if key not in allowed:
             raise InputError(f"unknown key '{key}': {_advice(key, allowed)}")
-        if key == "basis" and isinstance(value, dict) and isinstance(value.get("mortality"), dict):
-            named = {NAMED + name: text for name, text in value["mortality"].items()}
-            value = {k: text for k, text in value.items() if k != "mortality"} | named
+        if key == "basis" and isinstance(value, dict):
+            value = _with_names_in_keys(value)
         checked[key] = _value(key, value, allowed[key], source)
     with place("[basis]"):
         for key in checked.get("basis", {}):
-            if key not in BASIS_KEYS and not key.startswith(NAMED):
+            if key not in BASIS_KEYS and not key.startswith((NAMED, CAUSE)):
                 raise InputError(f"unknown key '{key}': {_advice(key, BASIS_KEYS)}")
     return checked
 
@@ -206,3 +205,14 @@ def _value(key: str, value: Any, kind: str, source: str) -> Any:
         return value
     dotted = "; a key that holds a dot needs quotes" if isinstance(value, dict) else ""
     raise InputError(f"'{key}' must be {kind}{dotted}")
+
+
+def _with_names_in_keys(basis: dict[str, Any]) -> dict[str, Any]:
+    """[basis.mortality] and [basis.decrement] as keys of [basis] itself."""
+    flat = {}
+    for key, value in basis.items():
+        if f"{key} " in (NAMED, CAUSE) and isinstance(value, dict):
+            flat |= {f"{key} {name}": text for name, text in value.items()}
+        else:
+            flat[CAUSE if f"{key} " == CAUSE else key] = value
+    return flat

@@ -41,7 +41,7 @@ def basis_line(basis: Basis, spellings: Mapping[Any, str] | None = None) -> Spel
 
 def basis_notes(basis: Basis) -> list[str]:
     """What was decided in reading its life table, such as where the table is closed."""
-    notes = list(getattr(basis.mortality.underlying, "notes", ()))
+    notes = [note for part in basis.mortality.parts for note in getattr(part, "notes", ())]
     others = ((name, getattr(other, "notes", ())) for name, other in basis.mortalities)
     return notes + [f"{name}: {note}" for name, own in others for note in own]
 

@@ -1,0 +1,56 @@
+"""What an author leaves unsaid, tried before a formula is called false."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from ...algebra.domain import Domain
+from ...model.basis import Basis
+from ...model.conventions import ages_in
+from ...model.mortality.decrements import Decrements, DecrementTable
+from ...model.mortality.law import Law
+from ...model.quantities import Quantity, force
+from ...model.statuses import age_of, lives
+from ...printing.plain import plain
+
+Reading = tuple[str, Basis, Domain]
+
+
+def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Reading]:
+    """Narrower domains and other bases, each with the words that name it."""
+    mortality, stated = basis.mortality, basis.assumptions
+    if mortality.fractional and (within := _within_a_year(sides, basis, domain)):
+        domain = domain.given(*within)
+        yield f"within a year of age ({', '.join(map(plain, within))})", basis, domain
+    is_unspecified = all(part.is_unspecified for part in mortality.parts)
+    if isinstance(mortality, Decrements) and is_unspecified and mortality.fractional == "udd":
+        as_one = basis.changed(mortality=DecrementTable(*mortality.args))
+        yield (
+            "with uniform decrements in the table of all causes, not in each alone",
+            as_one,
+            domain,
+        )
+    end = mortality.limiting_age
+    is_yearly = sides.has(sp.Sum) or any(q.whole and q.counts for q in sides.atoms(Quantity))
+    if isinstance(mortality, Law) and (end.is_Symbol or end.is_Integer) and is_yearly:
+        ages = (ages_in(sides) | end.free_symbols) - domain.integers - stated.reals
+        if ages:
+            yield "at whole ages", basis, domain.given(integers=ages)
+
+
+def _within_a_year(sides: sp.Tuple, basis: Basis, domain: Domain) -> list[sp.Rel]:
+    """That each fraction of a year, of which nothing was said, ends by the next whole age."""
+
+    def fraction(time: sp.Expr) -> sp.Expr:
+        return sp.Add(*(term for term in sp.Add.make_args(time) if not domain.integer(term)))
+
+    needs = []
+    for quantity in sorted(sides.atoms(Quantity), key=sp.default_sort_key):
+        spans = [a for name, a in quantity.arguments.items() if name in ("t", "n", "defer")]
+        for one in lives(quantity.status):
+            start = fraction(age_of(one))
+            end = start + fraction(sp.Add(*(span for span in spans if span is not sp.oo)))
+            needs += [start < 1, end < 1 if isinstance(quantity, force) else end <= 1]
+    free = sides.free_symbols - basis.symbols - basis.assumptions.symbols - basis.assumptions.reals
+    open_ones = (n for n in needs if n.free_symbols and n.free_symbols <= free)
+    return [need for need in dict.fromkeys(open_ones) if not domain.implies(need)]

@@ -1,0 +1,128 @@
+"""A multiple-decrement table from a file."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+
+from ...errors import InputError
+from ...model.mortality.base import Mortality
+from ...model.mortality.decrements import Decrements, DecrementTable
+from ...model.mortality.life_table import LifeTable
+from ..sheets.grids import read_records
+from ..sheets.printed import PrintedNumber, decimal_mark, readings, shown
+from ..sheets.sources import Source
+from .headings import is_age_heading
+
+_HEADING = re.compile(
+    r"\(?a?(?P<letter>[qdl])\)?(?P<early>'?)(?:_?x(?![a-z]))?(?P<late>'?)"
+    r"(?:(?:[_ ]|(?=[(\d])|(?<=[x)']))\(?(?P<cause>[^\W_]\w*?)\)?(?:_?(?<=[_)])x)?)?"
+)
+_TOTAL = ("tau", "τ", "total", "all", "t", "")
+Column = dict[int, PrintedNumber]
+
+
+def read_decrement_table(source: str | Path) -> Mortality:
+    """The causes in a file that has ages and, for each cause, a column such as q(1) or d_lapse.
+
+    Columns of q are the chances while all the causes act, and columns of d need one of l. Columns
+    with a prime, as q'(1), are the rates of each cause alone.
+    """
+    file = Source(Path(source))
+    rows = (row for sheets in file.splittings() for sheet in sheets for row in sheet.rows[:100])
+    header = next(
+        (r for r in rows if any(map(is_age_heading, r.filled)) and _causes(r.filled)), None
+    )
+    with file.blamed():
+        if header is None:
+            raise InputError(
+                "no decrement table: it needs a column of ages, and one for each cause, headed as "
+                "q(1) and q(2), or d_death and d_lapse beside l"
+            )
+    age = next(filter(is_age_heading, header.filled))
+    meanings = {text: meaning for text in header.filled if (meaning := _meaning(text))}
+    records = read_records(file.path, [age, *meanings])
+    with file.blamed():
+        if len(set(meanings.values())) < len(meanings):
+            raise InputError("two columns have headings that mean the same")
+        mark = decimal_mark(cell for record in records for cell in record.cells.values())
+        columns: dict[tuple[str, str], Column] = {meaning: {} for meaning in meanings.values()}
+        ages = [_number(r.cells[age], mark, r.line).value for r in records]
+        if not ages or ages[0].denominator > 1 or any(b != a + 1 for a, b in pairwise(ages)):
+            raise InputError("the ages must be whole, and rise by 1")
+        for at, record in zip(map(int, ages), records, strict=True):
+            for text, meaning in meanings.items():
+                if record.cells[text] or (record is not records[-1] and meaning[1]):
+                    columns[meaning][at] = _number(record.cells[text], mark, record.line)
+        return _table(columns)
+
+
+def _meaning(heading: str) -> tuple[str, str] | None:
+    """The letter, with any prime, and the cause; the cause of a total is empty."""
+    text = unicodedata.normalize("NFKC", heading).lower().replace("\\prime", "'")
+    text = re.sub(r"[{}$^\\]|\(x\)| (?=\()", "", text.replace("′", "'").replace("’", "'"))
+    if (found := _HEADING.fullmatch(text.strip())) is None:
+        return None
+    cause = found["cause"] or ""
+    return found["letter"] + (found["early"] or found["late"]), "" if cause in _TOTAL else cause
+
+
+def _causes(headings: list[str]) -> bool:
+    return any(
+        meaning[0] != "l" and meaning[1] for meaning in filter(None, map(_meaning, headings))
+    )
+
+
+def _number(text: str, mark: str | None, line: int) -> PrintedNumber:
+    found = readings(text, mark)
+    if len({number.value for number in found}) != 1:
+        fault = "may be read in two ways" if found else "is no number"
+        raise InputError(f"line {line}: '{shown(text)}' {fault}")
+    return found[0]
+
+
+def _table(columns: dict[tuple[str, str], Column]) -> Mortality:
+    def values(letter: str) -> dict[str, dict[int, Fraction]]:
+        own = {
+            cause: column for (kind, cause), column in columns.items() if kind == letter and cause
+        }
+        return {cause: {a: n.value for a, n in column.items()} for cause, column in own.items()}
+
+    alive = columns.get(("l", ""), {})
+    radix = next(iter(alive.values())).value if alive else Fraction(1)
+    if (lost := values("d")) and alive:
+        left, rates = radix, {cause: dict[int, Fraction]() for cause in lost}
+        for age in next(iter(lost.values())):
+            if any(age not in column for column in lost.values()):
+                raise InputError(f"some causes have no figure at age {age}")
+            for cause, column in lost.items():
+                rates[cause][age] = left and column[age] / left
+            left -= sum(column[age] for column in lost.values())
+        table = DecrementTable.from_q(rates, radix=radix)
+    elif values("q"):
+        table = DecrementTable.from_q(values("q"), radix=radix)
+    elif values("q'"):
+        return Decrements({c: LifeTable.from_q(q, name=c) for c, q in values("q'").items()})
+    else:
+        raise InputError("columns of d need the survivors beside them, headed l or l(tau)")
+    _require_agreement(table, alive, columns.get(("q", ""), {}))
+    return table
+
+
+def _require_agreement(table: DecrementTable, alive: Column, rates: Column) -> None:
+    """A total that the causes do not make up shows that one of them was not found."""
+    total, count = table.total, len(table.causes)
+    assert total is not None
+    for name, column, own in (("l", alive, total.l), ("the total q", rates, total.q)):
+        for age, printed in column.items():
+            if age in total.ages or (age == total.end_age and name == "l"):
+                unit = Fraction(10) ** -printed.places * (count + 1)
+                slack = (
+                    unit * (age - total.first_age + 1) + own(age) / 1000 if name == "l" else unit
+                )
+                if abs(printed.value - own(age)) > slack:
+                    raise InputError(
+                        f"at age {age}, {name} is not what the causes {', '.join(table.causes)} "
+                        "make it: is the heading of another cause not understood?"
+                    )
