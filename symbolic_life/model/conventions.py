@@ -14,6 +14,8 @@ from .mortality.life_table import LifeTable
 from .quantities import Quantity, survivors
 from .statuses import age_of, life, lives
 
+_M = sp.Symbol("m")
+
 
 def natural_domain(
     expressions: Iterable[sp.Basic], basis: Basis, *, positive_interest: bool = False
@@ -64,7 +66,8 @@ def formula_domain(sides: list[sp.Expr], basis: Basis) -> Domain:
     undeclared = both.free_symbols - basis.domain.symbols - basis.symbols
     exponents = [power.exp for power in both.atoms(sp.Pow) if power.base in (v, 1 + i)]
     inverted = (p.base for e in exponents for p in e.atoms(sp.Pow) if p.exp == -1)
-    frequencies = set(inverted) & undeclared
+    spans = (time for quantity in both.atoms(Quantity) for time in quantity.times)
+    frequencies = {*inverted, *(_M for span in spans if span.has(1 / _M))} & undeclared
     times = {s for e in exponents for s in _linear_symbols(e) | _linear_symbols(-e)} & undeclared
     domain = natural_domain(sides, basis, positive_interest=True).given(
         *(m >= 1 for m in sorted(frequencies, key=str)),

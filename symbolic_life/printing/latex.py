@@ -94,6 +94,12 @@ class Printer(LatexPrinter):
     def _print_Relational(self, relation: sp.Rel) -> str:
         return self._related(relation.lhs, relation.rel_op, relation.rhs)
 
+    def _print_And(self, conditions: sp.And) -> str:
+        return r",\ ".join(
+            self.bracketed(self._print(c)) if isinstance(c, sp.Or) else self._print(c)
+            for c in conditions.args
+        )
+
     def _print_str(self, text: str) -> str:
         return word_latex(text, "mathrm")
 

@@ -10,7 +10,8 @@ from ...errors import ReadError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain
 from ...model.interest import i
-from ...model.quantities import Quantity
+from ...model.quantities import Lifetime, Quantity, with_variables
+from ...model.statuses import horizon, with_mortality
 from ...printing.plain import plain
 from ...proving.decision import Decision, decide
 from ...proving.proof import proves
@@ -52,6 +53,7 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
             return decide_link(link, basis.given(Domain().given(_omega_of(basis), *lost)), series)
         link = Link(to_the_end_of_life(link.left), link.relation, to_the_end_of_life(link.right))
     domain = formula_domain([link.left, link.right], basis).given(*lost)
+    link, domain = _for_every_outcome(link, basis, domain)
     if link.relation == "≈":
         decision = _decide_approximation(link, basis, domain)
     elif link.left.has(Dots) or link.right.has(Dots):
@@ -62,6 +64,21 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
         reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
         return Decision("undecided", reason), domain
     return decision, domain
+
+
+def _for_every_outcome(link: Link, basis: Basis, domain: Domain) -> tuple[Link, Domain]:
+    """A relation between random variables is one for each time at which the lives may end."""
+    sides = sp.Tuple(link.left, link.right)
+    if not sides.has(Lifetime):
+        return link, domain
+    sides, lifetimes = with_variables(sides)
+    names = {time: sp.Symbol(f"T({plain(status)})") for time, status in lifetimes.items()}
+    ends = (horizon(with_mortality(status, basis.mortality)) for status in lifetimes.values())
+    within = (
+        name < end for name, end in zip(names.values(), ends, strict=True) if end is not sp.oo
+    )
+    left, right = replace_free(sides, names)
+    return Link(left, link.relation, right), domain.given(*(t > 0 for t in names.values()), *within)
 
 
 def _decide_fairly(link: Link, basis: Basis, domain: Domain) -> tuple[Decision, Domain]:

@@ -32,6 +32,9 @@ def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Re
         )
     end = mortality.limiting_age
     is_yearly = sides.has(sp.Sum) or any(q.whole and q.counts for q in sides.atoms(Quantity))
+    if isinstance(mortality, Law) and (before := _before_the_end(sides, end, domain)):
+        domain = domain.given(*before)
+        yield f"before the end of life ({', '.join(map(plain, before))})", basis, domain
     if isinstance(mortality, Law) and (end.is_Symbol or end.is_Integer) and is_yearly:
         ages = (ages_in(sides) | end.free_symbols) - domain.integers - stated.reals
         if ages:
@@ -53,4 +56,18 @@ def _within_a_year(sides: sp.Tuple, basis: Basis, domain: Domain) -> list[sp.Rel
             needs += [start < 1, end < 1 if isinstance(quantity, force) else end <= 1]
     free = sides.free_symbols - basis.symbols - basis.assumptions.symbols - basis.assumptions.reals
     open_ones = (n for n in needs if n.free_symbols and n.free_symbols <= free)
+    return [need for need in dict.fromkeys(open_ones) if not domain.implies(need)]
+
+
+def _before_the_end(sides: sp.Tuple, end: sp.Expr, domain: Domain) -> list[sp.Rel]:
+    """That each term ends by the limiting age, where the formula of a law does."""
+    needs = []
+    for quantity in (
+        sorted(sides.atoms(Quantity), key=sp.default_sort_key) if end is not sp.oo else ()
+    ):
+        spans = [a for name, a in quantity.arguments.items() if name in ("t", "n", "defer")]
+        reach = sp.Add(*(span for span in spans if span is not sp.oo))
+        needs += [age_of(one) + reach <= end for one in lives(quantity.status)]
+    free = sides.free_symbols | end.free_symbols
+    open_ones = (need for need in needs if need.free_symbols and need.free_symbols <= free)
     return [need for need in dict.fromkeys(open_ones) if not domain.implies(need)]

@@ -20,6 +20,14 @@ class Variance(Quantity):
     signature = {"n": oo, "i": i}
     is_never_negative = True
 
+    @classmethod
+    def of_mean(cls, benefit: Benefit) -> Any:
+        """The variance that goes with this mean, if it takes all of its arguments."""
+        found = cls(
+            benefit.status, **{k: a for k, a in benefit.arguments.items() if k in cls.signature}
+        )
+        return found if found.mean == benefit else None
+
     @property
     def mean(self) -> Any:
         return self.of(self.status, **self.arguments)

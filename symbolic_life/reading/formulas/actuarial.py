@@ -13,9 +13,11 @@ from ...algebra.functions import plus
 from ...errors import InputError
 from ...model import quantities as q
 from ...model.interest import discount_factor, i
+from ...model.mortality.decrements import ALL_CAUSES
 from ...model.quantities import NOTATIONS, QUANTITIES
-from ...model.statuses import age_of, joint, last, lives
+from ...model.statuses import age_of, alone, joint, last, lives
 from . import certain
+from .causes import cause_over
 from .cursor import RINGS
 from .nodes import Node, Row, split, unwrapped
 from .scope import Glyph, Scope
@@ -312,6 +314,7 @@ def read_actuarial(
     scope: Scope,
     rate: sp.Expr | None = None,
     benefit: Glyph | None = None,
+    source: str = "",
 ) -> tuple[sp.Expr, Row]:
     """The quantity that a standard glyph stands for, and what is left above it as a power.
 
@@ -326,20 +329,39 @@ def read_actuarial(
             f"ambiguous: is the benefit paid at death or at the year's end? "
             f"Write \\bar {glyph.letter}(\\bar A_x) or \\bar {glyph.letter}(A_x)"
         )
-    below, scripts, power = _upper_scripts(glyph, read_subscript(glyph.below, read), read)
+    cause, is_alone, above = cause_over(glyph, scope, source)
+    below = read_subscript(glyph.below, read)
+    below, scripts, power = _upper_scripts(replace(glyph, above=above), below, read)
     scripts |= _prescripts(glyph, read)
     below = below.ultimate() if scope.has_select_ages else below
+    below = below.each_life(lambda one: alone(one, cause)) if is_alone else below
     given = [value for value in (below.rate, rate) if value is not None]
     if len(given) > 1:
         raise InputError("this symbol has two rates of interest")
     is_bar = benefit is not None and benefit.accent == "bar"
     symbol = _Symbol(glyph.letter, glyph.accent, below, scripts, given[0] if given else i, is_bar)
     value = _MEANINGS.get((glyph.letter, glyph.accent), _by_notation)(symbol)
+    if cause not in (None, ALL_CAUSES) and not is_alone:
+        value = _by_cause(value, symbol, str(cause))
     if left_over := symbol.left_over():
         raise InputError(
             f"{left_over[0]} has no standard meaning on {glyph.letter} here: define the notation"
         )
     return value, power
+
+
+def _by_cause(value: sp.Expr, s: _Symbol, cause: str) -> sp.Expr:
+    """What the symbol means when only the decrements by one cause count."""
+    if s.letter == "l":
+        return q.deaths(s.lives(), oo, cause)
+    if s.letter == "q" and not s.below.is_ranked:
+        defer, length = s.take("defer", _ZERO), s.take("length", _ONE)
+        before = q.death(s.lives(), defer, cause) if defer != 0 else 0
+        return q.death(s.lives(), plus(defer, length), cause) - before
+    counted = {one for one in value.atoms(q.Quantity) if "cause" in one.signature}
+    if not counted or (s.letter != "m" and not isinstance(value, q.Quantity)):
+        raise InputError(f"{s.letter} has no meaning for one cause among others")
+    return value.xreplace({one: one.changed(cause=cause) for one in counted})
 
 
 def _prescripts(glyph: Glyph, read: Read) -> dict[str, sp.Expr]:

@@ -110,12 +110,18 @@ class Cursor:
         while self.peek().kind in ("sub", "sup") or self.peek().is_mark("'"):
             if self.peek().is_mark("'"):
                 found["sup"] = (*found.get("sup", ()), self.take())
+            elif self._is_cause_after_prime(found.get("sup")):
+                found["sup"] += self.take().rows[0]
             elif self.peek().kind in found or (self.is_prescript() and not are_prescripts):
                 break
             else:
                 node = self.take()
                 found[node.kind] = node.rows[0]
         return found.get("sub", ()), found.get("sup", ())
+
+    def _is_cause_after_prime(self, above: Row | None) -> bool:
+        inside = unwrapped(self.peek().rows[0]) if self.peek().kind == "sup" else ()
+        return above == (Node("mark", "'"),) and [node.kind for node in inside] == ["bracket"]
 
     def starts_a_glyph(self) -> bool:
         node = self.peek()

@@ -17,8 +17,9 @@ from ...model.mortality.base import Mortality
 from ...model.mortality.law import Law, WrittenLaw
 from ...model.mortality.laws import NAMED_LAWS
 from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
+from .hints import with_hints, with_standard_names
 from .latex import RowReader
-from .latex_rows import layout
+from .latex_rows import layout, with_text_opened
 from .nodes import Row, split
 from .plain import TreeReader, latex_row, name_of, parse
 from .scope import Definition, Glyph, Scope, glyph_of_name
@@ -26,13 +27,6 @@ from .statements import statements
 
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
 _DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
-_AT_AN_AGE = re.compile(
-    r"(?<![A-Za-z0-9_])((mu|[μldpqaAePDNSCMRLTm])_([xyz]+\b|\{[xyz]|\{?[1-9][0-9])|(l|ell)_\{?[0-9])"
-)
-_NUMBERED = re.compile(r"(?<![A-Za-z0-9_])([A-Za-z])_\{?[0-9]")
-# One numbered letter is more often a run of constants; two of a family are columns of a table.
-_FAMILIES = (set("pqe"), set("DNSCMR"), set("LTme"))
-_SELECT_AGE = re.compile(r"_\s*\{(?:[^{}]|\{[^{}]*\})*?\{?(?:\[|\\lbrack)")
 _WRITTEN_LAW = re.compile(r"\s*(mu|μ|l)\s*(?:\(\s*x\s*\)|_x)?\s*=")
 _KIND_WORD = re.compile(
     r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)"
@@ -63,12 +57,12 @@ def _within_limits(text: str) -> Iterator[None]:
 def read(text: str, scope: Scope = Scope()) -> sp.Expr:
     """A plain expression; anything between `$` signs is LaTeX. Numbers are exact."""
     with _within_limits(text):
-        tree: Any = parse(text)
+        tree: Any = parse(text := with_text_opened(text))
         if tree.data == "chain":
             raise ReadError(
                 "an expression is wanted here, not a relation", text, tree.children[1].start_pos
             )
-        return TreeReader(_noting_select_ages(text, scope), text).whole(tree)
+        return TreeReader(with_hints(text, scope, is_formula=False), text).whole(tree)
 
 
 def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
@@ -79,28 +73,18 @@ def read_formula(text: str, scope: Scope = Scope()) -> list[Link]:
 def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
     """Each chain of a formula. LaTeX needs no $ signs where it is plainly LaTeX."""
     with _within_limits(text):
-        scope = _noting_select_ages(text, with_standard_names(text, scope))
+        text = with_text_opened(text)
+        scope = with_hints(text, with_standard_names(text, scope), is_formula=True)
         if is_bare_latex(text):
             return _latex_chains(text, scope)
         try:
             return _plain_chains(text, scope)
         except ReadError:
-            if "$" not in text and re.search("[_|]", text) and not re.search("[A-Za-z]{3}", text):
+            has_word = re.search("[A-Za-z]{3}", re.sub("Var|Cov", "", text))
+            if "$" not in text and re.search("[_|]", text) and not has_word:
                 with suppress(ReadError):
                     return _latex_chains(text, scope)
             raise
-
-
-def with_standard_names(text: str, scope: Scope) -> Scope:
-    """The scope in which p_x or N_0 is the actuarial symbol, if the text is in that notation."""
-    text = text.replace("\\", " ")
-    letters = set(_NUMBERED.findall(text))
-    is_actuarial = _AT_AN_AGE.search(text) or any(len(letters & kin) > 1 for kin in _FAMILIES)
-    return replace(scope, standard_names=True) if is_actuarial else scope
-
-
-def _noting_select_ages(text: str, scope: Scope) -> Scope:
-    return replace(scope, has_select_ages=True) if _SELECT_AGE.search(text) else scope
 
 
 def is_bare_latex(text: str) -> bool:

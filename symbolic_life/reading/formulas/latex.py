@@ -7,11 +7,13 @@ from functools import lru_cache
 import sympy as sp
 
 from ...algebra.functions import depends
-from ...model.interest import discount
-from ...model.quantities import force, survivors
-from . import building, certain
+from ...model.interest import INTEREST_SYMBOLS, discount
+from ...model.limits import limit
+from ...model.quantities import Benefit, annuity_due
+from . import building, certain, conditions, random_variables
 from .actuarial import is_numbered_constant, is_standard, read_actuarial
 from .building import Link
+from .causes import USUAL_COUNT, names_a_cause
 from .cursor import END, Cursor
 from .latex_rows import GREEK_LETTERS
 from .nodes import RELATION_MARKS, Node, Row, last_position, split, unwrapped
@@ -19,7 +21,6 @@ from .scope import Glyph, Scope
 from .vocabulary import FUNCTIONS, accumulate, derivative, integrand
 
 _USUALLY_FUNCTIONS = {"f", "g", "h", "F", "S", "phi", "psi", "Phi", "lambda"}
-_OF_AN_AGE = {"mu": force, "l": survivors}
 _UNIFORM_DEATHS = {"alpha": certain.alpha, "beta": certain.beta}
 _FREQUENCIES = (
     (Node("letter", "m"),),
@@ -28,8 +29,10 @@ _FREQUENCIES = (
 )
 _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
 _ACCUMULATIONS = {"sum": sp.Sum, "prod": sp.Product, "int": sp.Integral}
+_LETTERS_AS_SIGNS = {"Sigma": "sum", "Pi": "prod"}
+_ARROWS = {"→": 0, "downarrow": 1, "searrow": 1, "uparrow": -1, "nearrow": -1}
 _STARTING_A_FACTOR = ("letter", "digit", "command", "group", "bracket", "macro", "sub", "sup")
-_OPERATOR_WORDS = ("Var", "var", "Cov", "cov", "Pr", "Prob", "SD", "Corr", "EPV", "APV")
+_OPERATOR_WORDS = ("Var", "Cov", "Pr", "Corr", "EPV", "APV")
 _TIME_LETTERS = set("tnksruh")
 _EXPONENT_LETTERS = tuple("tnkmsrhju")
 _ENDING_A_TERM = ("+", "-", *RELATION_MARKS)
@@ -185,11 +188,18 @@ class RowReader(Cursor):
         node = self.peek()
         if node.kind == "digit" or (node.is_mark(".") and self.peek(1).kind == "digit"):
             return self.number(self.scope.has_decimal_comma)
+        if (found := random_variables.operator(self)) is not None:
+            return found
+        if node.text in _LETTERS_AS_SIGNS and node.kind == "letter" and self._has_index():
+            return self.total(replace(self.take(), text=_LETTERS_AS_SIGNS[node.text]))
         if self.starts_a_glyph():
             return self.named()
         self.take()
         if node.kind in ("group", "bracket"):
             value = self.read(node.rows[0])
+            if self.peek().kind in ("sub", "sup") and self.peek().rows[0] == (Node("mark", "+"),):
+                self.take()
+                return FUNCTIONS["max"](value, sp.S.Zero)
             rounding = {"lfloor": "floor", "lceil": "ceiling"}.get(node.text)
             return FUNCTIONS[rounding](value) if rounding else value
         if node.is_mark("|"):
@@ -208,6 +218,8 @@ class RowReader(Cursor):
             if differentiated is not None:
                 return differentiated
             return building.quotient(*map(self.read, node.rows))
+        if node.text == "cases":
+            return conditions.cases(node.rows[0], self.read)
         if node.text in ("sqrt", "binom"):
             return FUNCTIONS["sqrt" if node.text == "sqrt" else "binomial"](
                 *map(self.read, node.rows)
@@ -243,6 +255,8 @@ class RowReader(Cursor):
         name = _FUNCTION_COMMANDS.get(node.text, node.text)
         if name == "infty":
             return sp.oo
+        if name == "lim":
+            return self._limit(node)
         if name in _ACCUMULATIONS:
             return self.total(node)
         if name not in FUNCTIONS or name in ("joint", "last", "life", "all", "any", "cases"):
@@ -268,6 +282,45 @@ class RowReader(Cursor):
         value = FUNCTIONS[name](*arguments, *([self.read(below)] if below else []))
         return building.power(value, self.read(above)) if above else value
 
+    def _limit(self, node: Node) -> sp.Expr:
+        below, above = self.scripts()
+        if above or len(below) < 3 or below[0].kind != "letter" or below[1].text not in _ARROWS:
+            raise self.refuse("a limit is written \\lim_{t \\to a}", node)
+        name, side, point = below[0].text, _ARROWS[below[1].text], below[2:]
+        sign = unwrapped(point[-1].rows[0]) if point[-1].kind in ("sup", "sub") else point[-1:]
+        if len(point) > 1 and len(sign) == 1 and sign[0].is_mark("+", "-"):
+            side, point = 1 if sign[0].text == "+" else -1, point[:-1]
+        outer, start = self.scope, self.index
+        self.scope = outer if name in INTEREST_SYMBOLS else outer.binding(name)
+        body, variable = building.whole(self.product), self.scope.symbol(name)
+        if self.peek().is_mark("+", "-"):  # it reaches as far as its variable does
+            end, self.index = self.index, start
+            whole = building.whole(self.sum)
+            is_wider = depends(whole - body, variable)
+            body, self.index = (whole, self.index) if is_wider else (body, end)
+        self.scope = outer
+        return limit(body, variable, self.read(point), side=side)
+
+    def _has_index(self) -> bool:
+        scripts = (self.peek(k).rows[0] for k in (1, 2) if self.peek(k).kind == "sub")
+        return any(len(row) > 2 and row[1].is_mark("=") for row in scripts)
+
+    def _over_causes(self, node: Node, index: str, first: Row, last: Row) -> sp.Expr:
+        """A sum or product whose index names a cause is written out."""
+        count = len(self.scope.mortality.causes) or USUAL_COUNT
+        ends = [self.read(first) if first else sp.S.One, self.read(last) if last else sp.Dummy()]
+        if ends[1].is_Symbol and (ends[1].is_Dummy or not self._recurs(ends[1].name)):
+            ends[1] = sp.Integer(count)
+        if not all(end.is_Integer and 0 < end < 10 for end in ends):
+            raise self.refuse("the causes are numbered from 1; give their number", node)
+        outer, start, terms = self.scope, self.index, []
+        for number in range(ends[0], ends[1] + 1):
+            summed = (*outer.summed_causes, (index, str(number)))
+            self.scope, self.index = replace(outer.binding(index), summed_causes=summed), start
+            terms.append(self.product().xreplace({self.scope.symbol(index): sp.Integer(number)}))
+        self.scope = outer
+        return (sp.Add if node.text == "sum" else sp.Mul)(*terms)
+
     def arguments(self) -> list[sp.Expr]:
         return [self.read(part) for part in split(self.take().rows[0], ",", ";")]
 
@@ -280,11 +333,24 @@ class RowReader(Cursor):
             body = self.take_until(self._ends_integrand, "the differential, such as dt,")
             self.take()
             name = self.take().text
+            if len(below) > 2 and below[0].kind == "letter" and below[1].is_mark("="):
+                if below[0].text != name:
+                    raise self.refuse(
+                        f"this integral is in {below[0].text}, but ends in d{name}", node
+                    )
+                below, above = (row[2:] if row[:2] == below[:2] else row for row in (below, above))
             inner = self.scope.binding(name)
             body = body[:-1] if body and body[-1].is_mark("*") else body
             value = building.whole(lambda: self.read(body, inner)) if body else sp.S.One
             value = integrand(value, name, self.scope)
             return accumulate(kind, value, inner.symbol(name), self.read(below), self.read(above))
+        rest = self.row[self.index :]
+        term = rest[
+            : next((k for k, n in enumerate(rest) if n.is_mark(*_ENDING_A_TERM)), len(rest))
+        ]
+        is_plain = len(below) == 1 or (len(below) > 2 and below[1].is_mark("="))
+        if is_plain and names_a_cause(term, below[0].text) and below[0].text != "m":
+            return self._over_causes(node, below[0].text, below[2:], above)
         is_open = len(below) > 2 and below[1].is_mark(">=") and not above
         if (
             len(below) < 3
@@ -401,18 +467,31 @@ class RowReader(Cursor):
             return self.scope.symbol(name), above
         if glyph.accent in ("dot", "ddot") and not is_standard(glyph):
             raise self.refuse("a dot as a derivative is not read: write \\frac{d}{dt}", node)
-        if name in ("E", "P", "V") and self._is_of_random_variable(glyph):
-            raise self.refuse(f"{name} of a random variable is not read", node)
+        for meaning in (random_variables.function_of_time, random_variables.lifetime):
+            if (known := meaning(self, glyph)) is not None:
+                return known
+        if (
+            name == "P"
+            and follows
+            and self.peek().rows[0][:1]
+            and self.peek().rows[0][0].text in tuple("TKXYZL")
+        ):
+            raise self.refuse("a probability needs a comparison, as in P(T_x > t)", node)
         if follows and name in ("Gamma", "E_1"):
             arguments = self.arguments()
             function = "E1" if name == "E_1" else "gamma" if count == 1 else "uppergamma"
             return FUNCTIONS[function](*arguments), above
-        if follows and count == 1 and name in _OF_AN_AGE:
-            return _OF_AN_AGE[name](*self.arguments()), above
         if follows and name in _UNIFORM_DEATHS and self.peek().rows[0] in _FREQUENCIES:
             return _UNIFORM_DEATHS[name](*self.arguments()), above
         if (benefit := self._benefit(glyph)) is not None:
             return read_actuarial(glyph, self.read, self.scope, benefit=benefit)
+        if (
+            (glyph.letter, glyph.accent) == ("P", "")
+            and glyph.before_below
+            and follows
+            and not glyph.below
+        ):
+            return self._limited_premium(glyph), above
         if is_standard(glyph) and (self.scope.standard_names or not is_numbered_constant(glyph)):
             return self._standard(node, glyph)
         if name is None or any(part.kind == "letter" for part in glyph.below):
@@ -440,15 +519,6 @@ class RowReader(Cursor):
             part.kind in ("letter", "digit") or part.is_mark("+", "-") for part in inside
         )
         return name == "v" and is_plain and bool(letters) and set(letters) <= _TIME_LETTERS
-
-    def _is_of_random_variable(self, glyph: Glyph) -> bool:
-        """E[Y] or P(T > t); but not P(Ā_x), the premium of a benefit."""
-        bracket = self.peek()
-        if bracket.kind != "bracket" or glyph.above:
-            return False
-        has_relation = any(part.is_mark(*RELATION_MARKS) for part in bracket.rows[0])
-        has_variable = any(part.text in tuple("TKXYZL") for part in bracket.rows[0])
-        return glyph.letter == "E" or has_relation or has_variable
 
     def _nominal_rate(self, glyph: Glyph) -> sp.Expr | None:
         """i^{(m)} and d^{(m)}, unless the letter is the author's own."""
@@ -483,12 +553,19 @@ class RowReader(Cursor):
         self.take()
         return found
 
+    def _limited_premium(self, glyph: Glyph) -> sp.Expr:
+        """hP(benefit), for a benefit such as a deferred annuity that no contract names."""
+        benefit = self.read(self.take().rows[0])
+        if not isinstance(benefit, Benefit) or glyph.before_above:
+            raise self.refuse("a premium is of one annuity or insurance", self.peek(-1))
+        return benefit / annuity_due(benefit.status, self.read(glyph.before_below))
+
     def _standard(self, node: Node, glyph: Glyph) -> tuple[sp.Expr, Row]:
         inside = self.peek().rows[0] if self.peek().kind == "bracket" else ()
         rate = self.read(self.take().rows[0]) if inside and inside[-1].is_mark("%") else None
         if rate is None and inside and all(_is_simple(part) for part in inside):
             raise self.refuse("ambiguous: an argument of this symbol, or a factor; use \\cdot")
-        value, above = read_actuarial(glyph, self.read, self.scope, rate)
+        value, above = read_actuarial(glyph, self.read, self.scope, rate, source=self.source)
         letters = [part.text for part in unwrapped(above) if part.kind == "letter"]
         # A letter is an exponent only where the formula has a use for it, as in tp_x = p_x^t.
         is_label = any(
@@ -498,6 +575,9 @@ class RowReader(Cursor):
         is_state = len(above) > 1 and all(n.kind == "digit" for n in above)
         is_state &= above[:1] == (Node("digit", "0"),) or glyph.letter in ("p", "q", "mu", "a", "A")
         is_state |= above == (Node("digit", "0"),)
+        marks = above[0].rows[0] if len(above) == 1 and above[0].text == "bar" else above
+        if len(marks) == 2 and (is_state or marks != above or all(n.text in "ij" for n in marks)):
+            raise self.refuse("a model with several states, as in p^{01}, is not read", node)
         if (
             is_label
             or is_state

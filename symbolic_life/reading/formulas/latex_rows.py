@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from functools import cache
+from itertools import accumulate, pairwise
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 
 from ...errors import ReadError
 from .macros import expanded
-from .nodes import Node, Row
+from .nodes import RELATION_MARKS, Node, Row
 
 _GREEK_NAMES = re.findall(
     r"\w+",
@@ -38,6 +39,7 @@ _MARKS = {
     "−": "-",
     "–": "-",
     "′": "'",
+    **dict.fromkeys(("to", "rightarrow", "longrightarrow"), "→"),
     "lt": "<",
     "gt": ">",
     "div": "/",
@@ -51,6 +53,8 @@ _SYNONYMS = {
     "widehat": "hat",
     **dict.fromkeys(("lcroof", "actuarialangle", "annuityangle"), "angl"),
     "stackrel": "overset",
+    "lbrace": "{",
+    "rbrace": "}",
     "lbrack": "[",
     "rbrack": "]",
     **dict.fromkeys(("dfrac", "tfrac", "cfrac"), "frac"),
@@ -60,6 +64,7 @@ _COMBINING = {"\u0304": "bar", "\u0308": "ddot", "\u030a": "mathring"}
 _FUNCTION_WORDS = ("exp", "log", "ln", "sqrt", "sin", "cos", "tan", "min", "max", "abs")
 # In eighteenths of a quad.
 _WIDTHS = {"\\,": 3, "\\:": 4, "\\;": 5, "\\ ": 6, "~": 6, "\\!": -3, "quad": 18, "phantom": 18}
+_LEADING_WORD = re.compile(r"^[\s,]*(for all|for|if|when|where|si|pour|falls|für|para)\b")
 _CLOSING = {"(": ")", "[": "]", "{": "}", "lfloor": "rfloor", "lceil": "rceil"}
 
 
@@ -87,16 +92,42 @@ def layout(latex: str, source: str | None = None, offset: int = 0) -> Row:
     source = latex if source is None else source
     if "\\lceil" not in latex:
         latex = latex.replace("\\rceil", "\\rvert")  # the stroke of an angle
-    if found := re.search(r"\\begin\{cases\}", latex):
-        is_system = not re.search(r"&(?!\s*[=<>])", latex)
-        if not is_system or "=" in latex[: found.start()]:
-            cause = "cases are read only in plain text: cases(value, condition, ..., otherwise)"
-            raise ReadError(cause, source, offset + found.start())
     try:
         tree = parser("latex.lark", "row").parse(latex)
     except UnexpectedInput as error:
         raise refusal(error, source, offset, len(latex)) from None
     return _Builder(source, offset).row(tree)
+
+
+def _spliced(node: Node) -> Row:
+    """A brace before lines that are equations only gathers them."""
+    inside = node.rows[0] if (node.kind, node.text) == ("macro", "cases") else ()
+    columns = (b for a, b in pairwise(inside) if a.text == "&" and a.kind == "gap")
+    has_relation = any(part.is_mark(*RELATION_MARKS) for part in inside)
+    is_system = has_relation and all(after.is_mark(*RELATION_MARKS) for after in columns)
+    return (
+        inside
+        if is_system and not re.search("if|for", " ".join(n.text for n in inside))
+        else (node,)
+    )
+
+
+def with_text_opened(text: str) -> str:
+    """\\text{for $t$ > 0} as a remark in mathematics. Every character keeps its place."""
+    for found in reversed(list(re.finditer(r"\\(text|mbox)(rm)?\s*\{", text))):
+        depths = accumulate((c == "{") - (c == "}") for c in text[found.end() :])
+        end = found.end() + next((k for k, depth in enumerate(depths) if depth < 0), 0)
+        inside = text[found.end() : end]
+        opened = _LEADING_WORD.sub(lambda word: " " * len(word[0]), inside).replace("$", " ")
+        opened = re.sub(r"\band\b", " , ", opened)
+        has_words = re.search(
+            r"(?<![\\A-Za-z])[A-Za-z]{2}",
+            re.sub(r"\$[^$]*\$|\band\b", "", _LEADING_WORD.sub("", inside)),
+        )
+        if re.search("[$=<>]", inside) and not has_words:
+            gap = "\\quad" if _LEADING_WORD.match(inside) else ""
+            text = f"{text[: found.start()]}{gap:<{len(found[0])}}{opened} {text[end + 1 :]}"
+    return text
 
 
 class _Builder:
@@ -105,7 +136,7 @@ class _Builder:
 
     def row(self, tree: Tree) -> Row:
         nodes = (node for child in tree.children if (node := self.node(child)) is not None)
-        return expanded(tuple(nodes), self.source)
+        return expanded(tuple(part for node in nodes for part in _spliced(node)), self.source)
 
     def argument(self, item: Any) -> Row:
         node = self.node(item)
@@ -130,6 +161,8 @@ class _Builder:
         first, *rest = item.children
         position, name = self.offset + first.start_pos, first.lstrip("\\")
         name = "angl" if name.startswith("enclose") else _SYNONYMS.get(name, name)
+        if item.data == "cases":
+            return Node("macro", "cases", (self.row(rest[0]),), position)
         if item.data == "group":
             return Node("group", "", (self.row(rest[0]),), position)
         if item.data == "bracket":
@@ -188,5 +221,8 @@ class _Builder:
                 "letter", GREEK_LETTERS.get(text, _LETTER_COMMANDS.get(text, text)), (), position
             )
         return Node(
-            token.type.lower(), text if token.type in ("DIGIT", "COMMAND") else "", (), position
+            token.type.lower(),
+            text if token.type in ("DIGIT", "COMMAND") or text == "&" else "",
+            (),
+            position,
         )

@@ -14,7 +14,7 @@ from ...model.mortality.base import Unspecified
 from ...model.mortality.law import WrittenLaw
 from ...model.mortality.laws import NAMED_LAWS
 from ...model.statuses import alone
-from . import building
+from . import building, random_variables
 from .actuarial import is_standard, read_actuarial
 from .building import Link
 from .latex import RowReader
@@ -144,6 +144,10 @@ class TreeReader:
         glyph = glyph_of_name(name)
         if re.fullmatch("[ivd][A-Za-z]_[xyz]", name):
             raise InputError(f"ambiguous: {name} may be one symbol or a product; write *")
+        if re.fullmatch("[TK]_[xyz]+", name):
+            reader = RowReader((), self.scope, self.source)
+            if (found := random_variables.lifetime(reader, glyph)) is not None:
+                return found[0]
         if not is_standard(glyph) or not re.fullmatch("[xyz]+|[0-9]+", name.partition("_")[2]):
             return None
         return read_actuarial(glyph, RowReader((), self.scope, "").read, self.scope)[0]

@@ -146,6 +146,12 @@ class Scope:
     has_decimal_comma: bool = False
     has_select_ages: bool = False
     """Whether the text has an age in square brackets, so that one without them is ultimate."""
+    has_causes: bool = False
+    """Whether the basis or the text has causes, so that (j) over an insurance may name one."""
+    summed_causes: tuple[tuple[str, str], ...] = ()
+    """Within a sum over the causes, its index and the cause of this term."""
+    meaning_of_t: str = "column"
+    """What T_x is: "column", "lifetime", or "either", which is refused."""
     has_discount: bool = False
     """Whether v(t) is the basis' discount function."""
     mortalities: tuple[tuple[str, Mortality], ...] = ()

@@ -56,12 +56,13 @@ class Subscript:
 
     def ultimate(self) -> "Subscript":
         """With each age that has no brackets as that of a life past the select period."""
+        return self.each_life(lambda one: one if isinstance(one, Status) else ultimate(one))
 
-        def past(status: sp.Basic) -> sp.Basic:
-            return each_life(status, lambda one: one if isinstance(one, Status) else ultimate(one))
-
-        members = (m if m.is_term else replace(m, value=past(m.value)) for m in self.members)
-        after = None if self.after is None else past(self.after)
+    def each_life(self, change: Callable[[sp.Basic], sp.Basic]) -> "Subscript":
+        members = (
+            m if m.is_term else replace(m, value=each_life(m.value, change)) for m in self.members
+        )
+        after = None if self.after is None else each_life(self.after, change)
         return replace(self, members=tuple(members), after=after)
 
     def ranking(self, position: int) -> "Subscript":

@@ -13,7 +13,8 @@ from ...algebra.functions import replace_free
 from ...errors import InputError
 from ...files import watching
 from ..formulas.building import substituted
-from ..formulas.expressions import read, read_domain, with_standard_names
+from ..formulas.expressions import read, read_domain
+from ..formulas.hints import with_standard_names
 from ..formulas.ranges import read_values
 from ..formulas.scope import Scope
 from ..sheets.grids import read_text

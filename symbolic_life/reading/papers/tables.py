@@ -14,7 +14,8 @@ from ...errors import InputError, ReadError
 from ...model.interest import INTEREST_SYMBOLS, delta, i
 from ...model.lookups import DataColumn, Lookup
 from ...model.quantities import Quantity
-from ..formulas.expressions import define, read, with_standard_names
+from ..formulas.expressions import define, read
+from ..formulas.hints import with_standard_names
 from ..formulas.scope import Scope
 from ..sheets.grids import Record, read_records
 from ..sheets.printed import decimal_mark
