@@ -6,8 +6,8 @@ from .algebra.roots import root
 from .auditing.audit import audit
 from .auditing.findings import Audit, Finding
 from .auditing.formulas.check import Check, check
+from .auditing.showing import derive
 from .deriving.derivation import Derivation
-from .deriving.strategy.methods import derive
 from .errors import EvaluationError, InputError, ReadError, RuleError, StepError, SymbolicLifeError
 from .model.basis import Basis
 from .model.interest import d, delta, discount, forward, i, v

@@ -18,6 +18,7 @@ from .shapes import (
     curvature_of,
     exponential_binomial,
     gamma_form,
+    growth_of,
     inner_line,
     is_natural,
     shape_of,
@@ -136,6 +137,55 @@ def _incomplete_beta(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | N
     return -scale * sp.exp(-growth * order * t) * _euler(order, -power, (1 - 1 / weight) * u)
 
 
+def _settling_exponential(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """exp(rt + b e^(gt)) with g below 0, as under a force that falls to a constant."""
+    shape = shape_of(term, t, domain)
+    if shape.bend == 0 or shape.degree != 0 or shape.rest != 1 or shape.rate == 0:
+        return None
+    growth = growth_of(shape.bend, t, domain)
+    if (
+        growth is None
+        or not domain.negative(growth)
+        or _is_pole(order := simplest(shape.rate / growth))
+    ):
+        return None
+    return shape.constant * sp.exp(shape.rate * t) * _kummer(order, simplest(shape.bend)) / growth
+
+
+def _log_logistic(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """t^p (1 + b t^a)^-c, which w = 1/(1 + b t^a) turns into Euler's integral."""
+    shape = shape_of(term, t, domain)
+    base, power = shape.rest.as_base_exp()
+    level, varying = base.as_independent(t, as_Add=True)
+    if shape.bend != 0 or shape.rate != 0 or depends(power, t) or not domain.negative(power):
+        return None
+    inner = shape_of(varying, t, domain)
+    a, b = inner.degree, inner.constant / level
+    if (inner.rate, inner.bend, inner.rest) != (0, 0, 1) or not all(
+        map(domain.positive, (level, a, b, t))
+    ):
+        return None
+    early, w = simplest((shape.degree + 1) / a), level / base
+    if _is_pole(late := sp.expand_mul(-power - early)):
+        return None
+    scale = -shape.constant * level**power * b**-early / a
+    return scale * w**late * _euler(late, 1 - early, w)
+
+
+def _over_a_quadratic(
+    top: sp.Expr, bottom: sp.Expr, u: sp.Symbol, domain: Domain
+) -> sp.Expr | None:
+    """The integral of a line over a quadratic that has no zero."""
+    if not (top.is_polynomial(u) and bottom.is_polynomial(u)) or sp.degree(bottom, u) != 2:
+        return None
+    a, b, c = sp.Poly(bottom, u).all_coeffs()
+    if not (domain.positive(gap := factored(4 * a * c - b**2)) and domain.positive(a)):
+        return None
+    p, q, root = top.diff(u), top.xreplace({u: sp.S.Zero}), tidy(sp.sqrt(gap), domain)
+    angle = sp.atan(simplest((2 * a * u + b) / root))
+    return p / (2 * a) * sp.log(bottom) + simplest((2 * q - p * b / a) / root) * angle
+
+
 def _partial_fractions(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     """A rational function of t, or of one exponential of t."""
     u, kernel, jacobian, rational = sp.Dummy("u"), t, sp.S.One, term
@@ -164,7 +214,11 @@ def _partial_fractions(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr |
         base, power = varying.as_base_exp() if varying != 1 else (u, sp.S.Zero)
         line = linear_in(base, u)
         if line is None:
-            return None
+            piece = _over_a_quadratic(*sp.fraction(varying), u, domain)
+            if piece is None:
+                return None
+            total += constant * factor * piece.xreplace({u: kernel})
+            continue
         base = base.xreplace({u: kernel})
         if power != -1:
             piece = base ** (power + 1) / (power + 1)
@@ -204,6 +258,8 @@ _METHODS: tuple[_Method, ...] = (
     _error_function,
     _partial_fractions,
     _incomplete_beta,
+    _settling_exponential,
+    _log_logistic,
     _shifted,
 )
 

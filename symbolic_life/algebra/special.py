@@ -45,6 +45,8 @@ def reduce_special(function: Any, arguments: list[Any], domain: Domain) -> sp.Ex
     if function is sp.uppergamma:
         return _reduce_upper_gamma(first, last, domain)
     if function is sp.hyper:
+        if (value := at_one(sp.hyper(*arguments), domain)) is not None:
+            return value
         return _reduce_hypergeometric(list(first), list(arguments[1]), last)
     if function in (sp.sinh, sp.cosh, sp.tanh):
         return function(first).rewrite(sp.exp)
@@ -68,6 +70,17 @@ def _reduce_upper_gamma(order: sp.Expr, point: sp.Expr, domain: Domain) -> sp.Ex
     if whole < 0:
         return (_upper_gamma(order + 1, point) - point**order * sp.exp(-point)) / order
     return None
+
+
+def at_one(call: sp.hyper, domain: Domain) -> sp.Expr | None:
+    """Gauss's sum of 2F1 at 1, where it converges."""
+    if len(call.ap) != 2 or len(call.bq) != 1 or call.argument != 1:
+        return None
+    (a, b), (c,) = call.ap, call.bq
+    orders = [sp.expand_mul(order) for order in (c, c - a - b, c - a, c - b)]
+    if not all(domain.positive(order) for order in orders):
+        return None
+    return sp.gamma(orders[0]) * sp.gamma(orders[1]) / sp.gamma(orders[2]) / sp.gamma(orders[3])
 
 
 def _reduce_hypergeometric(upper: list[Any], lower: list[Any], z: sp.Expr) -> sp.Expr | None:

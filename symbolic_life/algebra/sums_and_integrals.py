@@ -285,9 +285,13 @@ class _Run:
         factors += [f.args[0] for f in factors if isinstance(f, sp.log)]
         calls = [f for f in factors if isinstance(f, Survivors)]
         calls = calls or [f for f in factors if isinstance(f, Hazard | AppliedUndef)]
+        calls = calls or [
+            f for f in factors if isinstance(f, Primitive) and not depends(f.args[1], self.variable)
+        ]
         anchors = []
         for call in calls:
-            line = linear_in(call.age if isinstance(call, OfAge) else call.args[0], self.variable)
+            place = 1 if isinstance(call, OfAge) else 2 if isinstance(call, Primitive) else 0
+            line = linear_in(call.args[place], self.variable)
             if line is not None:
                 anchors.append((call, sp.expand(line[1] / line[0])))
         return anchors

@@ -71,7 +71,7 @@ def in_factors(expression: sp.Expr, domain: Domain) -> sp.Expr:
     for power in sp.Mul.make_args(expression):
         base, exponent = power.as_base_exp()
         sign, parts = sp.S.One, []
-        for factor in sp.Mul.make_args(factored(base)) if base.is_Add else [base]:
+        for factor in sp.Mul.make_args(factored(base)) if base.is_Add or base.is_Mul else [base]:
             inner, count = factor.as_base_exp()
             if count.is_Integer and domain.negative(inner):
                 sign, inner = sign * (-1) ** count, -inner
@@ -100,14 +100,23 @@ def _merge_powers(product: sp.Expr, domain: Domain) -> sp.Expr:
     exponents: dict[sp.Expr, sp.Expr] = {}
     others = []
 
+    def is_real(base: sp.Expr, exponent: sp.Expr) -> bool:
+        return domain.positive(base) or (exponent == sp.S.Half and domain.nonnegative(base))
+
     def absorb(factor: sp.Expr, outer: sp.Expr) -> None:
         base, exponent = factor.as_base_exp()
         exponent = exponent * outer
-        if factor.is_Rational and outer == 1:
+        if base == 0 and domain.positive(exponent):
+            others.append(base)
+        elif factor.is_Rational and outer == 1:
             others.append(factor)
-        elif (base.is_Pow or isinstance(base, sp.exp)) and domain.positive(base.as_base_exp()[0]):
+        elif (base.is_Pow or isinstance(base, sp.exp)) and is_real(base.as_base_exp()[0], exponent):
             absorb(base, exponent)
-        elif base.is_Mul and _comes_apart(base, exponent) and all(map(domain.positive, base.args)):
+        elif (
+            base.is_Mul
+            and _comes_apart(base, exponent)
+            and all(is_real(p, exponent) for p in base.args)
+        ):
             for part in base.args:
                 absorb(part, exponent)
         elif domain.nonnegative(base):

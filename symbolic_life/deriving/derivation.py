@@ -15,6 +15,7 @@ from ..model.basis import Basis
 from ..model.conventions import natural_domain
 from ..model.quantities import Quantity
 from ..printing.plain import plain
+from ..printing.written import Written
 from ..proving.checker import check_step
 from ..proving.steps import STATUSES, Context, Rewrite, Rule, Step, Words
 
@@ -60,6 +61,10 @@ class Derivation(Displayed):
         self.spellings = dict(spellings or {})
         self.steps: tuple[Step, ...] = ()
         self.special_cases: tuple[SpecialCase, ...] = ()
+        self.lemmas: tuple[Derivation, ...] = ()
+        """The derivations of the identities that its steps cite, where they were asked for."""
+        self.written: dict[int, Written] = {}
+        """The lines that are shown as their author wrote them. The start is line 0."""
 
     def by(self, rule: Rule, because: Words | str | None = None) -> "Derivation":
         """Apply a rule. `because` gives the step a reason in the author's own words."""
@@ -94,6 +99,7 @@ class Derivation(Displayed):
                 conditions,
                 dict(rewrite.names),
                 rewrite.premise,
+                rewrite.lemmas,
             ),
         )
         names = {**self.names, **rewrite.names}
@@ -112,14 +118,32 @@ class Derivation(Displayed):
         narrower.context = Context(self.basis, self.domain.given(*conditions), self.names)
         return narrower
 
+    def given_whole(self, symbols: Iterable[sp.Symbol]) -> "Derivation":
+        """The same derivation with these symbols as integers, unless they are declared real."""
+        narrower, whole = copy(self), set(symbols) - self.domain.reals
+        narrower.context = Context(self.basis, self.domain.given(integers=whole), self.names)
+        return narrower
+
+    def condensed(self) -> "Derivation":
+        """With each run of steps by definition as one step."""
+        shorter, steps = copy(self), list(self.steps[:1])
+        for step in self.steps[1:]:
+            before = steps[-1]
+            is_run = step.rule == before.rule == "definition" and step.reason == before.reason
+            if is_run and step.status == before.status and not before.conditions:
+                steps.pop()
+            steps.append(step)
+        shorter.steps = tuple(steps)
+        return shorter
+
     def titled(self, title: str) -> "Derivation":
         renamed = copy(self)
         renamed.title = title
         return renamed
 
     def with_case(self, condition: sp.Eq, derivation: "Derivation") -> "Derivation":
-        """Add the derivation of the start at `symbol = value`, which the main one excludes."""
-        expected = self.start.subs(condition.lhs, condition.rhs)
+        """Add the derivation at `symbol = value`, or on conditions, that the main one excludes."""
+        expected = self.start.subs(*condition.args) if condition.is_Equality else self.start
         if derivation.start not in (expected, self.start) or (
             derivation.start != expected and derivation.basis == self.basis
         ):
@@ -132,6 +156,12 @@ class Derivation(Displayed):
     def last(self) -> Any:
         """The last line as it is shown, with its names."""
         return self.steps[-1].expression if self.steps else self.start
+
+    @property
+    def lines(self) -> list[Any]:
+        """The start and the result of each step, as they are to be printed."""
+        own = [self.start, *(step.expression for step in self.steps)]
+        return [self.written.get(number, line) for number, line in enumerate(own)]
 
     @property
     def result(self) -> Any:
@@ -157,6 +187,7 @@ class Derivation(Displayed):
         """That of the weakest step."""
         statuses = [step.status for step in self.steps]
         statuses += [case.derivation.status for case in self.special_cases]
+        statuses += [lemma.status for lemma in self.lemmas]
         return max(statuses, key=STATUSES.index, default="proved")
 
     @property
@@ -178,11 +209,11 @@ class Derivation(Displayed):
         return str(shown("fragment", self))
 
     def __str__(self) -> str:
-        lines = [plain(self.start)]
-        lines += [
-            f"  {s.relation} {plain(s.expression)}    [{s.reason}; {s.status}]" for s in self.steps
-        ]
-        return "\n".join(lines)
+        first, *others = map(plain, self.lines)
+        steps = zip(self.steps, others, strict=True)
+        return "\n".join(
+            [first, *(f"  {s.relation} {line}    [{s.reason}; {s.status}]" for s, line in steps)]
+        )
 
     def __repr__(self) -> str:
         return (

@@ -500,6 +500,8 @@ class Tail:
         parts = _along_diagonals(body, self.variable, inner, lower)
         if parts is None or not (upper is sp.oo or self._value(upper - lower) >= 0):
             return None
+        if parts[0] == 1:
+            return self.of(parts[2] * total.func(parts[1], (inner, lower, upper)))
         (joint, own, outside), later = parts, Tail(inner, self._value(lower), self.frame)
         if not (self._has_values(joint) and self._has_values(outside) and later._has_values(own)):
             return None
@@ -547,4 +549,4 @@ def _along_diagonals(
     first = replace_free(joint, {inner: lower})
     moved = replace_free(first, {variable: variable + inner - lower})
     is_alike = moved == joint or (not joint.has(*TOTALS) and moved.expand() == joint.expand())
-    return (first, own, outside) if is_alike and joint != 1 else None
+    return (first, own, outside) if is_alike else None

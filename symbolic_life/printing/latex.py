@@ -27,7 +27,17 @@ RELATIONS = {
     "⟺": r"\iff",
     "⟹": r"\implies",
 }
-_USUAL_SPELLINGS = {"mu": r"\mu_{#1}", "l": "l_{#1}"}
+_USUAL_SPELLINGS = {
+    "mu": r"\mu_{#1}",
+    "l": "l_{#1}",
+    "certain_immediate": r"a_{\overline{#1}|}",
+    "certain_due": r"\ddot{a}_{\overline{#1}|}",
+    "certain_continuous": r"\bar{a}_{\overline{#1}|}",
+    "nominal_interest": "i^{(#1)}",
+    "nominal_discount": "d^{(#1)}",
+    "udd_alpha": r"\alpha(#1)",
+    "udd_beta": r"\beta(#1)",
+}
 _SPECIAL_FUNCTIONS = {
     "gamma": r"\Gamma",
     "uppergamma": r"\Gamma",

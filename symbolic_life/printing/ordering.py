@@ -14,7 +14,7 @@ from .lettering import GREEK
 OPERATORS = (sp.Sum, sp.Integral, sp.Product, sp.Derivative, limit)
 """What acts on everything to its right, and so comes last in a product."""
 
-_AGES, _COUNTERS = "ωxyab", "ntsujkmphN"
+_AGES, _COUNTERS = "ωxyab", "nkutsjmphN"
 _VARIABLES = "nmjkpruszytx"
 
 

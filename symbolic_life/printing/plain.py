@@ -8,6 +8,7 @@ from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
 from ..algebra.functions import fresh_symbol, peel
+from .ordering import ordered_terms as in_order
 
 _MOST_DECIMALS = 120
 _MOST_LEADING_ZEROS = 12
@@ -43,7 +44,7 @@ def leading_sign_first(terms: list[sp.Expr]) -> list[sp.Expr]:
     """Open with a positive term, and write 1 + i where SymPy has i + 1."""
     constants = [term for term in terms if term.is_Number]
     rest = [term for term in terms if not term.is_Number]
-    if constants == [1] and not all(term.is_Symbol and term.name in "xytnmjkp" for term in rest):
+    if constants == [1] and not all(term.is_Symbol and term.name in "xytnmjkpsur" for term in rest):
         terms = constants + rest
     first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
     return [first, *(term for term in terms if term is not first)]
@@ -52,6 +53,12 @@ def leading_sign_first(terms: list[sp.Expr]) -> list[sp.Expr]:
 def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
     """The terms in the order of print. SymPy's own ordering evaluates each constant integral."""
     constant = (part for part in total.atoms(sp.Sum, sp.Integral, sp.Product) if part.is_number)
+    letters = [term.as_coeff_Mul()[1] for term in total.args if not term.is_Number]
+    if any(term.is_Symbol and term.name in ("x", "y", "omega") for term in letters) and all(
+        term.is_Symbol or term.is_Mul and all(f.as_base_exp()[0].is_Atom for f in term.args)
+        for term in letters
+    ):
+        return in_order(total.args)  # an age comes before a time
     is_costly = next(constant, None) is not None
     return leading_sign_first(list(total.args) if is_costly else total.as_ordered_terms())
 

@@ -129,3 +129,4 @@ class Step:
     conditions: tuple[sp.Rel, ...] = ()
     names: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
     premise: Words | None = None
+    lemmas: tuple[Any, ...] = field(default=(), compare=False, repr=False)

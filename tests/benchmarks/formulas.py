@@ -56,8 +56,11 @@ POINT = {"x": 47, "y": 52, "z": 61, "n": 7, "t": 3, "m": 4, "u": 2, "k": 5, "h":
 POINT |= {"i": "0.06", "A": "0.003", "B": "0.0002", "c": "1.11", "mu": "0.07", "omega": 90}
 
 
-def identities():
-    for line in Path(__file__).with_name("identities.txt").read_text(encoding="utf-8").splitlines():
+IDENTITIES = Path(__file__).with_name("identities.txt")
+
+
+def identities(path=IDENTITIES):
+    for line in path.read_text(encoding="utf-8").splitlines():
         if not line.startswith("#"):
             text, *options = line.split(" @ ")
             yield text, read_basis(dict(option.split("=", 1) for option in options))

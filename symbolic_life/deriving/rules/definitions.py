@@ -84,9 +84,10 @@ class _ApplyLaw:
             if not _is_primitive(bound):
                 meaning = bound.definition(context.setting(expression))
                 return rewrite_parts(meaning, domain, applied)
-            if not isinstance(bound.status.mortality, Law):
+            own = bound.status.mortality.parts
+            if not all(isinstance(law, Law) for law in own):
                 return None
-            laws[bound.status.mortality] = None
+            laws.update(dict.fromkeys(own))
             return under_own_mortality(bound)
 
         result = rewrite_parts(expression, context.domain, applied)

@@ -5,10 +5,12 @@ from typing import Any
 
 import sympy as sp
 
+from ...algebra.derivatives import slope
 from ...algebra.domain import Domain
-from ...algebra.functions import depends, replace_free
-from ...algebra.tidy import simplest
+from ...algebra.functions import depends, peel, replace_free
+from ...algebra.tidy import simplest, tidy
 from ...model import quantities as q
+from ...model.interest import delta, i, in_terms_of_rate, v
 from ...model.quantities import Benefit, Payments, Quantity, Setting, named
 from ...model.statuses import age_of, is_in_selection, lives
 from ...proving.steps import Context, Rewrite, Words
@@ -27,9 +29,9 @@ def _chain_rule(expression: sp.Expr, variable: sp.Symbol, setting: Setting) -> s
     stand_ins = {quantity: sp.Dummy() for quantity in quantities}
     hidden = expression.xreplace(stand_ins)
     slopes = [_slope(one, variable, setting) for one in quantities]
-    if None in slopes or hidden.has(sp.Sum, sp.Integral, sp.Product):
+    if None in slopes or hidden.has(sp.Sum, sp.Integral, sp.Product, sp.Derivative):
         return None
-    parts = (hidden.diff(s) * slope for s, slope in zip(stand_ins.values(), slopes, strict=True))
+    parts = (hidden.diff(s) * own for s, own in zip(stand_ins.values(), slopes, strict=True))
     return (hidden.diff(variable) + sp.Add(*parts)).xreplace({s: o for o, s in stand_ins.items()})
 
 
@@ -43,6 +45,9 @@ def _slope(quantity: Quantity, variable: sp.Symbol, setting: Setting) -> sp.Expr
     fixed = (a for name, a in quantity.arguments.items() if name not in ("n", "t"))
     if others or any(depends(argument, variable) for argument in fixed):
         return None
+
+    if isinstance(quantity, q.survivors):
+        return -ageing * quantity * q.force(quantity.status)
 
     def valued(stream: Payments) -> sp.Expr:
         if isinstance(quantity, Benefit):
@@ -75,11 +80,11 @@ class _DifferentiateInTime:
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
         def derived(part: Any, domain: Domain) -> sp.Expr | None:
             if isinstance(part, sp.Subs):
-                slope = derived(part.expr, domain)
+                inner = derived(part.expr, domain)
                 place = dict(zip(part.variables, part.point, strict=True))
-                if slope is None:
+                if inner is None:
                     return None
-                return rewrite_parts(replace_free(slope, place), domain, _over_no_time)
+                return rewrite_parts(replace_free(inner, place), domain, _over_no_time)
             if not isinstance(part, sp.Derivative) or part.derivative_count != 1:
                 return None
             (variable,) = part.variables
@@ -91,8 +96,81 @@ class _DifferentiateInTime:
         if result == expression:
             return None
         result = on_sides(result, lambda side: simplest(side, context.domain))
-        reason = Words("a value grows by interest and mortality, and falls by what is paid")
+        reason = Words("the force is the rate at which survival falls")
+        if expression.has(Benefit):
+            reason = Words("a value grows by interest and mortality, and falls by what is paid")
         return Rewrite(result, reason)
 
 
 differentiate_in_time = _DifferentiateInTime()
+
+
+@dataclass(frozen=True)
+class _DifferentiateByInterest:
+    """Term by term, since only the discount moves with the rate."""
+
+    name = "differentiate"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        def derived(part: Any, domain: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.Derivative) or set(part.variables) != {i}:
+                return None
+            body = part.expr.xreplace(in_terms_of_rate(i))
+            if any(depends(quantity, i) for quantity in body.atoms(Quantity)):
+                return None
+            for _ in range(part.derivative_count):
+                body = slope(body, i)
+            body = body.xreplace({sp.log(1 + i): delta}).xreplace({1 + i: 1 / v})
+            return tidy(body, domain)
+
+        result = rewrite_parts(expression, context.domain, derived)
+        return Rewrite(result, Words("differentiating each discount factor"))
+
+
+differentiate_by_interest = _DifferentiateByInterest()
+
+
+@dataclass(frozen=True)
+class _DifferentiateTotals:
+    """Leibniz's rule: under the sign of a sum or an integral, and at a limit that moves."""
+
+    name = "differentiate"
+
+    def apply(self, expression: Any, context: Context) -> Rewrite | None:
+        reasons = set()
+
+        def of(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr:
+            factor, total = term.as_independent(variable, as_Add=False)
+            if not isinstance(total, sp.Sum | sp.Integral):
+                found = _chain_rule(term, variable, context.setting(expression, domain))
+                return sp.nan if found is None else found
+            body, t, lower, upper = peel(total)
+            inside = of(body, variable, domain.inside(total))
+            value = total.func(simplest(inside), (t, lower, upper)) if inside != 0 else sp.S.Zero
+            for side, end in ((1, upper), (-1, lower)):
+                if depends(end, variable):
+                    is_whole = isinstance(total, sp.Sum)
+                    value += (
+                        sp.nan
+                        if is_whole
+                        else side * end.diff(variable) * replace_free(body, {t: end})
+                    )
+            reasons.add(
+                "differentiating term by term"
+                if inside != 0
+                else "the fundamental theorem of calculus"
+            )
+            return factor * value
+
+        def derived(part: Any, domain: Domain) -> sp.Expr | None:
+            if not isinstance(part, sp.Derivative) or part.derivative_count != 1:
+                return None
+            (variable,) = part.variables
+            value = sp.Add(*(of(term, variable, domain) for term in sp.Add.make_args(part.expr)))
+            return None if value.has(sp.nan) or variable in context.basis.symbols else value
+
+        result = rewrite_parts(expression, context.domain, derived)
+        return Rewrite(result, Words(min(reasons))) if reasons else None
+
+
+differentiate_totals = _DifferentiateTotals()

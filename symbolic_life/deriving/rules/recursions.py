@@ -28,7 +28,7 @@ def _parted(part: Any, years: sp.Expr, setting: Setting) -> tuple[sp.Expr, sp.Ex
     return parted(streams, years, lambda some: named(some, setting, first=[type(part)]))
 
 
-def _a_year_later(part: Any, setting: Setting) -> sp.Expr | None:
+def a_year_later(part: Any, setting: Setting) -> sp.Expr | None:
     """The quantity by its own value a year on; None unless a whole year of its term is left."""
     if not isinstance(part, q.reserve):
         parts = _parted(part, sp.S.One, setting)
@@ -59,7 +59,7 @@ class one_year_on:
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
         def later(part: Any, domain: Domain) -> sp.Expr | None:
             is_wanted = not self.quantities or part in self.quantities
-            return _a_year_later(part, context.setting(expression, domain)) if is_wanted else None
+            return a_year_later(part, context.setting(expression, domain)) if is_wanted else None
 
         result = rewrite_parts(expression, context.domain, later)
         return None if result == expression else Rewrite(result, Words("the first year apart"))
@@ -115,7 +115,7 @@ def _stream_by_annuity(stream: Payments, domain: Domain) -> sp.Expr | None:
     return stream.amount * (1 - rate_of_discount(rate, m) * annuity - on_survival)
 
 
-def _by_annuities(part: Any, domain: Domain) -> sp.Expr | None:
+def by_annuities(part: Any, domain: Domain) -> sp.Expr | None:
     if isinstance(part, Benefit) and "i" in part.signature:
         values = [_stream_by_annuity(stream, domain) for stream in part.payments()]
         return None if None in values else sp.Add(*values)
@@ -140,7 +140,7 @@ class _ThroughAnnuities:
     name = "through_annuities"
 
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
-        result = rewrite_parts(expression, context.domain, _by_annuities)
+        result = rewrite_parts(expression, context.domain, by_annuities)
         reason = Words("in terms of annuities")
         return None if result == expression else Rewrite(result, reason)
 

@@ -10,18 +10,27 @@ import sympy as sp
 from ...algebra.domain import Domain
 from ...errors import InputError
 from ...model import quantities as q
-from ...model.interest import rate_of_discount
+from ...model.conventions import ages_in
+from ...model.interest import i, rate_of_discount
+from ...model.limits import limit
 from ...model.quantities import Benefit, Payments, Quantity, named, parted
 from ...printing.plain import plain
 from ...proving.steps import Context, Rewrite, Words
 from ..derivation import Derivation
 from ..rules.definitions import by_force, define, definition
-from ..rules.rearranging import cancelled, transform
+from ..rules.fractional import between_ages, year_by_year
+from ..rules.moments import linearity, without_interest
+from ..rules.pieces import take_limit
+from ..rules.rates import differentiate_by_interest, differentiate_in_time
+from ..rules.rearranging import cancelled, constants_outside, term_by_term, transform
+from ..rules.recursions import through_annuities
 from ..rules.walking import new_conditions, rewrite_parts
 from .budget import attempt
 from .parts import integrate_by_parts, sum_by_parts
 from .planning import Definitions, defined, in_basic_quantities
 from .recognising import after_one_year, in_columns, recognise
+from .textbook import as_in_a_textbook
+from .years import within_each_year
 
 
 def _if_shorter(expression: sp.Expr, domain: Domain) -> sp.Expr:
@@ -133,9 +142,48 @@ def _in_columns(derivation: Derivation) -> Derivation:
     return derivation if columns is summed else attempt(columns, _cancel)
 
 
+def _by_calculus(derivation: Derivation) -> Derivation:
+    if derivation.start.has(limit):
+        return attempt(derivation, take_limit, recognise())
+    if not derivation.start.has(sp.Derivative):
+        return derivation
+    basic = attempt(derivation, differentiate_in_time)
+    basic = (
+        attempt(in_basic_quantities(basic), differentiate_in_time) if basic is derivation else basic
+    )
+    if basic.last.has(sp.Derivative):
+        basic = attempt(
+            defined(basic), differentiate_by_interest, constants_outside, recognise(), _cancel
+        )
+    return derivation if basic.last.has(sp.Derivative) else basic
+
+
+def _by_fractional_ages(derivation: Derivation) -> Derivation:
+    """Values between whole ages by those at whole ages, on the basis' assumption."""
+    if not derivation.basis.mortality.fractional:
+        return derivation
+    whole = derivation.given_whole(ages_in(derivation.start))
+    summed = attempt(defined(whole), year_by_year)
+    placed = attempt(summed, between_ages)
+    if placed is summed:
+        return derivation
+    yearly = attempt(placed, within_each_year, recognise())
+    if len({b.only.event for b in yearly.last.atoms(Benefit) if b.only}) > 1:
+        yearly = attempt(yearly, through_annuities if derivation.start.has(i) else without_interest)
+    return attempt(yearly, as_in_a_textbook)
+
+
+def _of_lifetimes(derivation: Derivation) -> Derivation:
+    if not derivation.start.has(q.OfLifetimes):
+        return derivation
+    linear = attempt(derivation, linearity, Definitions(only_compound=True), linearity)
+    return attempt(defined(linear), term_by_term, recognise(), without_interest, _cancel)
+
+
 def general_identity(derivation: Derivation) -> Derivation:
-    """The first that applies: in annuities, by recursion, by the force, or just by definition."""
-    for plan in (_in_annuities, _recursion, lambda start: attempt(start, definition, by_force)):
+    """The first plan that applies; the last are in annuities, by recursion and by the force."""
+    plans = (_by_calculus, _by_fractional_ages, _of_lifetimes, _in_annuities, _recursion)
+    for plan in (*plans, lambda start: attempt(start, definition, by_force)):
         if (longer := plan(derivation)) is not derivation:
             return longer
     return derivation

@@ -1,6 +1,7 @@
 """`derive`: a checked derivation of any expression under any basis."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
@@ -17,6 +18,8 @@ from ...model.mortality.base import Mortality
 from ...model.mortality.law import Law
 from ...printing.plain import plain
 from ..derivation import Derivation
+from ..rules.pieces import by_cases
+from .budget import attempt
 from .conditions import where_finite
 from .generality import (
     OwnSymbols,
@@ -29,6 +32,7 @@ from .identities import IDENTITIES, general_identity
 from .planning import as_far_as_survival, mortalities_of, to_closed_form
 from .reading import bundled_or_read
 from .series import SERIES
+from .textbook import elementary_functions
 
 METHODS = (*IDENTITIES, *SERIES)
 Plan = Callable[[Derivation], Derivation]
@@ -44,16 +48,7 @@ def derive(
     method: str | None = None,
     terms: int | None = None,
 ) -> Derivation:
-    """Derive a quantity, or any expression in quantities, step by step.
-
-    Under a law the derivation ends in a closed form, or else in the simplest sum or integral
-    found. With no law it ends in an identity that holds for all mortality. `expression` may be
-    text, or the name of a bundled derivation such as "simon.equivalent_age".
-
-    `method` asks for a form: "annuities", "insurances", "premiums", "commutation", "recursion"
-    or "retrospective"; or for an approximation of so many `terms`: "woolhouse", "lidstone" or
-    "lindelof".
-    """
+    """The derivation of an expression, of its text, or of that name among the bundled ones."""
     basis = basis if isinstance(basis, Basis) else Basis(basis)
     if isinstance(expression, str):
         expression = bundled_or_read(expression, basis, method or terms)
@@ -75,7 +70,7 @@ def derive(
         derivation = in_one_interest_letter(derivation, delta)
     elif own.is_own(i):
         derivation = in_one_interest_letter(derivation, i)
-    return own.restored(derivation)
+    return own.restored(derivation.condensed())
 
 
 def _require_meaning(start: sp.Expr, basis: Basis) -> None:
@@ -124,15 +119,30 @@ def _derived(start: sp.Expr, basis: Basis, plan: Plan) -> Derivation:
             specific = with_values(plan(where_finite(Derivation(lettered, general))), times, basis)
         except SymbolicLifeError:
             continue
-        if specific is not None:
+        if specific is None:
+            continue
+        if plan is not to_closed_form:
             return specific
+        # A whole exponent, or a known age, may give a closed form that a letter does not.
+        is_special = any(value.is_Integer and abs(value) < 6 for value in basis.values.values())
+        is_special &= specific.result.has(sp.Integral) and general.mortality != basis.mortality
+        if is_special or specific.result.has(sp.Piecewise):
+            own = plan(where_finite(Derivation(start, basis)))
+            specific = own if own.closed_form else specific
+        return attempt(specific, elementary_functions)
     return plan(where_finite(Derivation(start, basis)))
 
 
 def _with_cases(derivation: Derivation, plan: Plan) -> Derivation:
-    """Add a derivation for each point that a division left out."""
+    """Add a derivation for each point that a division left out, and for each other case."""
     start, basis = derivation.start, derivation.basis
     allowed = Derivation(start, basis).context.domain
+    chosen = [c for step in derivation.steps if step.rule == by_cases.name for c in step.conditions]
+    for k, condition in enumerate(chosen):
+        other = (*chosen[:k], ~condition)
+        with suppress(SymbolicLifeError):
+            case = _with_cases(_derived(start, basis.given(Domain(other)), plan), plan)
+            derivation = derivation.with_case(sp.And(*other), case)
     left_out = (c for c in derivation.domain.conditions if c.rel_op == "!=")
     points = (_point(c.lhs - c.rhs) for c in left_out if not allowed.implies(c))
     for symbol, value in list(dict.fromkeys(filter(None, points)))[:_MOST_CASES]:

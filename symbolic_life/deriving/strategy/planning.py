@@ -13,12 +13,13 @@ from ...algebra.shapes import is_natural, shape_of, summands
 from ...model.basis import Basis
 from ...model.mortality.base import Mortality
 from ...model.mortality.law import Law
-from ...model.quantities import Quantity, equivalent_age, force, survival, survivors
+from ...model.quantities import OfLifetimes, Quantity, equivalent_age, force, survival, survivors
 from ...model.statuses import life, lives
 from ...proving.steps import Context, Rewrite
 from ..derivation import Derivation
 from ..rules.definitions import apply_law, define
 from ..rules.integrals import integrate
+from ..rules.pieces import by_cases, take_limit
 from ..rules.rearranging import cancelled, differentiate, transform
 from ..rules.sums import geometric_sum
 from .budget import attempt
@@ -27,6 +28,7 @@ from .limiting_age import name_remaining_time, until_the_end
 from .lives import equal_forces, inclusion_exclusion, uniform_seniority
 from .parts import integrate_by_parts, sum_by_parts
 from .standard_forms import name_constants, separate, substitute_standard
+from .textbook import as_in_a_textbook, elementary_functions
 
 _DEEPEST_DEFINITION = 4
 _DEEPEST_NESTING = 3
@@ -36,7 +38,8 @@ _PRIMITIVE = (survival, force, survivors, equivalent_age)
 def mortalities_of(expression: sp.Basic, basis: Basis) -> set[Mortality]:
     statuses = (status for quantity in expression.atoms(Quantity) for status in quantity.statuses)
     singles = (one for status in statuses for one in lives(status))
-    return {one.mortality if isinstance(one, life) else basis.mortality for one in singles}
+    own = (one.mortality if isinstance(one, life) else basis.mortality for one in singles)
+    return {part for mortality in own for part in mortality.parts}
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,8 @@ class Definitions:
     def apply(self, expression: Any, context: Context) -> Rewrite | None:
         def is_compound(quantity: Quantity) -> bool:
             meaning = define((type(quantity),)).apply(quantity, context)
+            if meaning is not None and isinstance(quantity, OfLifetimes):
+                return not meaning.expression.has(sp.Sum, sp.Integral)
             return meaning is not None and not isinstance(
                 meaning.expression.as_independent(sp.Sum, sp.Integral, as_Add=False)[1],
                 sp.Sum | sp.Integral,
@@ -125,7 +130,7 @@ cancel_poles = transform(_without_poles, "multiplying the forces by survival", "
 
 def with_law(derivation: Derivation) -> Derivation:
     """The sums and integrals with the law's own survival in them."""
-    derivation = defined(derivation)
+    derivation = defined(attempt(derivation, take_limit))
     laws = [m for m in mortalities_of(derivation.start, derivation.basis) if isinstance(m, Law)]
     if any(law.limiting_age is not sp.oo for law in laws):
         derivation = attempt(derivation, sum_by_parts)
@@ -152,11 +157,11 @@ def as_far_as_survival(derivation: Derivation) -> Derivation:
 
 
 def to_closed_form(derivation: Derivation) -> Derivation:
-    derivation = attempt(with_law(derivation), until_the_end, cancel_poles)
+    derivation = attempt(with_law(derivation), by_cases, until_the_end, cancel_poles)
     derivation = attempt(derivation, name_remaining_time(derivation.start), geometric_sum)
     for _ in range(_DEEPEST_NESTING):
         before = derivation
         derivation = attempt(derivation, separate, name_constants, substitute_standard, integrate)
         if derivation is before or not derivation.last.has(sp.Integral):
             break
-    return attempt(derivation, collect_if_shorter)
+    return attempt(derivation, elementary_functions, collect_if_shorter, as_in_a_textbook)

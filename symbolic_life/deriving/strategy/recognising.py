@@ -43,6 +43,8 @@ def streams_of(total: Any, setting: Setting) -> list[Payments]:
         for event, in_advance, wait in shapes
         if setting.domain.nonnegative(time - wait)
     ]
+    if rate + 1 == (1 + i) ** 2 and body.as_independent(Quantity, as_Add=False)[0].is_Pow:
+        levels = [replace(s, rate=i, moment=2) if s.event == "failure" else s for s in levels]
     streams = (_with_amount(level, total, setting) for level in levels)
     return sorted(filter(None, streams), key=lambda stream: stream.defer != 0)
 
@@ -135,13 +137,13 @@ class _InColumns:
             if not isinstance(part, sp.Sum):
                 return None
             streams = streams_of(part, context.setting(expression, domain))
-            return next(filter(None, map(_in_columns, streams)), part)
+            return next(filter(None, map(by_columns, streams)), part)
 
         result = tidy(rewrite_parts(expression, context.domain, columns), context.domain)
         return Rewrite(result, Words("multiplying above and below by the discounted survivors"))
 
 
-def _in_columns(stream: Payments) -> sp.Expr | None:
+def by_columns(stream: Payments) -> sp.Expr | None:
     step = stream.amount.diff(Payments.year)
     if stream.per_year != 1 or not stream.has_constant_rate or depends(step, Payments.year):
         return None

@@ -224,9 +224,9 @@ def _survival(law: Law) -> sp.Expr:
     if law.kind == "l":
         ratio = tidy(law.formula(AGE + _TIME) / law.formula(AGE), domain)
         is_algebraic = not any(p.as_base_exp()[1].has(AGE) for p in ratio.atoms(sp.Pow, sp.exp))
-        return (
-            in_factors(ratio, domain) if is_algebraic and law.limiting_age is not sp.oo else ratio
-        )
+        has_quotients = any(sp.denom(power.base).has(AGE) for power in ratio.atoms(sp.Pow))
+        is_apart = is_algebraic and (law.limiting_age is not sp.oo or has_quotients)
+        return in_factors(ratio, domain) if is_apart else ratio
     if not law.formula(AGE).xreplace({sp.floor(AGE): _TIME}).has(AGE) and law.formula(AGE).has(AGE):
         return sp.exp(-_hazard_by_years(law))
     if _is_in_pieces(law.formula(AGE)) and (alive := _survivors_in_pieces(law)) is not None:

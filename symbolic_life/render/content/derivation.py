@@ -61,11 +61,12 @@ def _reason(step: Step, spellings: Mapping[str, str]) -> Line:
 
 
 def _steps(derivation: Derivation, spellings: Mapping[Any, str]) -> Steps:
-    lines = [
-        StepLine(s.relation, Math(s.expression, spellings), _reason(s, spellings), s.status, s.rule)
-        for s in derivation.steps
-    ]
-    return Steps(Math(derivation.start, spellings), lines)
+    first, *others = (Math(line, spellings) for line in derivation.lines)
+    steps = zip(derivation.steps, others, strict=True)
+    return Steps(
+        first,
+        [StepLine(s.relation, line, _reason(s, spellings), s.status, s.rule) for s, line in steps],
+    )
 
 
 def _lines(derivation: Derivation) -> sp.Tuple:
@@ -113,7 +114,7 @@ def _unexplained_names(derivation: Derivation) -> Iterator[Math]:
     for step in derivation.steps:
         said = str(step.reason)
         for name, meaning in step.names.items():
-            if plain(meaning) not in said:
+            if plain(meaning) not in said and step.rule != "textbook_form":
                 yield Math(equation(name, meaning), derivation.spellings)
 
 
@@ -126,6 +127,8 @@ def _argument(derivation: Derivation) -> list[Block]:
     for case in derivation.special_cases:
         blocks.append(Paragraph(["In the case ", Math(case.condition, derivation.spellings), ":"]))
         blocks += _argument(case.derivation)
+    for lemma in derivation.lemmas:
+        blocks += [Paragraph([f"The proof of {lemma.title}:"]), *_argument(lemma)]
     return blocks
 
 
@@ -140,7 +143,7 @@ def document(derivation: Derivation) -> Document:
         *body(derivation),
         Paragraph(["Status: ", Verdict(status), f" ({_MEANINGS[status]})"]),
     ]
-    if not derivation.closed_form and not isinstance(derivation.result, sp.Eq):
+    if not (derivation.closed_form or derivation.written or isinstance(derivation.result, sp.Eq)):
         left = "an integral" if derivation.result.has(sp.Integral) else "a sum"
         if derivation.result.has(sp.Integral, sp.Sum):
             blocks.append(Paragraph([f"Not a closed form: {left} remains."]))
@@ -148,12 +151,19 @@ def document(derivation: Derivation) -> Document:
 
 
 def data(derivation: Derivation) -> dict[str, Any]:
+    own = [derivation.start, *(step.expression for step in derivation.steps)]
+    # A program reads `plain` back; what was written in LaTeX is under `latex` and `written`.
+    texts = [
+        plain(line if "$" in plain(shown) else shown)
+        for line, shown in zip(own, derivation.lines, strict=True)
+    ]
     return {
         "format": 1,
         "title": derivation.title,
         "basis": derivation.basis.describe(),
         "notes": basis_notes(derivation.basis),
-        "start": plain(derivation.start),
+        "start": texts[0],
+        "written": [side.text for _, side in sorted(derivation.written.items())],
         "relation": derivation.relation,
         "result": plain(derivation.result),
         "closed_form": derivation.closed_form,
@@ -168,16 +178,19 @@ def data(derivation: Derivation) -> dict[str, Any]:
             {
                 "rule": step.rule,
                 "relation": step.relation,
-                "plain": plain(step.expression),
-                "latex": latex(step.expression, derivation.spellings),
+                "plain": text,
+                "latex": latex(line, derivation.spellings),
                 "reason": str(step.reason),
                 "status": step.status,
                 "conditions": [plain(condition) for condition in step.conditions],
                 "names": {plain(name): plain(meaning) for name, meaning in step.names.items()},
                 "premise": step.premise and str(step.premise),
             }
-            for step in derivation.steps
+            for step, text, line in zip(
+                derivation.steps, texts[1:], derivation.lines[1:], strict=True
+            )
         ],
+        "lemmas": [data(lemma) for lemma in derivation.lemmas],
     }
 
 
@@ -196,3 +209,5 @@ def _step_records(derivation: Derivation, case: str) -> Iterator[Sequence[str]]:
         yield *line, step.status, conditions, str(step.premise or ""), basis
     for special in derivation.special_cases:
         yield from _step_records(special.derivation, plain(special.condition))
+    for lemma in derivation.lemmas:
+        yield from _step_records(lemma, lemma.title)
