@@ -17,8 +17,7 @@ import symbolic_life as sl
 
 def main(path):
     times, readable, proved = [], 0, 0
-    for text, basis, assume in identities(path):
-        basis = basis.given(sl.read_domain(assume))
+    for text, basis in identities(path):
         found = sl.check(text, basis, repairs=False)
         if found.verdict != "proved":
             continue
