@@ -11,7 +11,9 @@ from .deriving.derivation import Derivation
 from .errors import EvaluationError, InputError, ReadError, RuleError, StepError, SymbolicLifeError
 from .model.basis import Basis
 from .model.interest import d, delta, discount, forward, i, v
+from .model.limits import limit
 from .model.mortality.base import Mortality, Unspecified
+from .model.mortality.decrements import DecrementTable
 from .model.mortality.law import Form, Law, NamedLaw, WrittenLaw
 from .model.mortality.laws import (
     Beard,
@@ -35,6 +37,16 @@ from .model.mortality.laws import (
 )
 from .model.mortality.life_table import LifeTable
 from .model.mortality.rating import rated
+from .model.quantities import (
+    covariance,
+    curtate_lifetime,
+    lifetime,
+    mean,
+    present_value,
+    probability,
+    quantile,
+    variance,
+)
 from .model.quantities.annuities import (
     annuity_continuous,
     annuity_due,
@@ -91,11 +103,12 @@ from .model.quantities.variances import (
     insurance_variance,
     lifetime_variance,
 )
-from .model.statuses import joint, last, life, select, ultimate
+from .model.statuses import alone, joint, last, life, select, ultimate
 from .printing.latex import latex
 from .printing.plain import plain
 from .proving.steps import Context, Rewrite, Rule, Step, Words
 from .reading.formulas.expressions import read, read_domain, read_law
+from .reading.life_tables.decrements import read_decrement_table
 from .reading.life_tables.reader import read_life_table
 from .render.documents import report, save
 from .render.plots import Curve, Plot
@@ -119,16 +132,17 @@ from .valuation.values import exact_value, value, value_grid
 # fmt: off
 __all__ = [
     "Audit", "Basis", "Beard", "Benefit", "Check", "Comparison", "ConstantForce", "Context",
-    "ContinuousPolicy", "Curve", "DeMoivre", "Derivation", "Domain", "EvaluationError", "Finding",
-    "Form", "GammaGompertz", "Gompertz", "HeligmanPollard", "InputError", "IrregularEntry",
-    "Kannisto", "Lambert", "Law", "Lexis", "LifeTable", "LinearForce", "Makeham", "MakehamSecond",
-    "Mortality", "NamedLaw", "Notation", "OldestAge", "Oppermann", "Payments", "Perks", "Plot",
-    "Quantity", "Quiquet", "ReadError", "Rewrite", "Rule", "RuleError", "Siler", "StablePopulation",
-    "Step", "StepError", "SymbolicLifeError", "Thiele", "Unspecified", "ValueGrid", "Weibull",
-    "Words", "WrittenLaw", "ageing_relation", "annuity_continuous", "annuity_continuous_variance",
-    "annuity_due", "annuity_due_variance", "annuity_immediate", "audit", "check", "commutation_C",
-    "commutation_D", "commutation_M", "commutation_N", "commutation_R", "commutation_S", "compare",
-    "curtate_expectation", "curtate_lifetime_variance", "d", "death", "deaths",
+    "ContinuousPolicy", "Curve", "DeMoivre", "DecrementTable", "Derivation", "Domain",
+    "EvaluationError", "Finding", "Form", "GammaGompertz", "Gompertz", "HeligmanPollard",
+    "InputError", "IrregularEntry", "Kannisto", "Lambert", "Law", "Lexis", "LifeTable",
+    "LinearForce", "Makeham", "MakehamSecond", "Mortality", "NamedLaw", "Notation", "OldestAge",
+    "Oppermann", "Payments", "Perks", "Plot", "Quantity", "Quiquet", "ReadError", "Rewrite", "Rule",
+    "RuleError", "Siler", "StablePopulation", "Step", "StepError", "SymbolicLifeError", "Thiele",
+    "Unspecified", "ValueGrid", "Weibull", "Words", "WrittenLaw", "ageing_relation", "alone",
+    "annuity_continuous", "annuity_continuous_variance", "annuity_due", "annuity_due_variance",
+    "annuity_immediate", "audit", "check", "commutation_C", "commutation_D", "commutation_M",
+    "commutation_N", "commutation_R", "commutation_S", "compare", "covariance",
+    "curtate_expectation", "curtate_lifetime", "curtate_lifetime_variance", "d", "death", "deaths",
     "decreasing_insurance", "delta", "derive", "dies_first", "discount", "endowment",
     "endowment_continuous", "endowment_variance", "equivalent_age", "equivalent_force",
     "equivalent_law", "equivalent_range", "equivalent_survival", "equivalent_table", "exact_value",
@@ -137,11 +151,12 @@ __all__ = [
     "increasing_annuity_due", "increasing_annuity_immediate", "increasing_insurance",
     "increasing_insurance_continuous", "insurance", "insurance_continuous",
     "insurance_continuous_variance", "insurance_variance", "irregular_entries", "irregularity",
-    "joint", "last", "latex", "life", "life_table_from_deaths", "lifetime_variance", "limiting_age",
-    "median_life", "oldest_below", "oldest_deviation", "oldest_mean", "order", "order_of_deaths",
-    "plain", "premium", "pure_endowment", "rated", "read", "read_domain", "read_law",
-    "read_life_table", "report", "reserve", "root", "rules", "save", "scaling_relation",
+    "joint", "last", "latex", "life", "life_table_from_deaths", "lifetime", "lifetime_variance",
+    "limit", "limiting_age", "mean", "median_life", "oldest_below", "oldest_deviation",
+    "oldest_mean", "order", "order_of_deaths", "plain", "premium", "present_value", "probability",
+    "pure_endowment", "quantile", "rated", "read", "read_decrement_table", "read_domain",
+    "read_law", "read_life_table", "report", "reserve", "root", "rules", "save", "scaling_relation",
     "second_death_insurance", "select", "sensitivity", "stable_deaths", "stable_share",
-    "stable_size", "survival", "survivors", "ultimate", "v", "value", "value_grid",
+    "stable_size", "survival", "survivors", "ultimate", "v", "value", "value_grid", "variance",
 ]
 # fmt: on

@@ -1,16 +1,18 @@
 """`derive`, for an expression or for a relation that is to be shown."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
 
 from ..algebra.domain import Domain
+from ..algebra.numbers import exact
 from ..algebra.precision import exclusive
 from ..deriving.derivation import Derivation
 from ..deriving.showing.chains import show
 from ..deriving.strategy import methods
+from ..deriving.strategy.from_givens import from_givens
 from ..errors import InputError, StepError
 from ..model.basis import Basis
 from ..model.conventions import natural_domain
@@ -45,6 +47,7 @@ def derive(
     terms: int | None = None,
     full: bool = False,
     define: Mapping[str, str] | None = None,
+    given: str | Iterable[Any] = (),
 ) -> Derivation:
     """Derive a quantity, or show that a relation holds, step by step.
 
@@ -54,7 +57,8 @@ def derive(
 
     A text such as "A_x = 1 - d ä_x" gives a chain from its left side to its right; with `full`,
     each identity that the chain cites is shown too. One that fails raises StepError. `define` gives
-    an author's notation, as for `check`.
+    an author's notation, as for `check`. `given` lists known values, as equations: the derivation
+    is then the worked solution.
 
     `method` asks for a form: "annuities", "insurances", "premiums", "commutation", "recursion"
     or "retrospective"; or for an approximation of so many `terms`: "woolhouse", "lidstone" or
@@ -64,6 +68,17 @@ def derive(
     scope = Scope().under(basis)
     for key, meaning in (define or {}).items():
         scope = expressions.define(scope, key, meaning)
+    if givens := expressions.read_givens(given, scope):
+        if method is not None or (isinstance(expression, str) and _is_relation(expression)):
+            raise InputError(
+                "with givens, derive takes an expression and no method; check takes a formula"
+            )
+        start = (
+            expressions.read(expression, scope)
+            if isinstance(expression, str)
+            else exact(expression)
+        )
+        return from_givens(start, givens, basis, full)
     if isinstance(expression, sp.Rel):
         expression = plain(expression)
     if isinstance(expression, str) and _is_relation(expression):

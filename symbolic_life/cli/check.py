@@ -10,10 +10,8 @@ from . import options as o
 def check(
     formula: Annotated[str, typer.Argument(help="'LHS = RHS', in plain text or LaTeX.")],
     basis: o.BasisOptions = o.ANY_BASIS,
-    define: Annotated[
-        list[str] | None,
-        typer.Option(help="An author's notation, such as '$U_x$ = annuity_immediate(x)'."),
-    ] = None,
+    define: o.Define = None,
+    given: o.Given = None,
     json: o.Json = False,
     output: o.Output = None,
     fragment: o.Fragment = False,
@@ -22,18 +20,15 @@ def check(
     from ..render.output import check_output, emit
 
     check_output(output, fragment)
-    notation = {}
-    for definition in define or []:
-        key, sign, meaning = definition.partition("=")
-        if not sign:
-            raise InputError(f"--define takes 'NAME = MEANING', not '{definition}'")
-        notation[key.strip()] = meaning
+    notation = o.notation(define)
 
     from ..auditing.formulas.check import check as check_formula
 
     chosen = basis.read()
     check_output(output, fragment)
-    result = check_formula(formula, chosen, assume=basis.conditions, define=notation)
+    result = check_formula(
+        formula, chosen, assume=basis.conditions, define=notation, given=given or ()
+    )
     if result.verdict == "unreadable":
         if json:
             emit(result, json)

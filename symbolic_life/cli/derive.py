@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,23 +20,38 @@ def derive(
     expression: Annotated[
         str,
         typer.Argument(
-            metavar="EXPR|NAME",
-            help="A quantity, or a bundled derivation such as simon.equivalent_age.",
+            metavar="EXPR|'LHS = RHS'|NAME",
+            help="A quantity, a relation to show, or a bundled derivation such as simon.equivalent_age.",
         ),
     ],
     basis: o.BasisOptions = o.ANY_BASIS,
     method: Method = None,
     terms: Terms = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Also show each identity that is cited.")
+    ] = False,
+    define: o.Define = None,
+    given: o.Given = None,
     json: o.Json = False,
-    output: o.Output = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="Write .tex, .pdf, .html, .md, .csv, .json or .py."),
+    ] = None,
     fragment: o.Fragment = False,
 ) -> None:
-    """Derive a quantity step by step, or show a bundled derivation."""
+    """Derive a quantity, or show that a relation holds, step by step."""
     from ..render.output import check_output, emit
 
-    check_output(output, fragment)
-    from ..deriving.strategy.methods import derive as derivation_of
+    check_output(output, fragment, is_derivation=True)
+    from ..auditing.showing import NotShown
+    from ..auditing.showing import derive as derivation_of
 
     chosen = basis.read()
-    check_output(output, fragment)
-    emit(derivation_of(expression, chosen, method=method, terms=terms), json, output, fragment)
+    check_output(output, fragment, is_derivation=True)
+    options = {"method": method, "terms": terms, "full": full, "define": o.notation(define)}
+    try:
+        found = derivation_of(expression, chosen, given=given or (), **options)  # type: ignore[arg-type]
+    except NotShown as failure:
+        emit(failure.check, json)
+        raise typer.Exit(1) from None
+    emit(found, json, output, fragment)

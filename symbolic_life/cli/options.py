@@ -19,6 +19,16 @@ Text = str | None
 Engine = Annotated[
     str, typer.Option(help="arb, which proves its digits, or mpmath, as a second opinion.")
 ]
+Given = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="EQUATION", help="A known value, such as 'annuity_due(40) = 16'. Repeatable."
+    ),
+]
+Define = Annotated[
+    list[str] | None,
+    typer.Option(help="An author's notation, such as '$U_x$ = annuity_immediate(x)'."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", help="Write .tex, .pdf, .html, .md, .csv or .json.")
@@ -122,6 +132,16 @@ def assignments(texts: list[str], option: str, example: str) -> dict[str, str]:
         if name in found:
             raise InputError(f"{option} names {name} twice")
         found[name] = meaning
+    return found
+
+
+def notation(definitions: list[str] | None) -> dict[str, str]:
+    found = {}
+    for definition in definitions or []:
+        key, sign, meaning = definition.partition("=")
+        if not sign:
+            raise InputError(f"--define takes 'NAME = MEANING', not '{definition}'")
+        found[key.strip()] = meaning
     return found
 
 

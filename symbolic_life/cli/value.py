@@ -29,6 +29,7 @@ def value(
     ] = None,
     engine: o.Engine = "arb",
     basis: o.BasisOptions = o.ANY_BASIS,
+    given: o.Given = None,
     json: o.Json = False,
     output: o.Output = None,
     fragment: o.Fragment = False,
@@ -56,5 +57,6 @@ def value(
             exact=exact,
             progress=progress,
             engine=engine,
+            given=given or (),
         )
     emit(grid, json, output, fragment)

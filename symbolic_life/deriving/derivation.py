@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -17,7 +17,7 @@ from ..model.quantities import Quantity
 from ..printing.plain import plain
 from ..printing.written import Written
 from ..proving.checker import check_step
-from ..proving.steps import STATUSES, Context, Rewrite, Rule, Step, Words
+from ..proving.steps import STATUSES, Context, Rewrite, Rule, Step, Words, write_out
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ class Derivation(Displayed):
         self.special_cases: tuple[SpecialCase, ...] = ()
         self.lemmas: tuple[Derivation, ...] = ()
         """The derivations of the identities that its steps cite, where they were asked for."""
+        self.givens: tuple[sp.Eq, ...] = ()
+        self.notes: tuple[str, ...] = ()
         self.written: dict[int, Written] = {}
         """The lines that are shown as their author wrote them. The start is line 0."""
 
@@ -103,10 +105,8 @@ class Derivation(Displayed):
             ),
         )
         names = {**self.names, **rewrite.names}
-        longer.context = Context(self.basis, self.domain, names)
-        longer.context = Context(
-            self.basis, self.domain.given(*map(longer.context.written_out, conditions)), names
-        )
+        stated = self.domain.given(*(write_out(condition, names) for condition in conditions))
+        longer.context = replace(self.context, stated=stated, names=names)
         return longer
 
     def _letters_in_use(self) -> set[sp.Symbol]:
@@ -115,13 +115,13 @@ class Derivation(Displayed):
     def given(self, *conditions: sp.Rel) -> "Derivation":
         """The same derivation on a smaller domain, for the steps to come."""
         narrower = copy(self)
-        narrower.context = Context(self.basis, self.domain.given(*conditions), self.names)
+        narrower.context = replace(self.context, stated=self.domain.given(*conditions))
         return narrower
 
     def given_whole(self, symbols: Iterable[sp.Symbol]) -> "Derivation":
         """The same derivation with these symbols as integers, unless they are declared real."""
         narrower, whole = copy(self), set(symbols) - self.domain.reals
-        narrower.context = Context(self.basis, self.domain.given(integers=whole), self.names)
+        narrower.context = replace(self.context, stated=self.domain.given(integers=whole))
         return narrower
 
     def condensed(self) -> "Derivation":

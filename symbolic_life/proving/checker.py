@@ -22,7 +22,7 @@ from .probing import points_around
 from .proof import proves, signs_of, unfold_domain
 from .sampling import samples
 from .steps import Context, Rewrite, write_out
-from .witnesses import Bound, Negligible, Supposed, Witness
+from .witnesses import Bound, Given, Negligible, Supposed, Witness
 
 RELATIONS = {"=": "=", "<": "<", "≤": "<=", ">": ">", "≥": ">="}
 
@@ -36,6 +36,11 @@ def check_step(before: Any, rewrite: Rewrite, context: Context) -> str:
     before, after = write_out(before, names), write_out(rewrite.expression, names)
     domain = context.stated.given(*(write_out(c, names) for c in rewrite.conditions))
     lemmas = [lemma.mapped(lambda e: write_out(e, names)) for lemma in rewrite.lemmas]
+    if lemmas and isinstance(put_in := lemmas[0], Given):
+        is_known = set(put_in.equations) <= set(context.givens)
+        if not (is_known and (put_in.old, put_in.new) == (before, after) and put_in.holds(domain)):
+            raise StepError("this does not follow by putting in the givens")
+        return "proved"
     supposed = [lemma for lemma in lemmas if isinstance(lemma, Supposed)]
     if (supposed or rewrite.relation == "≈") and rewrite.premise is None:
         raise StepError("an assumed step must name its premise")

@@ -44,6 +44,8 @@ class Context:
     basis: Basis
     stated: Domain
     names: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+    givens: tuple[sp.Eq, ...] = ()
+    """Known values, and what has been solved from them."""
 
     @property
     def domain(self) -> Domain:

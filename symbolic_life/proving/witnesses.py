@@ -337,3 +337,20 @@ class EitherSide(Witness):
     def holds(self, domain: Domain) -> bool:
         sides = (self.switch > 0, self.switch <= 0)
         return all(is_identity(self.old, self.new, domain.given(side)) for side in sides)
+
+
+@dataclass(frozen=True)
+class Given(Witness):
+    """`old` and `new` are one `formula`, in the left and in the right sides of these `equations`.
+
+    No point can be drawn at which they hold, so the checker takes this step from its form alone.
+    """
+
+    formula: sp.Lambda
+    equations: sp.Tuple
+
+    def holds(self, domain: Domain) -> bool:
+        sides = ([equation.args[side] for equation in self.equations] for side in (0, 1))
+        values = (dict(zip(self.formula.variables, side, strict=True)) for side in sides)
+        before, after = (replace_free(self.formula.expr, side) for side in values)
+        return is_zero(before - self.old, domain) and is_zero(after - self.new, domain)

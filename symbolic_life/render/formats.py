@@ -83,6 +83,10 @@ def as_file(result: Any, kind: str, stem: str, fragment: bool = False) -> tuple[
         folder = re.sub(r"[^A-Za-z0-9-]+", "-", stem).lstrip("-") + "-figures"
         text, images = with_images(result, kind, folder, fragment)
         return text.encode(), images
+    if kind == "py":
+        from .python import module_text
+
+        return module_text(result).encode(), {}
     if kind == "pdf":
         from .tex.pdf import compile_tex
 

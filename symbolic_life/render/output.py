@@ -13,14 +13,14 @@ from ..files import about_to_write
 SUFFIXES = (".tex", ".pdf", ".html", ".md", ".csv", ".json")
 
 
-def check_output(path: Path | None, fragment: bool = False) -> None:
+def check_output(path: Path | None, fragment: bool = False, is_derivation: bool = False) -> None:
     """Refuse, before any work is done, an output file that could not be written."""
     suffix = "" if path is None else path.suffix.lower()
     if fragment and suffix != ".tex":
         raise InputError("a fragment is LaTeX: give an output file that ends in .tex")
     if path is None:
         return
-    if suffix not in SUFFIXES:
+    if suffix not in SUFFIXES and not (is_derivation and suffix == ".py"):
         raise InputError(f"{path}: the suffix must be one of {', '.join(SUFFIXES)}")
     if suffix == ".pdf":
         from .tex.pdf import tex_engine
@@ -57,7 +57,7 @@ def write_file(path: Path, content: bytes) -> None:
 def write(result: Any, path: Path, fragment: bool = False) -> None:
     from . import formats
 
-    check_output(path, fragment)
+    check_output(path, fragment, hasattr(result, "steps"))
     content, images = formats.as_file(result, path.suffix.lower()[1:], path.stem, fragment)
     for name in images:
         about_to_write(path.parent / name)
@@ -72,7 +72,7 @@ def emit(
     """Show a command's result: in the file if there is one, and as JSON if that is wanted."""
     from . import formats
 
-    check_output(path, fragment)
+    check_output(path, fragment, hasattr(result, "steps"))
     if path is not None:
         write(result, path, fragment)
     if json_wanted:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice, product
 from math import prod
 from typing import Any
@@ -25,6 +25,7 @@ from ..printing.plain import decimal_text, plain
 from ..reading.formulas.ranges import MOST_VALUES, read_values
 from .arguments import basis_of, expression_of, name_of, numbers_of, place
 from .evaluator import Evaluator, Values, as_value, require_digits
+from .from_givens import grid_from_givens, only_answer
 from .plan import notes_on, recorded
 from .results import ValueGrid, ValueRow
 
@@ -46,6 +47,7 @@ def value(
     at: Mapping[Any, Any] | None = None,
     certify: bool = False,
     engine: str = "arb",
+    given: str | Iterable[Any] = (),
 ) -> mpmath.mpf:
     """The value of an expression or its text, with a relative error below 10^-digits.
 
@@ -53,11 +55,16 @@ def value(
     `mpmath.mp.dps` is; print them with `mpmath.nstr(number, digits)`. The error bound is proved
     in ball arithmetic or the value is refused, so `certify` asks for nothing that is not done.
     With `engine="mpmath"` the error is only estimated, and `certify` is refused.
+    `given` lists known values, as equations, from which the value must follow.
     """
     require_digits(digits)
     _require_engine(engine, certify)
     digits = max(int(digits), _PRINTED_DIGITS)
     wanted = digits + _SPARE_DIGITS
+    if given:
+        expression, basis = only_answer(
+            expression, basis_of(basis), given, tuple(map(name_of, at or ()))
+        )
     evaluator, values = _at_one_point(expression, basis, at)
     number = evaluator.settle(
         values, digits, lambda n: n if is_accurate(n, wanted) else None, engine
@@ -138,6 +145,7 @@ def value_grid(
     exact: bool = False,
     progress: Progress | None = None,
     engine: str = "arb",
+    given: str | Iterable[Any] = (),
 ) -> ValueGrid:
     """The value at every combination of the values in `over`; the last key changes fastest.
 
@@ -145,7 +153,8 @@ def value_grid(
     are numbers, or text such as "20..100". Each value is rounded correctly to `digits`
     significant digits, ties away from 0, or is a fraction if `exact`. `certify` records in the
     result that the digits are proved. `progress(what, done, total)` is called now and then.
-    `engine` is as for `value`.
+    `engine` and `given` are as for `value`; where the givens have several solutions, each has its
+    rows.
     """
     require_digits(digits)
     _require_engine(engine, certify)
@@ -155,6 +164,11 @@ def value_grid(
         raise InputError(
             f"a grid is limited to {MOST_VALUES:,} rows and {_MOST_FIGURES:,} digits in all; "
             f"this one has {total:,} rows"
+        )
+    if given:
+        options = {"over": axes, "certify": certify, "exact": exact, "engine": engine}
+        return grid_from_givens(
+            expression, basis, given, names, partial(value_grid, digits=digits, **options)
         )
     expression = expression_of(expression, basis, names)
     _require_used(names, expression, basis)

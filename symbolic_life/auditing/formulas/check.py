@@ -1,7 +1,7 @@
 """The check of one formula."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
@@ -22,6 +22,7 @@ from ...reading.formulas.scope import Scope
 from ...reading.papers.paper import Formula
 from ..findings import AGREEING, Finding
 from .approximations import MeasuredError
+from .given import judge_given
 from .judging import judge, read_claim
 
 _LIKE_NOTATION = re.compile("[ldpqaAePDNCM](x|_[tnk])|[aA]_(ddot|bar)")
@@ -120,11 +121,13 @@ def check(
     assume: str = "",
     define: Mapping[str, str] | None = None,
     repairs: bool = True,
+    given: str | Iterable[Any] = (),
 ) -> Check:
     """Hold a formula, in plain text or LaTeX, against a basis: by default, all mortality.
 
     `assume` gives conditions such as "n >= 2, 0 < t < 1". `define` gives an author's notation, as
     a paper file does. With `repairs`, small edits are sought that mend a refuted formula.
+    `given` lists known values, as equations; the formula is then held against all that fits them.
     A formula that cannot be read has the verdict "unreadable".
 
     >>> check("insurance(x) = 1 - d*annuity_due(x)").verdict
@@ -150,7 +153,10 @@ def check(
     scope = scope.declaring(*(s.name for s in basis.domain.symbols | basis.domain.reals))
     scope = replace(scope, functions=frozenset(expressions.declared_as("function", assume)))
     formula = Formula(id="", printed=text, basis=basis, scope=scope)
-    judgements = judge(_with_counts_whole(formula), repairs)
+    givens = expressions.read_givens(given, scope)
+    judgements = (
+        judge_given(formula, givens) if givens else judge(_with_counts_whole(formula), repairs)
+    )
     return Check(
         text,
         basis,

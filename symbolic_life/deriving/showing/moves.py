@@ -94,7 +94,7 @@ class Moves:
         return [t for t in dict.fromkeys(found) if t != 0 and t.free_symbols <= free][:_MOST_TIMES]
 
     def _rewrites(self, part: Any, domain: Domain) -> Iterator[tuple[str, Rewrite]]:
-        context = _Standing(self.context.basis, domain, {}, self.goal)
+        context = _Standing(self.context.basis, domain, goal=self.goal)
         for rule in self._rules(part):
             # Of a benefit these are results in their own right, which the definitions show.
             is_cited = rule in (inclusion_exclusion, differentiate_in_time) and part.has(q.Benefit)

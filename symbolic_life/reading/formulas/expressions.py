@@ -1,7 +1,7 @@
 """Reading text: expressions, formulas, domains, laws and definitions."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.domain import Domain
+from ...algebra.numbers import exact
 from ...algebra.precision import exclusive
 from ...errors import InputError, ReadError
 from ...model.interest import INTEREST_SYMBOLS
@@ -276,3 +277,18 @@ def _describes_interest(name: str, clauses: list[str]) -> bool:
     if bounds.symbols != {letter} or bounds.implies(letter >= 1):
         return False
     return name in ("i", "delta") or bounds.implies(letter <= 1)
+
+
+def read_givens(texts: str | Iterable[Any], scope: Scope) -> list[sp.Eq]:
+    """Equations, as text or as SymPy's own."""
+    found = []
+    for text in [texts] if isinstance(texts, str) else texts:
+        links = (
+            [Link(text.lhs, "=", text.rhs)]
+            if isinstance(text, sp.Eq)
+            else read_formula(text, scope)
+        )
+        if any(link.relation != "=" for link in links):
+            raise InputError(f"a given is an equation, and '{text}' is none; a bound is assumed")
+        found += [sp.Eq(exact(link.left), exact(link.right), evaluate=False) for link in links]
+    return found

@@ -95,6 +95,9 @@ def _setting(derivation: Derivation) -> list[Block]:
     for mortality, mark in _other_mortalities(derivation).items():
         legend: Line = [f"Mortality {mark}: ", basis_line(Basis(mortality), derivation.spellings)]
         blocks.append(Paragraph([Spelled("", legend)]))
+    if derivation.givens:
+        blocks.append(Paragraph(["Given: ", *joined(Math(one) for one in derivation.givens)]))
+    blocks += [Paragraph([note]) for note in derivation.notes]
     has_interest = bool(used & set(INTEREST_SYMBOLS.values()))
     domain = derivation.domain
     # A condition that is long when written out is given with the names that its step has.
@@ -161,7 +164,8 @@ def data(derivation: Derivation) -> dict[str, Any]:
         "format": 1,
         "title": derivation.title,
         "basis": derivation.basis.describe(),
-        "notes": basis_notes(derivation.basis),
+        "notes": [*basis_notes(derivation.basis), *derivation.notes],
+        "given": [plain(given) for given in derivation.givens],
         "start": texts[0],
         "written": [side.text for _, side in sorted(derivation.written.items())],
         "relation": derivation.relation,

@@ -1,0 +1,1 @@
+"""What follows from known values, for every mortality that fits them."""
