@@ -147,7 +147,20 @@ class _Approach:
     def _by_growth(self, f: sp.Expr) -> sp.Expr:
         if f.has(Tending):
             raise NoLimit
-        if self.point is sp.oo and dies_away(f, self.t, sp.S.Zero, self.domain):
+        # An unspecified l falls to 0, but at no known pace: it cannot outweigh what grows.
+        general = [
+            factor
+            for factor in sp.Mul.make_args(f)
+            if any(depends(l, self.t) and l.mortality.is_unspecified for l in factor.atoms(OfAge))
+        ]
+        if general and (f.is_Add or (len(general) == 1 and general[0].is_Add and f.is_Mul)):
+            opened = sp.expand_mul(f, deep=False)
+            return sp.Add(*map(self._finite, opened.args)) if opened != f else self._continuous(f)
+        if self.point is sp.oo and dies_away(
+            sp.Mul(*general or [f]), self.t, sp.S.Zero, self.domain
+        ):
+            if general:
+                self._finite(sp.Mul(*(p for p in sp.Mul.make_args(f) if p not in general)))
             return sp.S.Zero
         if any(depends(part, self.t) for part in f.atoms(OfAge, *TOTALS)):
             raise NoLimit

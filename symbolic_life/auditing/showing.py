@@ -25,8 +25,8 @@ from ..reading.formulas.hints import with_hints, with_standard_names
 from ..reading.formulas.scope import Scope
 from ..reading.formulas.spelling import written_sides
 from .formulas.check import Check, check
-from .formulas.judging import _for_every_outcome
-from .formulas.open_ends import to_the_end_of_life
+from .formulas.judging import for_every_outcome
+from .formulas.open_ends import continued, to_the_end_of_life
 
 
 class NotShown(StepError):
@@ -128,7 +128,9 @@ def _shown(text: str, basis: Basis, scope: Scope, define: Any, full: bool) -> De
 
 
 def as_decided(link: Link, basis: Basis) -> Link:
-    """With each sum up to ω carried on for ever, and a symbol for each random lifetime."""
+    """With dots and sums up to ω carried on for ever, and a symbol for each random lifetime."""
+    if all(sides := [continued(side) for side in (link.left, link.right)]):
+        link = Link(sides[0][0], link.relation, sides[1][0])  # type: ignore[index]
     if basis.mortality.limiting_age is sp.oo:
         link = Link(to_the_end_of_life(link.left), link.relation, to_the_end_of_life(link.right))
-    return _for_every_outcome(link, basis, Domain())[0]
+    return for_every_outcome(link, basis, Domain())[0]

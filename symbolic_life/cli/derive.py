@@ -21,7 +21,7 @@ def derive(
         str,
         typer.Argument(
             metavar="EXPR|'LHS = RHS'|NAME",
-            help="A quantity, a relation to show, or a bundled derivation such as simon.equivalent_age.",
+            help="A quantity, a relation to show, or a derivation such as simon.equivalent_age.",
         ),
     ],
     basis: o.BasisOptions = o.ANY_BASIS,

@@ -10,16 +10,19 @@ import sympy as sp
 from ..algebra.derivatives import around, derivative, lost_parts
 from ..algebra.domain import Domain
 from ..algebra.functions import (
+    TOTALS,
     Attained,
     Hazard,
     Provided,
     Survivors,
     free_parts,
+    held,
     peel,
     rebuilt,
     replace_free,
 )
 from ..algebra.numbers import exact, percent_text
+from ..algebra.roots import root
 from ..errors import EvaluationError, InputError, UndefinedError
 from ..hooks import Displayed, plain
 from .interest import (
@@ -106,7 +109,7 @@ class Basis(Displayed):
             raise InputError("assume takes SymPy relations; read text with read_domain")
         rate = exact(i if interest is None else interest)
         rate = rate if delta is None else sp.exp(exact(delta)) - 1
-        if not isinstance(rate, sp.Expr) or rate.has(sp.oo, -sp.oo, sp.nan, sp.zoo):
+        if not isinstance(rate, sp.Expr) or _is_endless(rate):
             raise InputError("interest must be a finite number or a symbol")
         if Domain().nonnegative(-1 - rate):
             raise InputError(f"interest must be above -100%, not {plain(rate * 100)}%")
@@ -179,8 +182,17 @@ class Basis(Displayed):
 
     def resolve(self, expression: Any) -> Any:
         """Put in the values of the interest symbols and of the law's letters."""
-        if not expression.has(sp.Derivative):
+        if not expression.has(sp.Derivative, limit):
             return replace_free(expression, self.values)
+        if isinstance(expression, limit):
+            body, letter, point, side = expression.parts
+            free = sp.Dummy(letter.name) if letter in self.symbols else letter
+            moving = self._with_free(body, letter, free)
+            return limit(moving, free, self.resolve(point), side=side)
+        if isinstance(expression, sp.Lambda):
+            own = {s: sp.Dummy(s.name) for s in expression.variables if s in self.values}
+            body = self.resolve(replace_free(expression.expr, own))
+            return sp.Lambda(tuple(own.get(s, s) for s in expression.variables), body)
         if isinstance(expression, sp.Derivative):
             return self._resolved_derivative(expression)
         if isinstance(expression, sp.Subs):
@@ -200,15 +212,18 @@ class Basis(Displayed):
         if self.values.get(letter, letter) == letter:
             return sp.Derivative(self.resolve(body), (letter, order))
         free = sp.Dummy(letter.name)
+        moving = self._with_free(body, letter, free)
+        return sp.Subs(sp.Derivative(moving, (free, order)), free, self.values[letter])
+
+    def _with_free(self, body: sp.Expr, letter: sp.Symbol, free: sp.Dummy) -> sp.Expr:
+        """Resolved, with `free` for the letter: also where the law or the interest has it."""
         moving = self.at({letter: free})
         if moving.mortality != self.mortality:
             body = body.replace(
                 lambda part: isinstance(part, Quantity),
                 lambda q: q.map_statuses(lambda status: with_mortality(status, moving.mortality)),
             )
-        return sp.Subs(
-            sp.Derivative(moving.resolve(body), (free, order)), free, self.values[letter]
-        )
+        return replace_free(moving.resolve(body), {letter: free})
 
     def unfold(self, expression: Any, domain: Domain | None = None) -> Any:
         """The expression with every quantity written out under this basis, and nothing named."""
@@ -292,6 +307,12 @@ def _described(mortality: Mortality) -> str:
     return f"{'life table ' * isinstance(mortality, LifeTable)}{plain(mortality)}{between}"
 
 
+def _is_endless(rate: sp.Expr) -> bool:
+    """A sum or a root may run to infinity and yet be a number."""
+    own = rate.replace(lambda part: isinstance(part, (root, *TOTALS)), lambda _: sp.Dummy())
+    return bool(own.has(sp.oo, -sp.oo, sp.nan, sp.zoo))
+
+
 def _causes_in(expression: sp.Basic) -> list[str]:
     """Those that it names, the numbers below them, and enough others to make two."""
     named = {one.args[1].name for one in expression.atoms(alone)}
@@ -353,7 +374,7 @@ class _Unfolding:
             found = expression.func(*arguments)
             return found.worked_out() if isinstance(found, discount | forward) else found
         if isinstance(expression, sp.Rel):
-            return expression.func(*arguments, evaluate=False)
+            return expression.func(*map(held, arguments), evaluate=False)
         if arguments == list(expression.args):
             return expression
         value = rebuilt(expression, arguments)

@@ -1,20 +1,22 @@
 """A limit as an expression."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 
 from ..algebra.continuity import Tending, limit_of
 from ..algebra.domain import Domain, requirements
-from ..algebra.functions import TOTALS, depends, free_parts, peel, replace_free
+from ..algebra.functions import TOTALS, Attained, OfAge, depends, free_parts, peel, replace_free
 from ..algebra.limits import NoLimit
 from ..algebra.normal import is_zero
 from ..algebra.numbers import exact
 from ..algebra.rational import TooLarge
-from ..errors import DivergenceError, EvaluationError, InputError
+from ..errors import DivergenceError, EvaluationError, InputError, UndefinedError
 from ..hooks import plain
 from .interest import INTEREST_SYMBOLS, in_terms_of_rate, ordinary, rate_where
+from .mortality.base import Mortality
 from .quantities import Benefit, Quantity, premium
 
 
@@ -60,6 +62,7 @@ class limit(sp.Expr):
         counts += [peel(total)[3] for total in body.atoms(sp.Sum, sp.Product)]
         is_count = point is sp.oo and any(c.has(t, written) for c in counts)
         needs = [need for q in free_parts(body, Quantity) for need in q.restrictions()]
+        needs += [need for mortality in body.atoms(Mortality) for need in mortality.conditions]
         needs += [need for need in requirements(body) if not need.has(Quantity, *TOTALS)]
         meaningful = domain.given(*(need for need in needs if depends(need, t)))
         if point in (sp.oo, -sp.oo):
@@ -72,12 +75,16 @@ class limit(sp.Expr):
             near = near.given(-way * t > 1 if point.is_infinite else way * (t - point) > 0)
             unfolded = unfold(_often_paid(body, t) if point is sp.oo else body, near)
             try:
+                if _is_outside(unfolded, t, point, domain, way):
+                    continue
                 found.append(limit_of(unfolded, t, point, domain, way))
             except (NoLimit, TooLarge):
                 raise EvaluationError(f"{plain(self)} was not found") from None
         if any(value in (sp.oo, -sp.oo) for value in found):
             raise DivergenceError(f"{plain(self)} is not finite")
-        if not found or not is_zero(found[0] - found[-1], domain):
+        if not found:
+            raise UndefinedError(f"{plain(self)} has no value: nor has its function near the point")
+        if not is_zero(found[0] - found[-1], domain):
             raise EvaluationError(f"{plain(self)} is not shown to be alike on both sides: give one")
         return found[0]
 
@@ -96,6 +103,22 @@ class limit(sp.Expr):
         body = rf"\left({body}\right)" if self.parts[0].is_Add else body
         text = rf"\lim_{{{t} \to {point}{('', '^+', '^-')[self.parts[3]]}}} {body}"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+def _is_outside(f: sp.Expr, t: sp.Symbol, point: sp.Expr, domain: Domain, way: int) -> bool:
+    """Whether it is shown that f has no value on this side of the point."""
+    near = domain.given(-way * t > 1 if point.is_infinite else way * (t - point) > 0)
+    needs = [*requirements(f), *(life.args[1] > 0 for life in free_parts(f, Attained))]
+    for need in (n for n in needs if isinstance(n, sp.Gt | sp.Ge | sp.Lt | sp.Le)):
+        if not depends(need, t) or need.has(OfAge, *TOTALS):
+            continue
+        with suppress(NoLimit):
+            margin = limit_of(need.gts - need.lts, t, point, domain, way)
+            if margin is -sp.oo or (margin is not sp.oo and domain.negative(margin)):
+                return True
+        if near.implies(~need):
+            return True
+    return False
 
 
 def _often_paid(body: sp.Expr, m: sp.Symbol) -> sp.Expr:

@@ -22,35 +22,10 @@ from ..model.quantities import Quantity
 from ..printing.plain import ordered_terms, plain
 from ..proving.steps import write_out
 
-_SAME_NAME = (
-    "exp",
-    "log",
-    "sin",
-    "cos",
-    "tan",
-    "atan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "erf",
-    "erfc",
-    "erfi",
-)
+_SAME_NAME = "exp log sin cos tan atan sinh cosh tanh erf erfc erfi erfinv gamma factorial"
+_SAME_NAME += " binomial expint floor sign zeta"
 _CALLS = {
-    **{
-        getattr(sp, name): f"mp.{name}"
-        for name in (
-            *_SAME_NAME,
-            "erfinv",
-            "gamma",
-            "factorial",
-            "binomial",
-            "expint",
-            "floor",
-            "sign",
-            "zeta",
-        )
-    },
+    **{getattr(sp, name): f"mp.{name}" for name in _SAME_NAME.split()},
     sp.uppergamma: "mp.gammainc",
     sp.ceiling: "mp.ceil",
     sp.Ei: "mp.ei",
@@ -80,7 +55,8 @@ def _number(symbols, name):
     "_interest": '''
 def _interest(symbols):
     """i, v, d and delta, from the one of them that is given."""
-    rates = {"i": lambda i: i, "v": lambda v: 1 / v - 1, "d": lambda d: d / (1 - d), "delta": mp.expm1}
+    rates = {"i": lambda i: i, "v": lambda v: 1 / v - 1, "d": lambda d: d / (1 - d)}
+    rates["delta"] = mp.expm1
     given = [name for name in rates if name in symbols]
     if len(given) != 1:
         raise TypeError("value() needs just one of i, v, d and delta")
@@ -91,10 +67,12 @@ def _interest(symbols):
 def _sum(term, first, last):
     """An endless sum stops once twenty terms in a row no longer count."""
     total, idle = mp.zero, 0
-    for step in range(10**6 if last == mp.inf else int(mp.floor(last - first + mp.sqrt(mp.eps))) + 1):
+    count = 10**6 if last == mp.inf else int(mp.floor(last - first + mp.sqrt(mp.eps))) + 1
+    for step in range(count):
         part = term(first + step)
         total += part
-        idle = idle + 1 if abs(part) * (step + 1) <= abs(total) * mp.eps and (total or step > 500) else 0
+        is_slight = abs(part) * (step + 1) <= abs(total) * mp.eps
+        idle = idle + 1 if is_slight and (total or step > 500) else 0
         if idle == 20 and last == mp.inf:
             return total
     if last == mp.inf:
@@ -166,7 +144,7 @@ def _description(derivation: Derivation) -> str:
         f"Where {plain(case.condition)}: {plain(case.value)}." for case in derivation.special_cases
     ]
     lines.append(
-        f"Derived by symbolic_life; its status is {derivation.status}. mpmath's digits are not certified."
+        f"Derived by symbolic_life: {derivation.status}. mpmath's digits are not certified."
     )
     return "\n".join(textwrap.fill(line, 100, subsequent_indent="    ") for line in lines) + "\n"
 
@@ -301,7 +279,8 @@ class _Code:
             return f"{helper}(lambda {self.name(t)}: {of(body)}, mp.mpf({of(lower)}), {of(upper)})"
         if isinstance(part, root) and not isinstance(part, FirstZero) and part.args[2] is not sp.oo:
             body, t, lower, upper = part.parts
-            return f"mp.findroot(lambda {self.name(t)}: {of(body)}, ({of(lower)}, {of(upper)}), solver='anderson')"
+            function, ends = f"lambda {self.name(t)}: {of(body)}", f"({of(lower)}, {of(upper)})"
+            return f"mp.findroot({function}, {ends}, solver='anderson')"
         if isinstance(part, sp.hyper):
             upper, lower = (", ".join(map(of, group)) for group in (part.ap, part.bq))
             return f"mp.hyper([{upper}], [{lower}], {of(part.argument)})"

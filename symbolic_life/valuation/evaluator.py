@@ -8,9 +8,9 @@ import sympy as sp
 from flint import fmpq
 
 from ..algebra.numbers import exact
-from ..errors import EvaluationError, InputError, PrecisionError
+from ..errors import DivergenceError, EvaluationError, InputError, PrecisionError
 from ..model.basis import Basis
-from ..model.quantities import equivalent_age
+from ..model.quantities import OfLifetimes, equivalent_age
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.compiler import SHORTCUTS, Frame, Program
@@ -77,7 +77,16 @@ class Evaluator:
         engine: str = "arb",
     ) -> Result:
         """What `finish` makes of the first enclosure that is good enough for it."""
-        values = self._admitted(values)
+        try:
+            return self._settled(self._admitted(values), digits, finish, engine)
+        except DivergenceError as error:
+            if not self.expression.has(OfLifetimes):
+                raise
+            raise DivergenceError(f"a mean in it does not exist, for {error}") from None
+
+    def _settled(
+        self, values: Values, digits: int, finish: Callable[[Number], Result | None], engine: str
+    ) -> Result:
         attempts = self._enclosures if engine == "arb" else self._estimates
         for passes, number in enumerate(attempts(values, digits), 1):
             if (result := finish(number)) is not None:

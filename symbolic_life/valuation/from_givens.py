@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from ..algebra.normal import as_ordinary, normal
+from ..algebra.sums_and_integrals import has_formal_parts
 from ..errors import InputError
 from ..model.basis import Basis
 from ..printing.plain import plain
@@ -33,10 +35,19 @@ def _solved(
 
 def _answer(asked: sp.Expr, solution: "Solution", names: tuple[str, ...]) -> sp.Expr:
     answer = solution.value(asked)
+    if answer.free_symbols - set(map(sp.Symbol, names)):  # an age may drop out, as a force may hold
+        answer = _without_idle_symbols(answer, solution)
     if missing := sorted({symbol.name for symbol in answer.free_symbols} - set(names)):
         wanted = ", ".join("the rate of interest" if name == "i" else name for name in missing)
         raise InputError(f"the givens leave {plain(asked)} open: it also depends on {wanted}")
     return answer
+
+
+def _without_idle_symbols(answer: sp.Expr, solution: "Solution") -> sp.Expr:
+    domain = solution.domain.replaced(solution.basis.values)
+    reduced = as_ordinary(normal(solution.basis.unfold(answer, solution.domain), domain))
+    is_closed = reduced.free_symbols < answer.free_symbols and not has_formal_parts(reduced)
+    return reduced if is_closed and solution.is_equal(answer, reduced) else answer
 
 
 def only_answer(
@@ -59,7 +70,11 @@ def grid_from_givens(
     """Where there are several solutions, the symbol in which they differ is the first key."""
     asked, givens, found = _solved(expression, basis, given, names)
     grids = [grid_of(_answer(asked, solution, names), solution.basis) for solution in found]
-    notes = [f"Given: {', '.join(map(plain, givens))}.", *found[0].notes, *grids[0].notes]
+    notes = [
+        f"It is given that {' and '.join(map(plain, givens))}.",
+        *found[0].notes,
+        *grids[0].notes,
+    ]
     whole = replace(grids[0], expression=asked, notes=tuple(notes))
     if all(grid.rows == whole.rows for grid in grids):
         return whole

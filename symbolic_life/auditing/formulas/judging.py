@@ -10,6 +10,7 @@ from ...errors import ReadError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain
 from ...model.interest import i
+from ...model.mortality.decrements import LAST_CAUSE
 from ...model.quantities import Lifetime, Quantity, with_variables
 from ...model.statuses import horizon, with_mortality
 from ...printing.plain import plain
@@ -26,7 +27,7 @@ from .approximations import MeasuredError, measured_error
 from .conditions import is_condition, require_honoured, stated_domain
 from .open_ends import OMEGA, continued, to_the_end_of_life
 from .series import decide_series
-from .usual import usual_readings
+from .usual import AS_ONE_TABLE, as_one_table, usual_readings
 
 
 @dataclass(frozen=True)
@@ -53,20 +54,25 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
             return decide_link(link, basis.given(Domain().given(_omega_of(basis), *lost)), series)
         link = Link(to_the_end_of_life(link.left), link.relation, to_the_end_of_life(link.right))
     domain = formula_domain([link.left, link.right], basis).given(*lost)
-    link, domain = _for_every_outcome(link, basis, domain)
+    link, domain = for_every_outcome(link, basis, domain)
     if link.relation == "≈":
         decision = _decide_approximation(link, basis, domain)
     elif link.left.has(Dots) or link.right.has(Dots):
         decision = _decide_dots(link, series, basis, domain)
     else:
         decision, domain = _decide_fairly(link, basis, domain)
+    mortality = basis.mortality
+    if LAST_CAUSE in mortality.causes and mortality.alone(LAST_CAUSE).is_unspecified:
+        verdict = "numerical" if decision.verdict == "proved" else decision.verdict
+        reason = f"for three causes, which stand in for any number, {decision.reason}"
+        decision = replace(decision, verdict=verdict, reason=reason)
     if decision.verdict == "refuted" and _names_limiting_age(link, basis):
         reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
         return Decision("undecided", reason), domain
     return decision, domain
 
 
-def _for_every_outcome(link: Link, basis: Basis, domain: Domain) -> tuple[Link, Domain]:
+def for_every_outcome(link: Link, basis: Basis, domain: Domain) -> tuple[Link, Domain]:
     """A relation between random variables is one for each time at which the lives may end."""
     sides = sp.Tuple(link.left, link.right)
     if not sides.has(Lifetime):
@@ -178,7 +184,7 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         series = read(formula.series, formula.scope) if formula.series else None
     except ReadError as refusal:
         return [Judgement(replace(blank, explanation=str(refusal)))]
-    decided = [decide_link(link, basis, series) for link in links]
+    decided = _on_one_reading(links, basis, series)
     repairs = _repairs(formula, links, decided, basis, series) if with_repairs else {}
     judgements = []
     for number, (link, (decision, domain)) in enumerate(zip(links, decided, strict=True)):
@@ -203,6 +209,17 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         )
         judgements.append(Judgement(finding, _relevant(domain, link, basis), error))
     return judgements
+
+
+def _on_one_reading(
+    links: list[Link], basis: Basis, series: sp.Expr | None
+) -> list[tuple[Decision, Domain]]:
+    """Narrower domains go together, but a chain cannot rest on two assumptions that differ."""
+    decided = [decide_link(link, basis, series) for link in links]
+    if links[1:] and any(AS_ONE_TABLE in decision.reason for decision, _ in decided):
+        again = (decide_link(link, as_one_table(basis), series) for link in links)
+        return [(replace(d, reason=f"{AS_ONE_TABLE}, {d.reason}"), domain) for d, domain in again]
+    return decided
 
 
 def _relevant(domain: Domain, link: Link, basis: Basis) -> Domain:

@@ -1,6 +1,7 @@
 """What an author leaves unsaid, tried before a formula is called false."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import sympy as sp
 
@@ -9,7 +10,7 @@ from ...model.basis import Basis
 from ...model.conventions import ages_in
 from ...model.mortality.decrements import Decrements, DecrementTable
 from ...model.mortality.law import Law
-from ...model.quantities import Quantity, force
+from ...model.quantities import OfLifetimes, Quantity, force
 from ...model.statuses import age_of, lives
 from ...printing.plain import plain
 
@@ -24,14 +25,11 @@ def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Re
         yield f"within a year of age ({', '.join(map(plain, within))})", basis, domain
     is_unspecified = all(part.is_unspecified for part in mortality.parts)
     if isinstance(mortality, Decrements) and is_unspecified and mortality.fractional == "udd":
-        as_one = basis.changed(mortality=DecrementTable(*mortality.args))
-        yield (
-            "with uniform decrements in the table of all causes, not in each alone",
-            as_one,
-            domain,
-        )
+        yield AS_ONE_TABLE, as_one_table(basis), domain
     end = mortality.limiting_age
-    is_yearly = sides.has(sp.Sum) or any(q.whole and q.counts for q in sides.atoms(Quantity))
+    is_yearly = sides.has(sp.Sum) or any(
+        q.counts and (q.whole or isinstance(q, OfLifetimes)) for q in sides.atoms(Quantity)
+    )
     if isinstance(mortality, Law) and (before := _before_the_end(sides, end, domain)):
         domain = domain.given(*before)
         yield f"before the end of life ({', '.join(map(plain, before))})", basis, domain
@@ -49,10 +47,9 @@ def _within_a_year(sides: sp.Tuple, basis: Basis, domain: Domain) -> list[sp.Rel
 
     needs = []
     for quantity in sorted(sides.atoms(Quantity), key=sp.default_sort_key):
-        spans = [a for name, a in quantity.arguments.items() if name in ("t", "n", "defer")]
-        for one in lives(quantity.status):
+        for one, reach in product(lives(quantity.status), _reaches(quantity)):
             start = fraction(age_of(one))
-            end = start + fraction(sp.Add(*(span for span in spans if span is not sp.oo)))
+            end = start + fraction(reach)
             needs += [start < 1, end < 1 if isinstance(quantity, force) else end <= 1]
     free = sides.free_symbols - basis.symbols - basis.assumptions.symbols - basis.assumptions.reals
     open_ones = (n for n in needs if n.free_symbols and n.free_symbols <= free)
@@ -65,9 +62,23 @@ def _before_the_end(sides: sp.Tuple, end: sp.Expr, domain: Domain) -> list[sp.Re
     for quantity in (
         sorted(sides.atoms(Quantity), key=sp.default_sort_key) if end is not sp.oo else ()
     ):
-        spans = [a for name, a in quantity.arguments.items() if name in ("t", "n", "defer")]
-        reach = sp.Add(*(span for span in spans if span is not sp.oo))
-        needs += [age_of(one) + reach <= end for one in lives(quantity.status)]
+        reached = product(lives(quantity.status), _reaches(quantity))
+        needs += [age_of(one) + reach <= end for one, reach in reached]
     free = sides.free_symbols | end.free_symbols
     open_ones = (need for need in needs if need.free_symbols and need.free_symbols <= free)
     return [need for need in dict.fromkeys(open_ones) if not domain.implies(need)]
+
+
+def _reaches(quantity: Quantity) -> list[sp.Expr]:
+    """How far ahead it looks, where that is stated."""
+    if isinstance(quantity, OfLifetimes):
+        return [time for time in quantity.times if time.free_symbols]
+    spans = (a for name, a in quantity.arguments.items() if name in ("t", "n", "defer"))
+    return [sp.Add(*(span for span in spans if span is not sp.oo))]
+
+
+AS_ONE_TABLE = "with uniform decrements in the table of all causes, not in each alone"
+
+
+def as_one_table(basis: Basis) -> Basis:
+    return basis.changed(mortality=DecrementTable(*basis.mortality.args))

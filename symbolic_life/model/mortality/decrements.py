@@ -21,6 +21,8 @@ from .base import Mortality
 from .life_table import LifeTable, as_fraction, by_age
 
 ALL_CAUSES = "tau"
+LAST_CAUSE = "last"
+"""With causes 1 and 2, it stands in for any number of them."""
 
 
 class _Causes(Mortality):
@@ -47,7 +49,8 @@ class _Causes(Mortality):
         """By its name, or else by its number."""
         if cause in self.causes:
             return self.causes.index(cause)
-        if cause.isdigit() and 0 < int(cause) <= len(self.causes):
+        is_numbered = any(map(str.isdigit, self.causes))
+        if cause.isdigit() and 0 < int(cause) <= len(self.causes) and not is_numbered:
             return int(cause) - 1
         raise InputError(f"there is no cause '{cause}': the causes are {', '.join(self.causes)}")
 

@@ -154,13 +154,14 @@ def integral_over_life(
 
 
 def require_no_ties(statuses: tuple[sp.Basic, ...]) -> None:
-    singles = (one for status in statuses for one in lives(status) if isinstance(one, life))
+    singles = [one for status in statuses for one in lives(status) if isinstance(one, life)]
+    what = "the order of deaths" if singles[1:] else "a benefit that changes within the year"
     for mortality in (one.mortality for one in singles if not one.mortality.has_density):
         if mortality.has(WrittenLaw):
             raise EvaluationError(
-                "the order of deaths needs a law whose l is one smooth formula that falls to 0"
+                f"{what} needs a law whose l is one smooth formula that falls to 0"
             )
         raise EvaluationError(
-            "the order of deaths needs the fractional assumption udd on this table: under the "
+            f"{what} needs the fractional assumption udd on this table: under the "
             "others, all who reach its last age die at one instant"
         )

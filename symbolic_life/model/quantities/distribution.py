@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.cases import SWITCHING, in_case, switch_of, switches_in
+from ...algebra.derivatives import slope
 from ...algebra.domain import Domain
 from ...algebra.functions import (
     Living,
@@ -52,7 +53,8 @@ def expected(function: sp.Expr, event: Any, lifetimes: Lifetimes, setting: Setti
     if _between_lives(event, lifetimes) is not None:
         require_no_ties(tuple(lifetimes.values()))
     if (switch := _between_lives(function, lifetimes)) is not None:
-        tests = {1: sp.Gt, -1: sp.Lt, **({0: sp.Eq} if switch.has(sp.floor) else {})}
+        can_tie = switch.has(*SWITCHING, sp.floor, sp.ceiling)
+        tests = {1: sp.Gt, -1: sp.Lt, **({0: sp.Eq} if can_tie else {})}
         cases = {event & test(switch, 0): in_case(function, switch, s) for s, test in tests.items()}
         if len(set(cases.values())) == 1:
             cases = {event: cases.popitem()[1]}
@@ -277,4 +279,28 @@ def _on_piece(
     body = replace_free(value, {time: t}) * density(status, t)
     before = sp.Integral(body, (t, sp.Min(start, final), sp.Min(end, final)))
     is_inside = sp.And(start <= final, sp.true if end is oo else final < end)
-    return before + _where(replace_free(value, {time: final}) * alive(final), is_inside)
+    at_last = replace_free(_just_after(value, time, setting.domain.given(time > 0)), {time: final})
+    return before + _where(at_last * alive(final), is_inside)
+
+
+def _just_after(value: sp.Expr, time: sp.Symbol, domain: Domain) -> sp.Expr:
+    """The limit from above: at each of its jumps, the value that follows."""
+
+    def direction(inner: sp.Expr) -> int:
+        inner = inner.replace(lambda p: isinstance(p, sp.floor | sp.ceiling), lambda _: sp.Dummy())
+        signs = {0, 1, -1} if inner.has(*SWITCHING) else domain.signs(slope(inner, time))
+        if len(signs) > 1:
+            raise EvaluationError("this function of the lifetime needs a mortality with a density")
+        return min(signs)
+
+    def following(step: sp.Expr) -> sp.Expr:
+        inner, way = step.args[0], direction(step.args[0])
+        if way == (1 if isinstance(step, sp.ceiling) else -1):
+            return (sp.floor if way > 0 else sp.ceiling)(inner) + way
+        return step
+
+    value = value.replace(lambda part: isinstance(part, sp.floor | sp.ceiling), following)
+    for switch in dict.fromkeys(map(switch_of, free_parts(value, sp.Rel, sp.sign))):
+        if depends(switch, time) and (way := direction(switch)):
+            value = sp.Piecewise((in_case(value, switch, way), sp.Eq(switch, 0)), (value, True))
+    return value

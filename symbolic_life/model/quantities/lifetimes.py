@@ -3,7 +3,8 @@
 Within one `mean`, equal ages are one life and unlike ages are independent lives.
 """
 
-from itertools import combinations
+from collections.abc import Iterator
+from itertools import combinations, count, islice
 from typing import Any
 
 import sympy as sp
@@ -17,6 +18,7 @@ from ...algebra.roots import FirstZero
 from ...errors import EvaluationError, InputError
 from ...hooks import plain
 from ..mortality.law import NamedLaw
+from ..mortality.life_table import LifeTable
 from ..statuses import age_of, joint, last, life, lives
 from .benefit import Benefit, with_signs_of_quantities
 from .distribution import Lifetimes, expected, steps_of, with_groups
@@ -65,8 +67,7 @@ def with_variables(parts: Any) -> tuple[Any, Lifetimes]:
     if len(statuses) > 1:
         _require_distinct(statuses)
         statuses = list(dict.fromkeys(one for status in statuses for one in lives(status)))
-    # Names that no user can write.
-    times = {status: sp.Symbol(f"lifetime {k}") for k, status in enumerate(statuses, 1)}
+    times = dict(zip(statuses, _variables(parts), strict=False))
 
     def time_of(status: sp.Basic) -> sp.Expr:
         if status in times:
@@ -75,6 +76,12 @@ def with_variables(parts: Any) -> tuple[Any, Lifetimes]:
 
     parts = parts.xreplace({one: one.of_time(time_of(one.status)) for one in found})
     return parts, {time: status for status, time in times.items()}
+
+
+def _variables(parts: Any) -> Iterator[sp.Symbol]:
+    """Names that no user can write, and that no mean within these parts has for its own."""
+    taken = {time for inner in parts.atoms(OfLifetimes) for time in inner.lifetimes}
+    return (time for k in count(1) if (time := sp.Symbol(f"lifetime {k}")) not in taken)
 
 
 def _require_distinct(statuses: list[sp.Basic]) -> None:
@@ -176,13 +183,13 @@ class OfLifetimes(Quantity):
 
     def _cuts(self, are_counted: bool) -> list[sp.Expr]:
         """What a curtate lifetime is compared with; or else, what a complete one is."""
-        cuts, count = [], sp.Dummy()
+        cuts, whole = [], sp.Dummy()
         for time in self.lifetimes:
             steps = steps_of(self.functions, time) if are_counted else {time: sp.S.One}
             cuts += list(steps.values())
             for part in free_parts(self.functions, sp.Rel, sp.Min, sp.Max):
                 for step, m in steps.items():
-                    line = linear_in(switch_of(part).xreplace({step: m * count}), count)
+                    line = linear_in(switch_of(part).xreplace({step: m * whole}), whole)
                     cuts += [-line[1] / line[0]] if line and line[0].is_Rational else []
         return [cut for cut in cuts if not cut.free_symbols & self.lifetimes.keys()]
 
@@ -216,7 +223,7 @@ class OfLifetimes(Quantity):
         functions, used = with_groups(functions, self.lifetimes)
         if not used:
             return functions[0]
-        names = [sp.Symbol(f"lifetime {k}") for k in range(1, len(used) + 1)]
+        names = list(islice(_variables(functions), len(used)))
         functions = replace_free(functions, dict(zip(used, names, strict=True)))
         return kind(*used.values(), sp.Lambda(tuple(names), functions))
 
@@ -314,10 +321,16 @@ class quantile(OfLifetimes):
             return replace_free(smooth, {t: place})
         # Where survival stands still at the level, the last such time would be wanted.
         laws = (getattr(one, "mortality", None) for one in lives(status))
-        if signs <= {0, -1} and all(isinstance(law, NamedLaw) for law in laws):
+        if signs <= {0, -1} and all(map(_never_stands_still, laws)):
             end = time_to_level(status, level, setting)
             return replace_free(smooth, {t: end if m is None else decided(sp.floor, m * end)})
         return None
+
+
+def _never_stands_still(mortality: Any) -> bool:
+    if isinstance(mortality, LifeTable):
+        return all(mortality.q(age) > 0 for age in mortality.ages)
+    return isinstance(mortality, NamedLaw)
 
 
 def present_value(benefit: Any) -> sp.Expr:

@@ -242,6 +242,11 @@ class Payments:
         """The random present value. `ended(status, m)` is a lifetime, in whole m-ths of a year."""
         if self.cause != ANY_CAUSE:
             raise InputError("a benefit by one cause is no function of the lifetime alone")
+        rivals = (
+            one for other in (self.before, self.after) if other is not None for one in lives(other)
+        )
+        if set(rivals) & set(lives(self.status)):
+            raise InputError("equal ages are one lifetime: write two lives with ages of their own")
         m, wait, lived = self.per_year, self.defer, ended(self.status)
 
         def worth(start: sp.Expr, paid: sp.Expr) -> sp.Expr:

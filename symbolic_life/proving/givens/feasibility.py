@@ -44,7 +44,7 @@ def is_impossible(differences: list[sp.Expr]) -> bool:
         atom: sp.Dummy() for atom in sorted({*atoms, *map(alive, ages)}, key=sp.default_sort_key)
     }
     equations, bounds = (
-        [e for e in (e.xreplace(names) for e in some) if _is_linear(e, names)]
+        [e for e in (sp.expand(e.xreplace(names)) for e in some) if _is_linear(e, names)]
         for some in (equations, bounds)
     )
     if all(equation.as_coeff_Add()[0] == 0 for equation in equations):
@@ -80,4 +80,4 @@ def _of_column(
     rest = -column - sp.Add(*(at(age) * alive(sp.Integer(age)) for age in range(start, end)))
     weights = sp.Sum(weight, (k, end, sp.oo))
     most = [normal(weights, later) * alive(end) - rest] if converges(weights, later) else []
-    return [sp.expand(bound) for bound in (rest - at(end) * alive(end), *most)]
+    return [rest - at(end) * alive(end), *most]

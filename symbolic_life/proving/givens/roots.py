@@ -53,9 +53,9 @@ def roots(difference: sp.Expr, symbol: sp.Symbol, domain: Domain) -> Roots:
         ]
         if None not in found:
             values = dict.fromkeys(value for some in found if some for value in some)
-            return Roots(
-                [v for v in values if _is_admissible(v, symbol, domain.given(sp.Ne(bottom, 0)))]
-            )
+            within = domain.given(sp.Ne(bottom, 0))
+            kept = [value for value in values if _is_admissible(value, symbol, within)]
+            return Roots(sorted(kept) if all(v.is_comparable for v in kept) else kept)
     if difference.free_symbols != {symbol}:
         raise InputError(f"a given cannot be solved for {symbol} while other symbols have no value")
     return _by_scanning(difference, symbol, domain)

@@ -111,6 +111,9 @@ class Solution:
             decide(left, "=", right, self.general, domain, exact=True).verdict == "proved"
         )
 
+    def is_equal(self, left: sp.Expr, right: sp.Expr) -> bool:
+        return decide(left, "=", right, self.basis, self.domain).verdict == "proved"
+
     def _missing(self, expression: sp.Expr, labels: dict[Label, sp.Eq]) -> str:
         """Which one or two further values would settle it."""
         quantities = sp.Tuple(expression, *self.left).atoms(Quantity)
@@ -265,7 +268,7 @@ class _Solver:
             return
         found = roots(difference, unknowns[0], domain.replaced(basis.values))
         if not found.is_complete:
-            note = f"The values of {unknowns[0]} were found by a search; it is not shown that there are no others."
+            note = f"{unknowns[0]} was found by a search: it is not shown to have no other value."
             so_far = replace(so_far, notes=(*so_far.notes, note))
         for value in found.values:
             yield from self.solve(_knowing(so_far, unknowns[0], value, given))

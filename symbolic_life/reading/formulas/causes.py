@@ -3,12 +3,12 @@
 import re
 
 from ...errors import InputError
-from ...model.mortality.decrements import ALL_CAUSES
+from ...model.mortality.decrements import ALL_CAUSES, LAST_CAUSE
 from .nodes import Node, Row, unwrapped
 from .scope import Glyph, Scope
 
-USUAL_COUNT = 3
-"""So many causes stand in for those of a sum that does not say how many there are."""
+STAND_INS = ("1", "2", LAST_CAUSE)
+"""The causes of a sum that does not say how many there are."""
 _OF_DECREMENTS = ("q", "p", "mu", "l", "d", "m", "L", "e")
 _INSURANCES = ("A", "IA", "DA", "ĪA")
 _USUAL_NAMES = (*"123456789ijkdwra",)
@@ -57,15 +57,17 @@ def _sums_over_causes(source: str) -> bool:
     )
 
 
-def names_a_cause(row: Row, index: str) -> bool:
-    """Whether the index stands in brackets over a symbol somewhere in the row."""
-    mark = Node("bracket", "(", ((Node("letter", index),),))
-    return any(
-        (
-            node.kind == "sup"
-            and mark in unwrapped(node.rows[0])
-            and before.text not in ("i", "a", "s")
-        )
-        or any(names_a_cause(inner, index) for inner in node.rows)
-        for before, node in zip((Node("end"), *row), row, strict=False)
-    )
+def names_a_cause(row: Row, index: str, scope: Scope) -> bool:
+    """Whether the index stands in brackets over a symbol that has causes, somewhere in the row."""
+    mark, symbol = Node("bracket", "(", ((Node("letter", index),),)), ""
+    letters = {*_OF_DECREMENTS, "ell", "A"} - (set() if scope.has_causes else {"d", "A"})
+    for node in row:
+        if node.kind == "sup" and mark in unwrapped(node.rows[0]) and symbol in letters:
+            return True
+        if any(names_a_cause(inner, index, scope) for inner in node.rows):
+            return True
+        if node.kind not in ("sub", "sup", "mark"):
+            while node.rows and node.rows[-1]:
+                node = node.rows[-1][-1]
+            symbol = node.text
+    return False

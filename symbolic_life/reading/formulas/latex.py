@@ -13,7 +13,7 @@ from ...model.quantities import Benefit, annuity_due
 from . import building, certain, conditions, random_variables
 from .actuarial import is_numbered_constant, is_standard, read_actuarial
 from .building import Link
-from .causes import USUAL_COUNT, names_a_cause
+from .causes import STAND_INS, names_a_cause
 from .cursor import END, Cursor
 from .latex_rows import GREEK_LETTERS
 from .nodes import RELATION_MARKS, Node, Row, last_position, split, unwrapped
@@ -305,17 +305,24 @@ class RowReader(Cursor):
         scripts = (self.peek(k).rows[0] for k in (1, 2) if self.peek(k).kind == "sub")
         return any(len(row) > 2 and row[1].is_mark("=") for row in scripts)
 
+    def _is_used_again(self, letter: str) -> bool:
+        """Whether it stands anywhere but as the upper limit of a sum or product."""
+        text = re.sub(rf"\^\s*(\{{\s*{letter}\s*\}}|{letter})|\\[A-Za-z]+", " ", self.source)
+        return letter in text
+
     def _over_causes(self, node: Node, index: str, first: Row, last: Row) -> sp.Expr:
         """A sum or product whose index names a cause is written out."""
-        count = len(self.scope.mortality.causes) or USUAL_COUNT
+        names: tuple[str, ...] = ()
         ends = [self.read(first) if first else sp.S.One, self.read(last) if last else sp.Dummy()]
-        if ends[1].is_Symbol and (ends[1].is_Dummy or not self._recurs(ends[1].name)):
-            ends[1] = sp.Integer(count)
+        if ends[1].is_Symbol and (ends[1].is_Dummy or not self._is_used_again(ends[1].name)):
+            is_few = not re.search(r"\(\s*[3-9]\s*\)", self.source)
+            names = self.scope.mortality.causes or STAND_INS * is_few
+            ends[1] = sp.Integer(len(names))
         if not all(end.is_Integer and 0 < end < 10 for end in ends):
             raise self.refuse("the causes are numbered from 1; give their number", node)
         outer, start, terms = self.scope, self.index, []
         for number in range(ends[0], ends[1] + 1):
-            summed = (*outer.summed_causes, (index, str(number)))
+            summed = (*outer.summed_causes, (index, names[number - 1] if names else str(number)))
             self.scope, self.index = replace(outer.binding(index), summed_causes=summed), start
             terms.append(self.product().xreplace({self.scope.symbol(index): sp.Integer(number)}))
         self.scope = outer
@@ -349,7 +356,7 @@ class RowReader(Cursor):
             : next((k for k, n in enumerate(rest) if n.is_mark(*_ENDING_A_TERM)), len(rest))
         ]
         is_plain = len(below) == 1 or (len(below) > 2 and below[1].is_mark("="))
-        if is_plain and names_a_cause(term, below[0].text) and below[0].text != "m":
+        if is_plain and names_a_cause(term, below[0].text, self.scope) and below[0].text != "m":
             return self._over_causes(node, below[0].text, below[2:], above)
         is_open = len(below) > 2 and below[1].is_mark(">=") and not above
         if (

@@ -30,6 +30,10 @@ _OPERATORS = {
 _USUALLY_RANDOM = set("XYZLUWNSRJIVTK")
 _COLUMNS = re.compile(r"(?<![A-Za-z])[DNCMR]\}?_")
 _OF_AN_AGE = re.compile(r"(?<![A-Za-z])([SsFfl]|mu|ell)'?\s*(\\left)?\(\s*[xyz]")
+_STANDING_ALONE = {
+    letter: re.compile(rf"{spelling}(?![A-Za-z])(?!\}}?\s*(\\left|\\[bB]igg?l?)?[(_^'])")
+    for letter, spelling in (("mu", r"(\\mu|μ)"), ("l", r"(\\ell|(?<![A-Za-z\\])l)"))
+}
 _PRIME = Node("mark", "'")
 
 
@@ -127,11 +131,12 @@ def lifetime(reader: "RowReader", glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     below = glyph.below or _age_in_brackets(reader, glyph)
     if not below and is_random and not scope.knows(glyph.letter):
         below = _understood_age(glyph.letter, reader.source)
-    letters = set(_letters(below))
-    is_age = letters & AGE_LETTERS or (
-        not letters and (below[1:] or below == (Node("digit", "0"),))
-    )
-    if not is_age or (glyph.letter == "X" and glyph.below):
+    if glyph.letter == "T" and is_random and below and not _is_age(below):
+        raise InputError(
+            "ambiguous: is the subscript of T an age, or the number of a life? Write x or y for an "
+            "age, or set a single figure in brackets"
+        )
+    if not _is_age(below) or (glyph.letter == "X" and glyph.below):
         return None
     if glyph.letter == "T" and not is_random:
         if scope.meaning_of_t == "either" and glyph.below:
@@ -148,6 +153,13 @@ def lifetime(reader: "RowReader", glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     return q.curtate_lifetime(status, reader.read(above[0].rows[0]) if is_mthly else 1), above[
         is_mthly:
     ]
+
+
+def _is_age(below: Row) -> bool:
+    """A single figure may number a life, but for 0."""
+    letters = set(_letters(below))
+    is_figure = len(below) == 1 and below[0].kind == "digit" and below[0].text != "0"
+    return bool(letters & AGE_LETTERS or (below and not letters and not is_figure))
 
 
 def _age_in_brackets(reader: "RowReader", glyph: Glyph) -> Row:
@@ -189,6 +201,8 @@ def function_of_time(reader: "RowReader", glyph: Glyph) -> tuple[sp.Expr, Row] |
     ) == 1
     if not is_call or (function := _function(reader, glyph, primes)) is None:
         return None
+    if [node.text for node in unwrapped(above)] == ["-", "1"]:
+        raise InputError("an inverse function is not read: a quantile is written Q_p[T_x]")
     return _primed(function, reader.read(reader.take().rows[0]), primes), above
 
 
@@ -214,6 +228,8 @@ def _function(reader: "RowReader", glyph: Glyph, primes: int) -> Callable[..., s
     if scope.knows(letter) and not glyph.below:
         return None
     if letter in ("mu", "l") and not glyph.below:
+        if _STANDING_ALONE[letter].search(reader.source):  # then it is a number, and a factor
+            return None
         return q.force if letter == "mu" else q.survivors
     if letter not in ("S", "s", "F", "f", "mu") or argument & {"i", "v", "d", "delta"}:
         return None
@@ -230,16 +246,13 @@ def _function(reader: "RowReader", glyph: Glyph, primes: int) -> Callable[..., s
             else None
         )
     letters = set(_letters(glyph.below))
-    is_age = letters & AGE_LETTERS or (
-        not letters and (glyph.below[1:] or glyph.below[0].text == "0")
-    )
     is_product = letter == "s" or (letter == "S" and _COLUMNS.search(reader.source))
     # After μ_{x+t}, or where they hold a sum of capitals, brackets are a factor.
     is_time = argument <= set("tsurhkn") and not any(n.kind == "sub" for n in reader.peek().rows[0])
     is_product = is_product or (letter == "mu" and (not is_time or letters & set("tsurhkn")))
     return (
         _of_status(letter, _status(reader, glyph.below), scope)
-        if is_age and not is_product
+        if _is_age(glyph.below) and not is_product
         else None
     )
 

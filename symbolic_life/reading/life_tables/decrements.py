@@ -19,6 +19,7 @@ _HEADING = re.compile(
     r"\(?a?(?P<letter>[qdl])\)?(?P<early>'?)(?:_?x(?![a-z]))?(?P<late>'?)"
     r"(?:(?:[_ ]|(?=[(\d])|(?<=[x)']))\(?(?P<cause>[^\W_]\w*?)\)?(?:_?(?<=[_)])x)?)?"
 )
+_OF_SERVICE = re.compile(r"([wird])(?:_?x|\(x\))?")
 _TOTAL = ("tau", "τ", "total", "all", "t", "")
 Column = dict[int, PrintedNumber]
 
@@ -42,11 +43,15 @@ def read_decrement_table(source: str | Path) -> Mortality:
             )
     age = next(filter(is_age_heading, header.filled))
     meanings = {text: meaning for text in header.filled if (meaning := _meaning(text))}
-    records = read_records(file.path, [age, *meanings])
+    if ("l", "") in meanings.values():
+        meanings |= _of_a_service_table(header.filled)
+    others = [text for text in header.filled if text != age and text not in meanings]
+    records = read_records(file.path, [age, *meanings, *others])
     with file.blamed():
         if len(set(meanings.values())) < len(meanings):
             raise InputError("two columns have headings that mean the same")
-        mark = decimal_mark(cell for record in records for cell in record.cells.values())
+        mark = decimal_mark(record.cells[text] for record in records for text in meanings)
+        unread = [text for text in others if any(readings(r.cells[text], mark) for r in records)]
         columns: dict[tuple[str, str], Column] = {meaning: {} for meaning in meanings.values()}
         ages = [_number(r.cells[age], mark, r.line).value for r in records]
         if not ages or ages[0].denominator > 1 or any(b != a + 1 for a, b in pairwise(ages)):
@@ -55,21 +60,29 @@ def read_decrement_table(source: str | Path) -> Mortality:
             for text, meaning in meanings.items():
                 if record.cells[text] or (record is not records[-1] and meaning[1]):
                     columns[meaning][at] = _number(record.cells[text], mark, record.line)
-        return _table(columns)
+        return _table(columns, unread)
 
 
 def _meaning(heading: str) -> tuple[str, str] | None:
     """The letter, with any prime, and the cause; the cause of a total is empty."""
     text = unicodedata.normalize("NFKC", heading).lower().replace("\\prime", "'")
     text = re.sub(r"[{}$^\\]|\(x\)| (?=\()", "", text.replace("′", "'").replace("’", "'"))
+    text = re.sub(r"(?<=[^\W\d]{2})[ -](?=[^\W\d]{2})", "_", text)
     if (found := _HEADING.fullmatch(text.strip())) is None:
         return None
     cause = found["cause"] or ""
     return found["letter"] + (found["early"] or found["late"]), "" if cause in _TOTAL else cause
 
 
+def _of_a_service_table(headings: list[str]) -> dict[str, tuple[str, str]]:
+    """Withdrawals, disablements, retirements and deaths, headed w, i, r and d."""
+    found = {text: _OF_SERVICE.fullmatch(re.sub(r"[{}$]", "", text.lower())) for text in headings}
+    causes = {text: ("d", match[1]) for text, match in found.items() if match}
+    return causes if any(cause != "d" for _, cause in causes.values()) else {}
+
+
 def _causes(headings: list[str]) -> bool:
-    return any(
+    return len(_of_a_service_table(headings)) > 1 or any(
         meaning[0] != "l" and meaning[1] for meaning in filter(None, map(_meaning, headings))
     )
 
@@ -82,7 +95,9 @@ def _number(text: str, mark: str | None, line: int) -> PrintedNumber:
     return found[0]
 
 
-def _table(columns: dict[tuple[str, str], Column]) -> Mortality:
+def _table(columns: dict[tuple[str, str], Column], unread: list[str]) -> Mortality:
+    """A column of figures that is `unread` may be a cause, unless a total shows that it is not."""
+
     def values(letter: str) -> dict[str, dict[int, Fraction]]:
         own = {
             cause: column for (kind, cause), column in columns.items() if kind == letter and cause
@@ -90,6 +105,19 @@ def _table(columns: dict[tuple[str, str], Column]) -> Mortality:
         return {cause: {a: n.value for a, n in column.items()} for cause, column in own.items()}
 
     alive = columns.get(("l", ""), {})
+    causes = {cause for letter, cause in columns if cause and letter != "l"}
+    if not any(values(letter).keys() == causes for letter in ("q", "q'", "d")):
+        raise InputError("the causes need columns of one kind: all of q, all of q', or all of d")
+    columns = {
+        (letter, cause): column
+        for (letter, cause), column in columns.items()
+        if not cause or values(letter).keys() == causes
+    }
+    if unread and not ((alive or ("q", "") in columns) and (values("q") or values("d"))):
+        raise InputError(
+            f"the column '{shown(unread[0])}' is not understood: head a cause as q(name), or take "
+            "the column out"
+        )
     radix = next(iter(alive.values())).value if alive else Fraction(1)
     if (lost := values("d")) and alive:
         left, rates = radix, {cause: dict[int, Fraction]() for cause in lost}
@@ -106,20 +134,26 @@ def _table(columns: dict[tuple[str, str], Column]) -> Mortality:
         return Decrements({c: LifeTable.from_q(q, name=c) for c, q in values("q'").items()})
     else:
         raise InputError("columns of d need the survivors beside them, headed l or l(tau)")
-    _require_agreement(table, alive, columns.get(("q", ""), {}))
+    drift = Fraction(0 if unread or (lost and alive) else 1, 1000)
+    _require_agreement(table, alive, columns.get(("q", ""), {}), drift)
     return table
 
 
-def _require_agreement(table: DecrementTable, alive: Column, rates: Column) -> None:
-    """A total that the causes do not make up shows that one of them was not found."""
+def _require_agreement(
+    table: DecrementTable, alive: Column, rates: Column, drift: Fraction
+) -> None:
+    """A total that the causes do not make up shows that one of them was not found.
+
+    `drift` is the share of l by which rounded rates may carry it off.
+    """
     total, count = table.total, len(table.causes)
     assert total is not None
     for name, column, own in (("l", alive, total.l), ("the total q", rates, total.q)):
         for age, printed in column.items():
             if age in total.ages or (age == total.end_age and name == "l"):
-                unit = Fraction(10) ** -printed.places * (count + 1)
+                unit = Fraction(10) ** -printed.places * (count + 1) / 2
                 slack = (
-                    unit * (age - total.first_age + 1) + own(age) / 1000 if name == "l" else unit
+                    unit * (age - total.first_age + 1) + own(age) * drift if name == "l" else unit
                 )
                 if abs(printed.value - own(age)) > slack:
                     raise InputError(
