@@ -63,6 +63,8 @@ REWRITES = [
         "sum(1/k^{A}, k, 1, oo) > 0",
     ),
     *("sum(1/(k + {A}), k, 0, n) = 1/{A} + sum(1/(k + {A}), k, 1, n)", "sum({A}, b, 1, n) = n*{A}"),
+    *("limit({A}^t, t, oo) = 0", "limit(t/(t + {A}), t, 0) = 0", "limit(t^{A}, t, 0) = 0"),
+    "sum(1/((k + {A})*(k + {A} + 1)), k, 0, oo) = 1/{A}",
     *("integral(exp(-{A}*t), t, 0, oo) = 1/{A}", "integral(exp({A}*t), t, 0, {B}) > 0"),
     "integral(t^{A}, t, {B}, {C}) = ({C}^({A} + 1) - {B}^({A} + 1))/({A} + 1)",
     *("integral(1/t, t, {A}, {B}) = log({B}/{A})", "integral(t^{A}, t, 0, 1) = 1/({A} + 1)"),
@@ -86,6 +88,11 @@ IDENTITIES = [
     "sum(survival(x + k, 1) - survival(x + k + 1, 1), k, 0, oo) = survival(x, 1)",
     *("diff(survival(x, t), t) = -survival(x, t)*force(x + t)", "force(x + 1) >= force(x)"),
     *("expectation(x) = integral(t*survival(x, t)*force(x + t), t, 0, oo)", "expectation(x) > 0"),
+    *("mean(lifetime(x)) = expectation(x)", "mean(v^(curtate_lifetime(x) + 1)) = insurance(x)"),
+    *("variance(lifetime(x)) > 0", "probability(lifetime(x) >= t) = survival(x, t)"),
+    *("annuity_continuous(x) <= annuity_due(x)", "insurance(x) < 1", "insurance(x) > 0"),
+    *("limit(survival(x, t), t, oo) = 0", "limit(death(x, h)/h, h, 0) = force(x)"),
+    "diff(insurance_continuous(x), x) = (force(x) + delta)*insurance_continuous(x) - force(x)",
 ]
 RELATION_OF = {(1,): ">", (-1,): "<", (0,): "=", (0, 1): ">=", (-1, 0): "<=", (-1, 1): "!="}
 

@@ -59,6 +59,15 @@ QUANTITIES = [
     *("dies_first({x}, 43)", "diff(survival(40 + u^2, {n}), u)", "annuity_due({s})"),
     *("integral(survival({x}, t)*({e}), t, 0, {n})", "sum(survival({x}, k)*({e}), k, 0, oo)"),
     *("sum(death({x} + k, 1/2)*({e}), k, 0, {m})", "diff(annuity_due({x}, n={n}), i)"),
+    *("mean(v^min(lifetime({s}), {n}))", "variance(curtate_lifetime({x}, {m}))"),
+    *("probability(v^lifetime({s}) < 0.9, given=lifetime({s}) > 1/{m})", "mean({f})"),
+    *("quantile(lifetime({s}), 1/(1 + {m}))", "variance(present_value(endowment({x}, {m})))"),
+    *("probability({f} > 1/{m})", "limit(death({x}, h)/h, h, 0)"),
+]
+OF_A_LIFETIME = ["abs({T} - {n})", "cases(v^{T}, {T} < {n}, 2)", "exp(-{T}/9)", "min({T}, 4)^2"]
+BY_CAUSE = [
+    *("death({x}, {n}, cause=1)", "force({x}, cause=2)", "insurance({x}, n={n}, m={m}, cause=2)"),
+    *("insurance_continuous({x}, n={n}, cause=1)", "survival(alone({x}, cause=1), {n})"),
 ]
 
 
@@ -121,11 +130,20 @@ def mortalities():
     return found
 
 
-def quantity(draw):
+def with_causes(draw, known):
+    if draw.random() < 0.5:
+        return sl.Basis(decrements={"1": draw.choice(known), "2": draw.choice(known)}).mortality
+    rates = {c: [sp.Rational(draw.choice([0, 1, 5, 45]), 100) for _ in range(14)] for c in "12"}
+    return sl.DecrementTable.from_q(rates, 40)
+
+
+def quantity(draw, kinds=QUANTITIES):
     x = draw.choice(["40", "41", "42", "40.5", "40 + u^2"])
     status = draw.choice([x, x, x, f"joint({x}, 43)", f"last({x}, 43)"])
     n, m = draw.choice(["1", "3", "5/2", "8", "0"]), draw.choice("124")
-    return draw.choice(QUANTITIES).format(s=status, x=x, n=n, m=m, e=expression(draw, 1, 0))
+    lived = draw.choice([f"lifetime({x})", f"curtate_lifetime({x}, {m})"])
+    f = draw.choice(OF_A_LIFETIME).format(T=lived, n=n)
+    return draw.choice(kinds).format(s=status, x=x, n=n, m=m, f=f, e=expression(draw, 1, 0))
 
 
 def case(seed, known):
@@ -137,6 +155,12 @@ def case(seed, known):
     }
     if draw.random() < 0.25:
         basis = sl.Basis(draw.choice(known), draw.choice(["0", "3%", "25%", "-2%"]))
+        if draw.random() < 0.12:
+            return (
+                quantity(draw, BY_CAUSE),
+                basis.changed(mortality=with_causes(draw, known)),
+                point,
+            )
         return quantity(draw), basis, point
     return (
         expression(draw, draw.choice([2, 2, 3, 3, 4]), draw.choice([1, 1, 1, 2])),

@@ -1,6 +1,6 @@
 """A chain of checked steps from one side of a relation to the other."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -29,6 +29,7 @@ from ...proving.proof import proves
 from ...proving.steps import Context, Rewrite, Words
 from ..derivation import Derivation
 from ..rules.definitions import as_survivors, define
+from ..strategy.identities import by_fractional_ages
 from ..strategy.planning import mortalities_of, to_closed_form
 from ..strategy.textbook import size
 from .citations import ANY_RANK, rank
@@ -106,7 +107,11 @@ def _chains(
         return
     has_law = any(isinstance(mortality, Law) for mortality in mortalities_of(sides, basis))
     if has_law and not proves(sides[0], "=", goal, Basis(None, basis.rate), derivation.domain):
-        yield from _by_closed_forms(derivation, goal)
+        yield from _by_plan(derivation, goal, to_closed_form)
+    elif basis.mortality.fractional and any(
+        stream.per_year != 1 for one in sides[0].atoms(Benefit) for stream in one.payments()
+    ):
+        yield from _by_plan(derivation, goal, by_fractional_ages)
     for left, right in search(below).meetings():
         steps = _joined(left, _closing(left.expression, right.expression, basis), right)
         taken = [move for _, _, moves in steps for move in moves]
@@ -198,17 +203,17 @@ def _spelled_out(derivation: Derivation, goal: sp.Expr) -> Iterator[list[_Step]]
     )
 
 
-def _by_closed_forms(derivation: Derivation, goal: sp.Expr) -> Iterator[list[_Step]]:
-    """Under a law, each side as `derive` works it out."""
+def _by_plan(
+    derivation: Derivation, goal: sp.Expr, plan: Callable[[Derivation], Derivation]
+) -> Iterator[list[_Step]]:
+    """Under a law, or between whole ages, each side as `derive` works it out."""
     ends = []
     for side in (derivation.result, goal):
         own = Derivation(side, derivation.basis)
         own.context = Context(own.basis, derivation.domain)
-        ends.append(
-            to_closed_form(own).condensed() if side.has(Quantity, sp.Sum, sp.Integral) else own
-        )
+        ends.append(plan(own).condensed() if side.has(Quantity, sp.Sum, sp.Integral) else own)
     left, right = ends
-    if left.conditions or right.conditions or size(sp.Tuple(left.result, right.result)) > BY_EYE:
+    if left.conditions or right.conditions or size(sp.Tuple(left.last, right.last)) > BY_EYE:
         return
     prints = Fingerprints(derivation.basis)
     if prints.of(left.result) != prints.of(right.result):
@@ -217,9 +222,9 @@ def _by_closed_forms(derivation: Derivation, goal: sp.Expr) -> Iterator[list[_St
         (s.rule, Rewrite(s.expression, s.reason, names=s.names, lemmas=s.lemmas), ())
         for s in left.steps
     ]
-    steps += (
-        _closing(left.last, right.result, derivation.basis) if left.last != right.result else []
-    )
+    if left.last != right.result:
+        named = [("definition", Rewrite(right.result, Words("by definition")), ())]
+        steps += _closing(left.result, right.result, derivation.basis) or named
     lines = [right.start, *(right.context.written_out(step.expression) for step in right.steps)]
     for step, line in zip(right.steps[::-1], lines[-2::-1], strict=True):
         steps += [] if step.names else [(step.rule, Rewrite(line, step.reason), ())]

@@ -158,11 +158,23 @@ def _by_calculus(derivation: Derivation) -> Derivation:
     return derivation if basic.last.has(sp.Derivative) else basic
 
 
-def _by_fractional_ages(derivation: Derivation) -> Derivation:
+def _terms_in(expression: sp.Basic) -> set[sp.Symbol]:
+    streams = (stream for one in expression.atoms(Benefit) for stream in one.payments())
+    return {s for stream in streams for s in (stream.term + stream.defer).free_symbols}
+
+
+def _as_curtate(part: Any) -> sp.Expr | None:
+    if not isinstance(part, q.annuity_due) or part != q.annuity_due(part.status, part["n"], i=0):
+        return None
+    last = 0 if part["n"] is sp.oo else q.survival(part.status, part["n"])
+    return 1 + q.curtate_expectation(part.status, part["n"]) - last
+
+
+def by_fractional_ages(derivation: Derivation) -> Derivation:
     """Values between whole ages by those at whole ages, on the basis' assumption."""
     if not derivation.basis.mortality.fractional:
         return derivation
-    whole = derivation.given_whole(ages_in(derivation.start))
+    whole = derivation.given_whole(ages_in(derivation.start) | _terms_in(derivation.start))
     summed = attempt(defined(whole), year_by_year)
     placed = attempt(summed, between_ages)
     if placed is summed:
@@ -170,6 +182,8 @@ def _by_fractional_ages(derivation: Derivation) -> Derivation:
     yearly = attempt(placed, within_each_year, recognise())
     if len({b.only.event for b in yearly.last.atoms(Benefit) if b.only}) > 1:
         yearly = attempt(yearly, through_annuities if derivation.start.has(i) else without_interest)
+    if isinstance(derivation.start, q.expectation):
+        yearly = attempt(yearly, _Replace(_as_curtate, Words("the first year counts in full")))
     return attempt(yearly, as_in_a_textbook)
 
 
@@ -182,7 +196,7 @@ def _of_lifetimes(derivation: Derivation) -> Derivation:
 
 def general_identity(derivation: Derivation) -> Derivation:
     """The first plan that applies; the last are in annuities, by recursion and by the force."""
-    plans = (_by_calculus, _by_fractional_ages, _of_lifetimes, _in_annuities, _recursion)
+    plans = (_by_calculus, by_fractional_ages, _of_lifetimes, _in_annuities, _recursion)
     for plan in (*plans, lambda start: attempt(start, definition, by_force)):
         if (longer := plan(derivation)) is not derivation:
             return longer

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
+from math import lcm
 from typing import Any
 
 import sympy as sp
@@ -17,7 +18,7 @@ from ...algebra.special import at_one
 from ...algebra.tidy import simplest, tidy
 from ...model.interest import d, delta, i, v
 from ...model.quantities import Quantity
-from ...proving.steps import Context, Rewrite, Words
+from ...proving.steps import Context, Rewrite, Words, write_out
 from ..rules.walking import new_conditions, rewrite_parts
 
 _LARGEST = 120
@@ -71,7 +72,8 @@ def in_short_letters(expression: sp.Expr) -> sp.Expr:
     if whole.as_coeff_Mul()[0] < 0 and (
         turned := [f for f in sp.Mul.make_args(whole) if _has_minus(f)]
     ):
-        whole = sp.Mul(-whole / turned[0], -turned[0])
+        base, power = turned[0].as_base_exp()
+        whole = sp.Mul(-whole / turned[0], (-base) ** power)
     sums = [f for f in sp.Mul.make_args(factored(expression)) if f.is_Add and f not in (1 + i,)]
     if len(sums) != 1:
         return whole
@@ -81,7 +83,9 @@ def in_short_letters(expression: sp.Expr) -> sp.Expr:
 
 
 def _has_minus(factor: sp.Expr) -> bool:
-    return bool(factor.is_Add) and any(term.as_coeff_Mul()[0] < 0 for term in factor.args)
+    """Whether it is a difference, or an odd power of one."""
+    base, power = factor.as_base_exp()
+    return bool(base.is_Add and power.is_odd) and any(t.as_coeff_Mul()[0] < 0 for t in base.args)
 
 
 def _one_term(term: sp.Expr) -> sp.Expr:
@@ -107,6 +111,8 @@ def _in_i(expression: sp.Expr) -> tuple[sp.Expr, dict[sp.Dummy, sp.Expr], dict[s
     """Rational in i: with a letter for each v^n, and its n; and one for each other part."""
     times: dict[sp.Expr, sp.Dummy] = defaultdict(sp.Dummy)
     others: dict[sp.Expr, sp.Dummy] = defaultdict(sp.Dummy)
+    powers = (power.exp for power in expression.atoms(sp.Pow) if power.base in (v, 1 + i))
+    parts = lcm(*(power.q for power in powers if power.is_Rational))  # v^(1/6) is v^(2/12)
 
     def hidden(part: sp.Expr) -> sp.Expr:
         base, power = part.as_base_exp()
@@ -126,6 +132,8 @@ def _in_i(expression: sp.Expr) -> tuple[sp.Expr, dict[sp.Dummy, sp.Expr], dict[s
             sp.floor(time.as_coeff_Add()[0]) if time.free_symbols else sp.floor(time + sp.S.Half)
         )
         count, time = (time - whole).as_coeff_Mul()
+        if time == 1 and (count * parts).is_Integer:
+            count, time = count * parts, time / parts
         count, time = (count, time) if count.is_Integer else (sp.Integer(count.p), time / count.q)
         count, time = (-count, -time) if time.could_extract_minus_sign() else (count, time)
         return times[time] ** count / (1 + i) ** whole if count else (1 + i) ** -whole
@@ -174,6 +182,12 @@ def _with_alpha_and_beta(expression: sp.Expr) -> Iterator[sp.Expr]:
             yield _ALPHA(m) * parts[0] + _BETA(m) * parts[1] + parts[2]
 
 
+def new_names(expression: sp.Expr, context: Context) -> dict[Any, sp.Expr]:
+    """The annuities-certain and nominal rates in it that are yet to be defined."""
+    used = {call.func for call in expression.atoms(*_NAMES)}
+    return {n: m for n, m in _MEANINGS.items() if n.func in used and n not in context.names}
+
+
 @dataclass(frozen=True)
 class _AsInATextbook:
     name = "textbook_form"
@@ -182,21 +196,20 @@ class _AsInATextbook:
         has_own_letters = context.basis.resolve(i) == i and isinstance(expression, sp.Expr)
         if not has_own_letters or expression.has(*TOTALS, *_SPECIAL) or size(expression) > _LARGEST:
             return None
-        best = min(
-            *textbook_forms(expression), *_with_alpha_and_beta(expression), expression, key=size
-        )
-        calls = best.atoms(*_NAMES)
-        if size(best) > size(expression) - (0 if calls else 2) or (
-            expression.has(sp.exp) and not calls
-        ):
+        own = {name: meaning for name, meaning in context.names.items() if name in _MEANINGS}
+        bare = write_out(expression, own)
+        best = min(*textbook_forms(bare), *_with_alpha_and_beta(bare), expression, key=size)
+        calls = best.atoms(*_NAMES) - expression.atoms(*_NAMES)
+        letters = [len(form.free_symbols & {i, v, d}) for form in (best, expression)]
+        gain = 0 if calls or letters[0] < letters[1] else 2
+        if size(best) > size(expression) - gain or (expression.has(sp.exp) and not calls):
             return None
-        used = {call.func for call in calls}
-        names = {n: m for n, m in _MEANINGS.items() if n.func in used and n not in context.names}
+        used, names = {call.func for call in calls}, new_names(best, context)
         kinds = ["an annuity-certain"] * bool(used & {_IMMEDIATE, _DUE, _CONTINUOUS})
         kinds += ["nominal rates"] * bool(used - {_IMMEDIATE, _DUE, _CONTINUOUS})
         reason = Words(f"in terms of {' and '.join(kinds)}" if kinds else "simplifying")
-        written = Context(context.basis, context.stated, names).written_out(best)
-        needs = new_conditions(expression, written, context.domain)
+        written = write_out(best, own | names)
+        needs = new_conditions(bare, written, context.domain)
         return Rewrite(best, reason, conditions=needs, names=names)
 
 

@@ -15,9 +15,9 @@ from ...algebra.tidy import tidy
 from ...model.interest import delta, i, in_terms_of_rate
 from ...model.quantities import Quantity, death, survival
 from ...model.statuses import aged
-from ...proving.steps import Context, Rewrite, Words
+from ...proving.steps import Context, Rewrite, Words, write_out
 from ..rules.walking import new_conditions, rewrite_parts
-from .textbook import size, textbook_forms
+from .textbook import new_names, size, textbook_forms
 
 
 def worked_out(total: sp.Expr, domain: Domain) -> sp.Expr | None:
@@ -66,13 +66,14 @@ class _WithinEachYear:
                 constant, kernel = term.as_independent(k, as_Add=False)
                 kernel = tidy(_as_fall_of_survival(kernel), domain.inside(part))
                 kernels[kernel] = kernels.get(kernel, 0) + constant
-            return sp.Add(*(c * sp.Sum(kernel, (k, *ends)) for kernel, c in kernels.items()))
+            shortest = {own: min(c, *textbook_forms(c), key=size) for own, c in kernels.items()}
+            return sp.Add(*(c * sp.Sum(kernel, (k, *ends)) for kernel, c in shortest.items()))
 
         result = rewrite_parts(expression, context.domain, outer)
         reason = Words("working out the part of each year")
-        return Rewrite(
-            result, reason, conditions=new_conditions(expression, result, context.domain)
-        )
+        names = new_names(result, context)
+        needs = new_conditions(expression, write_out(result, names), context.domain)
+        return Rewrite(result, reason, conditions=needs, names=names)
 
 
 def _as_fall_of_survival(term: sp.Expr) -> sp.Expr:

@@ -246,6 +246,7 @@ class _Solver:
     def _isolated(self, given: sp.Eq, so_far: Solution) -> tuple[sp.Symbol, sp.Expr] | None:
         """An unknown amount, such as a premium, in terms of the quantities beside it."""
         asked = so_far.with_symbols(self.wanted).free_symbols & given.free_symbols
+        asked -= {s for other in so_far.left if other is not given for s in other.free_symbols}
         for symbol in sorted(asked - so_far.basis.symbols - self.fixed, key=str):
             if (value := _amount(given, symbol)) is not None:
                 return symbol, value

@@ -11,6 +11,7 @@ from ...algebra.functions import free_parts, replace_parts
 from ...errors import InputError
 from ...model import quantities as q
 from ...model.statuses import aged, each_life, last, select
+from .actuarial import is_standard
 from .conditions import condition
 from .nodes import RELATION_MARKS, Node, Row, split, unwrapped
 from .scope import Glyph, Scope
@@ -126,6 +127,8 @@ def lifetime(reader: "RowReader", glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     """T_x, K_x and K^(m)_x, also as T(x) or a bare T; and what is left above it as a power."""
     scope = reader.scope
     if glyph.letter not in "TKX" or glyph.accent not in ("", "tilde") or glyph.before_below:
+        return None
+    if glyph.letter != "T" and is_standard(glyph):  # a user's own quantity has this letter
         return None
     is_random = scope.meaning_of_t == "lifetime"
     below = glyph.below or _age_in_brackets(reader, glyph)
