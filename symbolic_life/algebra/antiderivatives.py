@@ -214,7 +214,8 @@ def _partial_fractions(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr |
         base, power = varying.as_base_exp() if varying != 1 else (u, sp.S.Zero)
         line = linear_in(base, u)
         if line is None:
-            piece = _over_a_quadratic(*sp.fraction(varying), u, domain)
+            top, bottom = sp.fraction(varying)
+            piece = _over_a_quadratic(top, bottom, u, domain)
             if piece is None:
                 return None
             total += constant * factor * piece.xreplace({u: kernel})

@@ -21,6 +21,7 @@ from .functions import (
 )
 from .normal import is_zero, normal
 from .rational import factored
+from .special import at_one
 
 
 class NoLimit(Exception):
@@ -279,9 +280,11 @@ class _Asymptotics:
         if isinstance(call, sp.erfc) and end is sp.oo:
             return self.leading(sp.exp(-(argument**2)) / argument / sp.sqrt(sp.pi))
         if isinstance(call, sp.hyper):
-            if end != 0:
+            # Where Gauss's sum converges, it is the limit from below, by Abel's theorem.
+            summed = at_one(sp.hyper(call.ap, call.bq, 1), self.domain) if end == 1 else None
+            if end != 0 and summed is None:
                 raise NoLimit
-            return sp.S.One, sp.S.Zero
+            return summed or sp.S.One, sp.S.Zero
         return self._nonzero(call.func(*orders, end))
 
     def _nonzero(self, value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -11,8 +11,8 @@ from ..algebra.numbers import exact
 from ..algebra.precision import exclusive
 from ..deriving.derivation import Derivation
 from ..deriving.showing.chains import show
+from ..deriving.showing.from_givens import from_givens
 from ..deriving.strategy import methods
-from ..deriving.strategy.from_givens import from_givens
 from ..errors import InputError, StepError
 from ..model.basis import Basis
 from ..model.conventions import natural_domain

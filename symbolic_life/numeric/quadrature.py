@@ -8,6 +8,7 @@ infinite ball wherever it may not be analytic, and no bound that holds only for 
 be used inside it.
 """
 
+from collections.abc import Callable
 from itertools import chain, count, pairwise
 from typing import Any
 
@@ -26,7 +27,6 @@ from ..algebra.functions import (
     peel,
     replace_free,
     replace_parts,
-    split_constant,
 )
 from ..errors import (
     BeyondLifeError,
@@ -270,7 +270,13 @@ class Quadrature:
             lambda part: part.is_Add and depends(part, s), sp.expand_mul
         )
         body = _without_exact_zeros(body, s, self.outer)
-        body = body.replace(sp.Pow, lambda base, power: _distributed_power(base, power, s))
+
+        def parted(part: sp.Expr) -> sp.Expr:
+            if part.is_Pow:
+                return _distributed_power(part.base, part.exp, s)
+            return _with_growth_outside(part, s, self.at) if growth > 0 else part
+
+        body = body.replace(lambda part: part.is_Pow or part.is_Add, parted)
         return Quadrature(body * offset, s, self.outer)
 
     def _settled(self, body: sp.Expr, point: Number) -> sp.Expr:
@@ -412,6 +418,23 @@ class Quadrature:
         )
 
 
+def _with_growth_outside(total: sp.Expr, s: sp.Symbol, at: Callable[[sp.Expr], Number]) -> sp.Expr:
+    """a + e^s as e^s (a e^-s + 1): far out, a wide ball of it then keeps clear of 0."""
+
+    def rate(term: sp.Expr) -> sp.Expr:
+        lines = (linear_in(f.args[0], s) for f in sp.Mul.make_args(term) if isinstance(f, sp.exp))
+        return sp.Add(*(line[0] for line in lines if line))
+
+    if not depends(total, s) or not total.is_Add or total.has(sp.Sum, sp.Integral):
+        return total
+    try:
+        fastest = max(map(rate, total.args), key=lambda own: ar.ball(at(own)).mid())
+    except EvaluationError:
+        return total
+    growing = sp.exp(fastest * s)
+    return growing * sp.Add(*(sp.powsimp(term / growing, combine="exp") for term in total.args))
+
+
 def _without_exact_zeros(body: sp.Expr, s: sp.Symbol, frame: Frame) -> sp.Expr:
     """Drop from each sum a constant part that is exactly 0 here, such as 1 - w/w."""
 
@@ -426,15 +449,15 @@ def _without_exact_zeros(body: sp.Expr, s: sp.Symbol, frame: Frame) -> sp.Expr:
 
 
 def _distributed_power(base: sp.Expr, exponent: sp.Expr, s: sp.Symbol) -> sp.Expr:
-    """(a e^s + b)^p as (a + b e^-s)^p e^(ps), which has no branch cut near the real axis."""
-    if depends(base, s):
-        line = linear_in(base.xreplace({sp.exp(s): (growing := sp.Dummy())}), growing)
-        if line and line[1] != 0 and not any(depends(part, s) for part in line):
-            return (line[0] + line[1] * sp.exp(-s)) ** exponent * sp.exp(s * exponent)
-        constant, varying = split_constant(sp.factor_terms(base), s)
-        if isinstance(varying, sp.exp):
-            return constant**exponent * sp.exp(varying.args[0] * exponent)
-    return base**exponent
+    """(a e^s)^p as a^p e^(ps), which has no branch cut near the real axis."""
+    if not depends(base, s):
+        return base**exponent
+    factors = sp.Mul.make_args(sp.factor_terms(base) if base.is_Add else base)
+    growing = [f for f in factors if isinstance(f, sp.exp) and depends(f, s)]
+    if not growing:
+        return base**exponent
+    rest = sp.Mul(*(factor for factor in factors if factor not in growing))
+    return rest**exponent * sp.exp(sp.Add(*(f.args[0] for f in growing)) * exponent)
 
 
 def _nearest_below(number: Number) -> int:

@@ -42,7 +42,8 @@ def zeros(function: sp.Expr, t: sp.Symbol, frame: Frame, start: Number, end: Num
             ball = inner
         return [ball]
 
-    found, ranges = [], [(ar.ball(start).lower(), ar.ball(end).upper())]
+    found: list[arb] = []
+    ranges = [(ar.ball(start).lower(), ar.ball(end).upper())]
     for _ in range(_MOST_RANGES):
         if not ranges:
             return found

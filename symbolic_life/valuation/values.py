@@ -166,10 +166,10 @@ def value_grid(
             f"this one has {total:,} rows"
         )
     if given:
-        options = {"over": axes, "certify": certify, "exact": exact, "engine": engine}
-        return grid_from_givens(
-            expression, basis, given, names, partial(value_grid, digits=digits, **options)
+        grid = partial(
+            value_grid, digits=digits, over=axes, certify=certify, exact=exact, engine=engine
         )
+        return grid_from_givens(expression, basis, given, names, grid)
     expression = expression_of(expression, basis, names)
     _require_used(names, expression, basis)
     whole = frozenset(name for name, axis in axes.items() if all(n.is_Integer for n in axis))

@@ -72,6 +72,7 @@ def test_a_result_as_it_is_taught(text, basis, expected):
         ("mu = cases(0.01, x < 40, 0.05)", lambda x: mpmath.exp(-0.01 * x - 0.04 * max(x - 40, 0))),
         ("l = (10/(10 + x))^3", lambda x: (10 / (10 + x)) ** 3),
         ("l = 1/(1 + (x/50)^2)", lambda x: 1 / (1 + (x / 50) ** 2)),
+        ("l = 1/(1 + (x/50)^3.5)", lambda x: 1 / (1 + (x / 50) ** 3.5)),
         ("mu = x^2/100000", lambda x: mpmath.exp(-(x**3) / 300000)),
         (
             "mu = 0.02 + 0.1*exp(-x/20)",

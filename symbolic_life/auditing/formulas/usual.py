@@ -27,9 +27,7 @@ def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Re
     if isinstance(mortality, Decrements) and is_unspecified and mortality.fractional == "udd":
         yield AS_ONE_TABLE, as_one_table(basis), domain
     end = mortality.limiting_age
-    is_yearly = sides.has(sp.Sum) or any(
-        q.counts and (q.whole or isinstance(q, OfLifetimes)) for q in sides.atoms(Quantity)
-    )
+    is_yearly = sides.has(sp.Sum) or any(_is_yearly(q) for q in sides.atoms(Quantity))
     if isinstance(mortality, Law) and (before := _before_the_end(sides, end, domain)):
         domain = domain.given(*before)
         yield f"before the end of life ({', '.join(map(plain, before))})", basis, domain
@@ -63,10 +61,15 @@ def _before_the_end(sides: sp.Tuple, end: sp.Expr, domain: Domain) -> list[sp.Re
         sorted(sides.atoms(Quantity), key=sp.default_sort_key) if end is not sp.oo else ()
     ):
         reached = product(lives(quantity.status), _reaches(quantity))
-        needs += [age_of(one) + reach <= end for one, reach in reached]
+        needs += [age_of(one) + reach <= end for one, reach in reached if reach.free_symbols]
     free = sides.free_symbols | end.free_symbols
     open_ones = (need for need in needs if need.free_symbols and need.free_symbols <= free)
     return [need for need in dict.fromkeys(open_ones) if not domain.implies(need)]
+
+
+def _is_yearly(quantity: Quantity) -> bool:
+    is_counted = quantity.counts and (quantity.whole or isinstance(quantity, OfLifetimes))
+    return bool(is_counted) or any(reach.is_Integer and reach > 0 for reach in _reaches(quantity))
 
 
 def _reaches(quantity: Quantity) -> list[sp.Expr]:

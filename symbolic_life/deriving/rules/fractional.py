@@ -37,7 +37,7 @@ class _YearByYear:
             slopes, is_sum = {line and line[0] for line in lines}, isinstance(part, sp.Sum)
             if len(slopes) != 1 or None in slopes or body.has(sp.Sum, sp.Integral):
                 return part
-            m = 1 / slopes.pop()
+            m = sp.S.One / slopes.pop()
             years = sp.oo if upper is sp.oo else sp.expand_mul((upper + int(is_sum) - lower) / m)
             is_whole = years is sp.oo or (domain.integer(years) and domain.nonnegative(years))
             if (m == 1) == is_sum or years == 1 or not (is_whole and domain.integer(m)):

@@ -124,7 +124,13 @@ class Moves:
         body, t, _, _ = peel(part)
         if not any(depends(quantity, t) for quantity in body.atoms(Quantity)):
             return [until_the_end, by_cases]
-        rules = [integrate_by_parts, sum_by_parts, recognise(), after_one_year, year_by_year]
+        rules: list[Rule] = [
+            integrate_by_parts,
+            sum_by_parts,
+            recognise(),
+            after_one_year,
+            year_by_year,
+        ]
         return (
             [*rules, within_each_year, apply_law]
             if self.context.basis.mortality.fractional

@@ -43,10 +43,12 @@ def streams_of(total: Any, setting: Setting) -> list[Payments]:
         for event, in_advance, wait in shapes
         if setting.domain.nonnegative(time - wait)
     ]
-    if rate + 1 == (1 + i) ** 2 and body.as_independent(Quantity, as_Add=False)[0].is_Pow:
-        levels = [replace(s, rate=i, moment=2) if s.event == "failure" else s for s in levels]
-    streams = (_with_amount(level, total, setting) for level in levels)
-    return sorted(filter(None, streams), key=lambda stream: stream.defer != 0)
+    streams = list(filter(None, (_with_amount(level, total, setting) for level in levels)))
+    if rate + 1 == (1 + i) ** 2:  # a second moment would square any other amount too
+        is_moment = [s.event == "failure" and s.amount == 1 for s in streams]
+        pairs = zip(streams, is_moment, strict=True)
+        streams = [replace(s, rate=i, moment=sp.Integer(2)) if is_one else s for s, is_one in pairs]
+    return sorted(streams, key=lambda stream: stream.defer != 0)
 
 
 def _rate_in(weight: sp.Expr, t: sp.Symbol, step: sp.Expr, domain: Domain) -> sp.Expr | None:

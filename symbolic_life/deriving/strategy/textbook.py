@@ -56,7 +56,8 @@ def in_short_letters(expression: sp.Expr) -> sp.Expr:
     """A rational function of i, with v and d for as much of it as they can stand for."""
     if not expression.has(i):
         return simplest(expression)
-    powers, rest = defaultdict(lambda: sp.S.Zero), sp.S.One
+    powers: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    rest = sp.S.One
     for factor in sp.Mul.make_args(factored(expression)):
         base, power = factor.as_base_exp()
         if base in (i, 1 + i):

@@ -199,9 +199,9 @@ def _zones(switch: sp.Expr, time: sp.Symbol, domain: Domain) -> list[tuple[int, 
             kinds = (sp.ceiling, sp.floor)
             above, below = (cut if domain.integer(cut) else decided(k, cut) for k in kinds)
             return [(-side, above / per_year), (0, (below + 1) / per_year), (side, oo)]
-    if (found := _exponential(switch, time, domain)) and domain.positive(found[2]):
-        side = found[0] * min(domain.signs(found[1]))
-        return [(-side, sp.log(found[2]) / found[1]), (side, oo)]
+    if (curve := _exponential(switch, time, domain)) and domain.positive(curve[2]):
+        side = curve[0] * min(domain.signs(curve[1]))
+        return [(-side, sp.log(curve[2]) / curve[1]), (side, oo)]
     line = _line(switch, time, domain)
     return line and [(-line[0], line[1]), (line[0], oo)]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import sympy as sp
 
@@ -16,9 +16,6 @@ from .conditions import condition
 from .nodes import RELATION_MARKS, Node, Row, split, unwrapped
 from .scope import Glyph, Scope
 from .subscripts import AGE_LETTERS, read_subscript
-
-if TYPE_CHECKING:
-    from .latex import RowReader
 
 _OPERATORS = {
     **dict.fromkeys(("E", "Exp", "EE"), q.mean),
@@ -38,7 +35,19 @@ _STANDING_ALONE = {
 _PRIME = Node("mark", "'")
 
 
-def operator(reader: "RowReader") -> sp.Expr | None:
+class Reader(Protocol):
+    """The reader of a row, at the place that it has reached."""
+
+    scope: Scope
+    source: str
+    index: int
+
+    def peek(self, ahead: int = 0, /) -> Node: ...
+    def take(self) -> Node: ...
+    def read(self, row: Row, scope: Scope | None = None) -> sp.Expr: ...
+
+
+def operator(reader: Reader) -> sp.Expr | None:
     """E[...] and its kin, if one begins here."""
     for length in range(4, 0, -1):
         nodes = [reader.peek(k) for k in range(length)]
@@ -51,7 +60,7 @@ def operator(reader: "RowReader") -> sp.Expr | None:
     return None
 
 
-def _applied(reader: "RowReader", word: str, length: int) -> sp.Expr | None:
+def _applied(reader: Reader, word: str, length: int) -> sp.Expr | None:
     scope, kind, following = reader.scope, _OPERATORS[word], reader.peek(length)
     is_bare = length == 1 and reader.source[reader.peek().position] != "\\"
     if is_bare and (word in scope.functions or scope.look_up(Glyph(word)) or scope.knows(word)):
@@ -123,7 +132,7 @@ def _of_lifetimes(kind: Any, parts: sp.Tuple, scope: Scope) -> sp.Expr:
     return kind(*parts)
 
 
-def lifetime(reader: "RowReader", glyph: Glyph) -> tuple[sp.Expr, Row] | None:
+def lifetime(reader: Reader, glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     """T_x, K_x and K^(m)_x, also as T(x) or a bare T; and what is left above it as a power."""
     scope = reader.scope
     if glyph.letter not in "TKX" or glyph.accent not in ("", "tilde") or glyph.before_below:
@@ -165,7 +174,7 @@ def _is_age(below: Row) -> bool:
     return bool(letters & AGE_LETTERS or (below and not letters and not is_figure))
 
 
-def _age_in_brackets(reader: "RowReader", glyph: Glyph) -> Row:
+def _age_in_brackets(reader: Reader, glyph: Glyph) -> Row:
     bracket = reader.peek()
     is_call = (bracket.kind, bracket.text) == ("bracket", "(") and glyph.letter != "X"
     inside = bracket.rows[0] if is_call and not reader.scope.knows(glyph.letter) else ()
@@ -183,14 +192,14 @@ def _understood_age(letter: str, source: str) -> Row:
     return (Node("letter", "x"),) if has_one_life else ()
 
 
-def _status(reader: "RowReader", below: Row) -> sp.Basic:
+def _status(reader: Reader, below: Row) -> sp.Basic:
     subscript = read_subscript(below, reader.read)
     if subscript.has_term or subscript.is_ranked or subscript.after is not None:
         raise InputError("the subscript of a lifetime holds lives, and nothing else")
     return (subscript.ultimate() if reader.scope.has_select_ages else subscript).status
 
 
-def function_of_time(reader: "RowReader", glyph: Glyph) -> tuple[sp.Expr, Row] | None:
+def function_of_time(reader: Reader, glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     """S, F, f, μ or l with an argument, and any primes; and what is left above it as a power."""
     primes = len(glyph.above) if set(glyph.above) == {_PRIME} else 0
     bracket, above = reader.peek(), () if primes else glyph.above
@@ -224,7 +233,7 @@ def _primed(function: Callable[[sp.Expr], sp.Expr], point: sp.Expr, order: int) 
     return sp.Subs(sp.Derivative(function(s), (s, order)), s, point)
 
 
-def _function(reader: "RowReader", glyph: Glyph, primes: int) -> Callable[..., sp.Expr] | None:
+def _function(reader: Reader, glyph: Glyph, primes: int) -> Callable[..., sp.Expr] | None:
     scope, letter, argument = reader.scope, glyph.letter, set(_letters(reader.peek().rows[0]))
     if not glyph.below and letter in scope.functions:
         return sp.Function(letter)
@@ -249,10 +258,10 @@ def _function(reader: "RowReader", glyph: Glyph, primes: int) -> Callable[..., s
             else None
         )
     letters = set(_letters(glyph.below))
-    is_product = letter == "s" or (letter == "S" and _COLUMNS.search(reader.source))
+    is_product = letter == "s" or (letter == "S" and bool(_COLUMNS.search(reader.source)))
     # After μ_{x+t}, or where they hold a sum of capitals, brackets are a factor.
     is_time = argument <= set("tsurhkn") and not any(n.kind == "sub" for n in reader.peek().rows[0])
-    is_product = is_product or (letter == "mu" and (not is_time or letters & set("tsurhkn")))
+    is_product = is_product or (letter == "mu" and (not is_time or bool(letters & set("tsurhkn"))))
     return (
         _of_status(letter, _status(reader, glyph.below), scope)
         if _is_age(glyph.below) and not is_product
@@ -260,7 +269,7 @@ def _function(reader: "RowReader", glyph: Glyph, primes: int) -> Callable[..., s
     )
 
 
-def _is_of_the_newborn(reader: "RowReader") -> bool:
+def _is_of_the_newborn(reader: Reader) -> bool:
     """Whether S(x) is the survival from birth: S(t) beside tp_x may be that of (x)."""
     source, scope = reader.source, reader.scope
     family = set(re.findall(r"(?<![A-Za-z])([SsFfl]|mu)'?\s*(?:\\left)?\(", source))

@@ -94,11 +94,11 @@ def _of_node(node: Node, after: Node | None, source: str) -> str:
     inside = [_of_row(row, source) for row in node.rows]
 
     def argument(k: int) -> str:
-        (first, *others), text = node.rows[k] or (None,), inside[k]
-        is_bare = first and not others and first.kind in ("letter", "digit")
+        row, text = node.rows[k], inside[k]
+        is_bare = len(row) == 1 and row[0].kind in ("letter", "digit")
         return (
             text
-            if is_bare and not source[: first.position].rstrip().endswith("{")
+            if is_bare and not source[: row[0].position].rstrip().endswith("{")
             else f"{{{text}}}"
         )
 

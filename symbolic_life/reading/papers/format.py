@@ -209,7 +209,7 @@ def _value(key: str, value: Any, kind: str, source: str) -> Any:
 
 def _with_names_in_keys(basis: dict[str, Any]) -> dict[str, Any]:
     """[basis.mortality] and [basis.decrement] as keys of [basis] itself."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in basis.items():
         if f"{key} " in (NAMED, CAUSE) and isinstance(value, dict):
             flat |= {f"{key} {name}": text for name, text in value.items()}

@@ -13,9 +13,9 @@ from ...proving.givens.solving import Answer, Solution, solutions
 from ...proving.steps import Rewrite, Words
 from ...proving.witnesses import Given
 from ..derivation import Derivation, SpecialCase
-from ..showing.chains import show
-from .planning import to_closed_form
-from .textbook import size, textbook_forms
+from ..strategy.planning import to_closed_form
+from ..strategy.textbook import size, textbook_forms
+from .chains import show
 
 
 def from_givens(start: sp.Expr, givens: Sequence[sp.Eq], basis: Basis, full: bool) -> Derivation:
