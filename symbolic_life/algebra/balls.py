@@ -92,7 +92,8 @@ def _value(part: Any, values: Values) -> Any:
     if isinstance(part, sp.floor | sp.ceiling):
         whole = argument.floor() if isinstance(part, sp.floor) else argument.ceil()
         return fmpq(whole) if isinstance(argument, fmpq) else whole
-    return getattr(arb(argument), _REAL_FUNCTIONS[part.func])()
+    name = next(name for kind, name in _REAL_FUNCTIONS.items() if isinstance(part, kind))
+    return getattr(arb(argument), name)()
 
 
 _CALLS = (*_REAL_FUNCTIONS, sp.Min, sp.Max, sp.Abs, sp.floor, sp.ceiling)

@@ -117,9 +117,9 @@ def _shown(text: str, basis: Basis, scope: Scope, define: Any, full: bool) -> De
     derivation = Derivation(
         links[0].left, basis.for_lives_in(sp.Tuple(*(sp.Tuple(k.left, k.right) for k in links)))
     )
-    derivation.context = Context(
-        derivation.basis, found.domain | natural_domain([], derivation.basis)
-    )
+    usual = natural_domain([], derivation.basis).conditions
+    domain = found.domain.given(*(need for need in usual if not found.domain.implies(need)))
+    derivation.context = Context(derivation.basis, domain)
     derivation.written = {0: sides[0]}
     for link, side in zip(links, sides[1:], strict=True):
         derivation = show(derivation, link.relation, derivation.basis.explicit(link.right), full)

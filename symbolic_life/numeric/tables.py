@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from flint import fmpq
 
-from ..errors import BeyondLifeError
+from ..errors import BeyondLifeError, UndefinedError
 from ..model.mortality.life_table import LifeTable
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -41,7 +41,9 @@ def table_force(table: LifeTable, year: int, part: Number) -> Number:
     start = _at(table, year)
     living = _at(table, year + 1) / start if start else ar.ZERO
     if start == 0 or (living == 0 and table.fractional != "udd"):
-        raise BeyondLifeError(f"the table has no finite force of mortality from age {year} on")
+        # In the last year l μ is not 0, although l is: all the deaths lie at its first instant.
+        kind = UndefinedError if start else BeyondLifeError
+        raise kind(f"the table has no finite force of mortality from age {year} on")
     if table.fractional == "udd":
         return (1 - living) / (1 - part * (1 - living))
     if table.fractional == "constant":

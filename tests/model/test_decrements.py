@@ -64,3 +64,11 @@ def test_a_benefit_by_cause_under_laws(cli):
         return mpmath.exp(-0.052 * t - 0.0003 * 1.07**40 * (1.07**t - 1) / mpmath.log(1.07))
 
     assert abs(float(run.out) - 0.002 * mpmath.quad(lasting, [0, 20])) < 1e-14
+
+
+@pytest.mark.parametrize("engine", ["arb", "mpmath"])
+def test_deaths_at_one_instant_are_not_left_out(engine):
+    table = sl.LifeTable([100, 90, 60, 20, 0], fractional="constant")
+    basis = sl.Basis(decrements={"1": table, "2": sl.ConstantForce(mu="0.1")})
+    with pytest.raises(sl.EvaluationError, match="no finite force"):
+        sl.value("death(0, 5, cause=1)", basis, engine=engine)

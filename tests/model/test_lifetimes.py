@@ -133,3 +133,8 @@ def test_a_case_stays_inside_the_sum_whose_index_decides_it():
     inner = sp.Sum(sp.Piecewise((1, j < k), (0, True)), (j, 0, 3))
     assert not sp.Sum(inner, (k, 0, 2)).free_symbols
     assert sl.value("sum(sum(cases(1, j < k, 0), j, 0, 3), k, 0, 2)") == 3
+
+
+def test_the_force_as_a_limit_under_the_normal_law():
+    found = sl.value("limit(death(42, h)/h, h, 0)", sl.Basis(sl.read_law("lexis(M=76, sigma=12)")))
+    assert abs(found * mpmath.ncdf(-42, -76, 12) / mpmath.npdf(42, 76, 12) - 1) < 1e-13

@@ -23,6 +23,30 @@ ANNUITIES = ["annuity_due(40) = 16", "annuity_due(50) = 14"]
             FIVE,
             64.5 - 1000 / 21,
         ),
+        (
+            "endowment(40, 10)",
+            ["insurance(40) = 0.2", "insurance(50) = 0.3", "pure_endowment(40, 10) = 0.6"],
+            None,
+            0.62,
+        ),
+        (
+            "insurance_continuous(40)",
+            ["insurance(40) = 0.2"],
+            sl.Basis(interest="5%", fractional="udd"),
+            0.01 / mpmath.log(1.05),
+        ),
+        (
+            "survival(40.5, 1)",
+            ["death(40, 1) = 0.1", "death(41, 1) = 0.2"],
+            sl.Basis(fractional="constant"),
+            0.72**0.5,
+        ),
+        (
+            "annuity_due_variance(x)",
+            ["insurance(x) = 0.3", "insurance(x, moment=2) = 0.12"],
+            FIVE,
+            0.03 * 21**2,
+        ),
         ("i", ["insurance(x) = 0.2", "annuity_due(x) = 16"], None, 1 / 19),
         (
             "insurance_continuous(x)",
@@ -44,6 +68,16 @@ def test_a_rate_of_interest_is_found_on_a_table():
 @pytest.mark.parametrize(
     "text, given, message",
     [
+        ("a", ["a*b = 0"], "b may be 0"),
+        ("a", ["a*b = c", "c = 0", "b = 0"], "open"),
+        ("G", ["G*annuity_due(40) = 16*G", ANNUITIES[0]], "open"),
+        ("y", ["y*(y - 1)/y = -1"], "cannot hold"),
+        ("y", ["max(y, 3) = 3"], "a whole range"),
+        (
+            "insurance_variance(x)",
+            ["insurance(x) = 0.3", "insurance(x, moment=2) = 0.05"],
+            "negative",
+        ),
         ("reserve(40, 10)", ANNUITIES[:1], r"open: give annuity_due\(50\) too"),
         (
             "premium(40)",

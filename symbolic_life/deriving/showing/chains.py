@@ -222,9 +222,7 @@ def _by_plan(
         (s.rule, Rewrite(s.expression, s.reason, names=s.names, lemmas=s.lemmas), ())
         for s in left.steps
     ]
-    if left.last != right.result:
-        named = [("definition", Rewrite(right.result, Words("by definition")), ())]
-        steps += _closing(left.result, right.result, derivation.basis) or named
+    steps += _closing(left.result, right.result, derivation.basis)
     lines = [right.start, *(right.context.written_out(step.expression) for step in right.steps)]
     for step, line in zip(right.steps[::-1], lines[-2::-1], strict=True):
         steps += [] if step.names else [(step.rule, Rewrite(line, step.reason), ())]

@@ -119,7 +119,7 @@ class _AfterOneYear:
             return None
 
         result = rewrite_parts(expression, context.domain, split)
-        reason = Words("the first year apart; to live t + 1 years is to live one, and then t")
+        reason = Words("splitting off the first year, with the product rule for survival")
         return Rewrite(result, reason, conditions=tuple(c for c in conditions if c.free_symbols))
 
 

@@ -245,7 +245,7 @@ class _Evaluator:
     def _force(self, table: LifeTable, year: int, s: Real) -> Real:
         ar, q = self.ar, table.q(year)
         if q == 1 and table.fractional != "udd":
-            raise BeyondLifeError(f"the table has no finite force of mortality from age {year} on")
+            raise UndefinedError(f"the table has no finite force of mortality from age {year} on")
         if table.fractional == "constant":
             return -ar.log(1 - q)
         share = s if table.fractional == "udd" else ar.minus(ONE, s)

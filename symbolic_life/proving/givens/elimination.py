@@ -59,7 +59,7 @@ class Eliminated:
 def eliminated(givens: dict[Label, sp.Expr], targets: list[sp.Expr]) -> Eliminated:
     """`givens` maps a label to the normal form that it stands for."""
     equations = [sp.numer(cancelled(form - label)) for label, form in givens.items()]
-    relations = []
+    relations, lives_found = [], []
     while equations:
         equations = [_without_lives(one) for one in equations if one != 0]
         pivots = [(pivot, k) for k, one in enumerate(equations) if (pivot := _pivot(one))]
@@ -70,8 +70,20 @@ def eliminated(givens: dict[Label, sp.Expr], targets: list[sp.Expr]) -> Eliminat
         del equations[k]
         equations = [sp.numer(_with(one, atom, value)) for one in equations]
         targets = [_with(target, atom, value) for target in targets]
-    answers = [None if unknowns(target) else as_ordinary(target) for target in targets]
+        lives_found += [(atom, value)] * isinstance(atom, OfAge)
+    answers = [_freed(t, lives_found) if unknowns(t) else as_ordinary(t) for t in targets]
     return Eliminated(answers, [as_ordinary(relation) for relation in relations])
+
+
+def _freed(target: sp.Expr, found: list[tuple[sp.Expr, sp.Expr]]) -> sp.Expr | None:
+    """A guess for a target that has l within a power or a logarithm, as under a constant force."""
+    if target.has(Primitive) or all(isinstance(atom, OfAge) for atom in unknowns(target)):
+        return None
+    target = as_ordinary(target)
+    for atom, value in found:
+        target = target.xreplace({atom: as_ordinary(value)})
+    left = target.atoms(OfAge)
+    return target.xreplace({left.pop(): sp.S.One}) if len(left) == 1 else None
 
 
 def _without_lives(equation: sp.Expr) -> sp.Expr:

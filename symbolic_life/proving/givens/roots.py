@@ -8,7 +8,7 @@ import sympy as sp
 from ...algebra.derivatives import derivative
 from ...algebra.domain import Domain
 from ...algebra.functions import TOTALS, depends, replace_free
-from ...algebra.normal import normal
+from ...algebra.normal import as_ordinary, normal
 from ...algebra.rational import factored
 from ...algebra.regularity import STEPWISE
 from ...algebra.roots import root
@@ -21,6 +21,7 @@ from ..equations_given import only_solution
 from ..proof import signs_of
 
 _HIGHEST_DEGREE = 200
+_MOST_SCANNED_ROOTS = 4
 _STEPS = [
     sp.Rational(step) * sp.Integer(10) ** power for power in range(-7, 7) for step in (1, 2, 5)
 ]
@@ -31,10 +32,11 @@ _SCANNED = sorted(
 
 @dataclass(frozen=True)
 class Roots:
-    """With `is_complete`, it is shown that the domain holds no others."""
+    """With `is_complete`, it is shown that the domain holds no others, unless `divisor` is 0."""
 
     values: list[sp.Expr]
     is_complete: bool = True
+    divisor: sp.Expr = sp.S.One
 
 
 def roots(difference: sp.Expr, symbol: sp.Symbol, domain: Domain) -> Roots:
@@ -55,7 +57,10 @@ def roots(difference: sp.Expr, symbol: sp.Symbol, domain: Domain) -> Roots:
             values = dict.fromkeys(value for some in found if some for value in some)
             within = domain.given(sp.Ne(bottom, 0))
             kept = [value for value in values if _is_admissible(value, symbol, within)]
-            return Roots(sorted(kept) if all(v.is_comparable for v in kept) else kept)
+            divisors = [f for f in sp.Mul.make_args(top) if not depends(f, symbol)]
+            divisors += [sp.denom(value) for value in kept]
+            ordered = sorted(kept) if all(value.is_comparable for value in kept) else kept
+            return Roots(ordered, divisor=as_ordinary(sp.Mul(*divisors)))
     if difference.free_symbols != {symbol}:
         raise InputError(f"a given cannot be solved for {symbol} while other symbols have no value")
     return _by_scanning(difference, symbol, domain)
@@ -117,10 +122,14 @@ def _by_scanning(difference: sp.Expr, symbol: sp.Symbol, domain: Domain) -> Root
             continue
         if value is not None and (value > 0 or value < 0 or value == 0):
             signs[point] = int(value > 0) - int(value < 0)
+    if any(signs[a] == signs[b] == 0 for a, b in pairwise(signs)):
+        raise InputError(f"the givens leave {plain(symbol)} open: a whole range of values fits")
     own = sp.Dummy("z")
     function = replace_free(difference, {symbol: own})
     values = [point for point, sign in signs.items() if sign == 0]
     values += [root(function, own, a, b) for a, b in pairwise(signs) if signs[a] * signs[b] < 0]
+    if len(values) > _MOST_SCANNED_ROOTS:
+        raise InputError(f"many values of {plain(symbol)} fit the givens: assume a range for it")
     if not values or symbol in domain.integers:
         raise InputError(f"no value of {plain(symbol)} was found that satisfies the givens")
     try:

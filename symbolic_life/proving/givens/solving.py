@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, combinations, islice, pairwise
+from typing import Any
 
 import sympy as sp
 
-from ...algebra.domain import Domain
+from ...algebra.domain import Domain, requirements
 from ...algebra.functions import depends, linear_in, replace_free
 from ...algebra.normal import is_zero
 from ...algebra.rational import TooLarge, factored
@@ -17,8 +18,9 @@ from ...hooks import plain
 from ...model import quantities as q
 from ...model.basis import Basis
 from ...model.conventions import natural_domain
+from ...model.interest import i
 from ...model.quantities import Quantity
-from ...model.statuses import aged, life, lives
+from ...model.statuses import aged, each_life, life, lives
 from ..decision import decide
 from ..proof import proves
 from .elimination import Label, eliminated, normal_forms
@@ -26,6 +28,8 @@ from .feasibility import is_impossible
 from .roots import roots
 
 _MOST_GIVENS = 24
+Root = tuple[sp.Expr, sp.Expr]
+"""The value of a symbol, and what the equation was divided by to reach it."""
 
 
 class Open(InputError):
@@ -50,6 +54,7 @@ class Solution:
     """`solved` has each symbol in turn, with its value and the equation that gave it.
 
     `left` are the givens that say something of an unspecified mortality, with those values put in.
+    `divisors` must not be 0, or the equations that were divided by them settle nothing.
     """
 
     basis: Basis
@@ -57,6 +62,7 @@ class Solution:
     left: tuple[sp.Eq, ...]
     solved: tuple[tuple[sp.Symbol, sp.Expr, sp.Eq], ...] = ()
     notes: tuple[str, ...] = ()
+    divisors: tuple[sp.Expr, ...] = ()
 
     def with_symbols(self, expression: sp.Basic) -> sp.Expr:
         """With the symbols that were solved for; the basis has the values of its own."""
@@ -74,7 +80,34 @@ class Solution:
         value = self.basis.resolve(answer.in_side(1))
         if value.has(sp.nan, sp.zoo):
             raise Open(f"at these values the givens do not settle {plain(expression)}")
+        is_bounded = isinstance(expression, Quantity) and expression.is_never_negative
+        if is_bounded and answer.givens and Domain().negative(value):
+            raise InputError(
+                f"no mortality fits the givens: they make {plain(expression)} negative"
+            )
         return value
+
+    def require_divisors(self, wanted: sp.Basic) -> None:
+        """Each is shown not to be 0, or else still stands in the answer. Raises Open."""
+        asked = self.basis.resolve(self.with_symbols(wanted))
+        for written in self.divisors:
+            divisor = self.with_symbols(written)
+            own, value = self.basis.resolve(divisor), divisor
+            if Domain().nonzero(own) or self._holds(divisor, "!=", sp.S.Zero):
+                continue
+            with suppress(Open):
+                own = value = self.value(divisor)
+            if _is_general(own, self.basis) or own.free_symbols:
+                if _letters(own) <= _letters(asked) and not is_zero(own, self.domain):
+                    continue
+            elif self._holds(value, "!=", sp.S.Zero):
+                continue
+            raise Open(f"the givens leave {plain(wanted)} open: {plain(written)} may be 0")
+
+    def _holds(self, left: sp.Expr, relation: str, right: sp.Expr) -> bool:
+        if _is_general(left, self.basis):
+            return proves(_from_age_0(left, self.basis), relation, right, self.basis, self.domain)
+        return decide(left, relation, right, self.basis, self.domain).verdict == "proved"
 
     def answer(self, expression: sp.Expr) -> Answer:
         if not _is_general(expression, self.basis):
@@ -99,20 +132,25 @@ class Solution:
             else self.basis
         )
 
+    def about(self, expressions: list[sp.Expr]) -> Domain:
+        """The domain at any interest, with what is known of the sign of the rate."""
+        domain = natural_domain(expressions, self.general) | self.domain
+        return domain.given(*[i > 0] * Domain().positive(self.basis.rate))
+
     def _formula(self, expression: sp.Expr, labels: dict[Label, sp.Eq]) -> sp.Expr | None:
-        *forms, target = normal_forms(
-            [*(one.lhs for one in labels.values()), expression], self.general, self.domain
-        )
+        sides = [*(one.lhs for one in labels.values()), expression]
+        *forms, target = normal_forms(sides, self.general, self.about(sides))
         return eliminated(dict(zip(labels, forms, strict=True)), [target]).answers[0]
 
     def confirms(self, left: sp.Expr, right: sp.Expr) -> bool:
-        domain = natural_domain([left, right], self.general) | self.domain
+        left, right = _from_age_0(sp.Tuple(left, right), self.basis)
+        domain = self.about([left, right])
         return proves(left, "=", right, self.general, domain) and (
             decide(left, "=", right, self.general, domain, exact=True).verdict == "proved"
         )
 
     def is_equal(self, left: sp.Expr, right: sp.Expr) -> bool:
-        return decide(left, "=", right, self.basis, self.domain).verdict == "proved"
+        return self._holds(left, "=", right)
 
     def _missing(self, expression: sp.Expr, labels: dict[Label, sp.Eq]) -> str:
         """Which one or two further values would settle it."""
@@ -159,7 +197,9 @@ def solutions(
         raise InputError(f"the givens are limited to {_MOST_GIVENS}")
 
     def found(some: Sequence[sp.Eq]) -> list[Solution]:
-        domain = natural_domain([wanted, *(side for one in some for side in one.args)], basis)
+        sides = sp.Tuple(*(side for one in some for side in one.args))
+        needs = (need for need in requirements(sides) if not need.has(Quantity))
+        domain = natural_domain([wanted, *sides], basis).given(*needs)
         try:
             return list(
                 _Solver(wanted, fixed).solve(Solution(basis, domain, tuple(map(_arranged, some))))
@@ -219,7 +259,8 @@ class _Solver:
                 yield from self.solve(_knowing(others, *found, given))
                 return
         labels = {Label("g"): given for given in so_far.left}
-        forms = normal_forms([given.lhs for given in so_far.left], so_far.general, so_far.domain)
+        sides = [given.lhs for given in so_far.left]
+        forms = normal_forms(sides, so_far.general, so_far.about(sides))
         for relation in eliminated(dict(zip(labels, forms, strict=True)), []).relations:
             answer = Answer(relation, labels)
             at_values = sp.Eq(answer.in_side(1), 0, evaluate=False)
@@ -229,6 +270,7 @@ class _Solver:
                 yield from self._by_equation(at_values, so_far)
                 return
         if not self._fits_nothing(so_far):
+            so_far.require_divisors(self.wanted)
             yield so_far
 
     def _unknowns(self, given: sp.Eq, so_far: Solution) -> list[sp.Symbol]:
@@ -243,7 +285,7 @@ class _Solver:
             key=lambda s: (s not in asked and s not in basis.symbols, s in _times(sides), s.name),
         )
 
-    def _isolated(self, given: sp.Eq, so_far: Solution) -> tuple[sp.Symbol, sp.Expr] | None:
+    def _isolated(self, given: sp.Eq, so_far: Solution) -> tuple[sp.Symbol, Root] | None:
         """An unknown amount, such as a premium, in terms of the quantities beside it."""
         asked = so_far.with_symbols(self.wanted).free_symbols & given.free_symbols
         asked -= {s for other in so_far.left if other is not given for s in other.free_symbols}
@@ -272,7 +314,7 @@ class _Solver:
             note = f"{unknowns[0]} was found by a search: it is not shown to have no other value."
             so_far = replace(so_far, notes=(*so_far.notes, note))
         for value in found.values:
-            yield from self.solve(_knowing(so_far, unknowns[0], value, given))
+            yield from self.solve(_knowing(so_far, unknowns[0], (value, found.divisor), given))
 
     def _fits_nothing(self, so_far: Solution) -> bool:
         basis, domain = so_far.basis, so_far.domain
@@ -285,7 +327,9 @@ class _Solver:
             ):
                 return True
         if any(
-            proves(one.lhs, sign, one.rhs, basis, domain) for one in so_far.left for sign in "<>"
+            proves(_from_age_0(one.lhs, basis), sign, one.rhs, basis, domain)
+            for one in so_far.left
+            for sign in "<>"
         ):
             return True
         return is_impossible(
@@ -293,7 +337,7 @@ class _Solver:
         )
 
 
-def _amount(given: sp.Eq, symbol: sp.Symbol) -> sp.Expr | None:
+def _amount(given: sp.Eq, symbol: sp.Symbol) -> Root | None:
     """Its solution with the quantities still named, if it is of the first degree."""
     difference = given.lhs - given.rhs
     name = {one: sp.Dummy() for one in difference.atoms(Quantity) if not depends(one, symbol)}
@@ -303,7 +347,10 @@ def _amount(given: sp.Eq, symbol: sp.Symbol) -> sp.Expr | None:
         if hidden.has(Quantity, sp.Sum, sp.Integral)
         else linear_in(sp.numer(factored(hidden)), symbol)
     )
-    return line and factored(-line[1] / line[0]).xreplace({s: one for one, s in name.items()})
+    if line is None or line[0] == 0:
+        return None
+    named = {s: one for one, s in name.items()}
+    return factored(-line[1] / line[0]).xreplace(named), line[0].xreplace(named)
 
 
 def _two_sides(zero: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -317,8 +364,36 @@ def _times(expression: sp.Basic) -> set[sp.Symbol]:
     return set().union(*(sp.Tuple(*one.statuses, *one.times).free_symbols for one in quantities))
 
 
-def _knowing(so_far: Solution, symbol: sp.Symbol, value: sp.Expr, source: sp.Eq) -> Solution:
-    basis = so_far.basis.at({symbol: value})
-    found = replace(so_far, basis=basis, solved=(*so_far.solved, (symbol, value, source)))
+def _letters(expression: sp.Basic) -> set[sp.Basic]:
+    return expression.free_symbols | expression.atoms(Quantity)
+
+
+def _from_age_0(expression: Any, basis: Basis) -> Any:
+    """What holds of all mortality at 40 and 50 holds at 0 and 10, where it is far quicker shown."""
+    if not all(part.is_unspecified for part in basis.mortality.parts):
+        return expression
+    quantities = expression.atoms(Quantity)
+    ages = [one for own in quantities for status in own.statuses for one in lives(status)]
+    if (
+        not ages
+        or any(own.is_column for own in quantities)
+        or not all(isinstance(a, sp.Rational) for a in ages)
+    ):
+        return expression
+    youngest = sp.floor(min(ages))
+    younger = partial(each_life, change=lambda age: age - youngest)
+    return expression.replace(
+        lambda part: isinstance(part, Quantity), lambda own: own.map_statuses(younger)
+    )
+
+
+def _knowing(so_far: Solution, symbol: sp.Symbol, root: Root, source: sp.Eq) -> Solution:
+    value, divisor = root
+    found = replace(
+        so_far,
+        basis=so_far.basis.at({symbol: value}),
+        solved=(*so_far.solved, (symbol, value, source)),
+        divisors=(*so_far.divisors, divisor),
+    )
     left = (sp.Eq(*map(found.with_symbols, given.args), evaluate=False) for given in so_far.left)
     return replace(found, left=tuple(map(_arranged, left)))
