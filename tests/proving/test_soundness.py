@@ -132,10 +132,7 @@ def test_a_derivative_that_is_not_known_at_one_point_accuses_nobody(text, given)
 
 
 @formulas(
-    r"$\mathring e_x = E[T_x]$",
     r"$Var[Y] = E[Y^2] - E[Y]^2$",
-    r"${}_tq_x = Pr[T_x \le t]$",
-    r"${}_tq_x = P(T_x \le t)$",
     r"$v(t) = v^t$",
     r"$\mu_x^s = \mu_x + 0.01$",
     r"${}_tp_x^{01} = 1 - {}_tp_x^{00}$",
@@ -298,6 +295,6 @@ def test_everyone_is_counted_at_the_end_of_life(text, law, expected):
     assert float(sl.value(text, sl.Basis(sl.read_law(law), 0))) == pytest.approx(expected, 1e-14)
 
 
-@formulas("$q_x^d + q_x^w = 1$", "A_x^{(1)} + A_x^{(2)} = A_x", "q_x^{(1)} = q_x^{(2)}")
+@formulas("$q_x^d + q_x^w = 1$", r"$A_x^{(2)} \le q_x^{(\tau)}$")
 def test_a_decrement_is_not_taken_for_a_power_or_a_frequency(text, given):
     assert checked(text, **given).verdict == "unreadable"

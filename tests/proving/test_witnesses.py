@@ -79,6 +79,7 @@ CONDITIONS = [
 
 # A witness that holds, and one like it whose result is wrong.
 RESULTS = [
+    (w.Given(a + 1, sp.Integer(3), sp.Lambda(z, z + 1), sp.Tuple(sp.Eq(a, 2))), {"new": a + 2}),
     (
         cut("sum(survival(0, k), k, 0, oo)", "sum(1 - k/10, k, 0, 9)"),
         {"new": r("sum(1 - k/10, k, 0, 8)")},
@@ -125,3 +126,10 @@ def test_a_rule_whose_step_is_refuted_is_not_passed_over_in_silence():
     doubling = sl.rules.transform(lambda expression, domain: 2 * expression, "doubling")
     with pytest.warns(FaultyRule, match="the step is false"):
         assert not attempt(sl.Derivation(x + 1), doubling).steps
+
+
+def test_only_what_was_given_can_be_put_in():
+    putting = w.Given(a, sp.Integer(2), sp.Lambda(z, z), sp.Tuple(sp.Eq(a, 2)))
+    step = sl.Rewrite(sp.Integer(2), sl.Words("putting in"), lemmas=(putting,))
+    with pytest.raises(sl.StepError, match="givens"):
+        sl.Derivation(a).with_step("given", step)
