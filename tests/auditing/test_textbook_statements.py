@@ -25,3 +25,10 @@ def test_verdict(line):
 )
 def test_an_unspecified_survival_outweighs_nothing(text):
     assert sl.check(text, repairs=False).verdict != "proved"
+
+
+def test_a_reading_does_not_depend_on_what_was_read_before():
+    assert sl.check(r"$\mu(x+t) = \mu_{x+t}$").verdict == "proved"
+    assert sl.check(r"$\mu(x+t) = x\mu + t\mu$").verdict == "proved"
+    assert sl.check(r"$A_x^{(1)} + A_x^{(2)} = A_x$").verdict == "proved"
+    assert sl.check(r"$A_x^{(2)} \le q_x^{(\tau)}$").verdict == "unreadable"

@@ -314,7 +314,7 @@ def read_actuarial(
     scope: Scope,
     rate: sp.Expr | None = None,
     benefit: Glyph | None = None,
-    source: str = "",
+    source: Callable[[], str] = str,
 ) -> tuple[sp.Expr, Row]:
     """The quantity that a standard glyph stands for, and what is left above it as a power.
 

@@ -1,6 +1,7 @@
 """The cause over a symbol, as in q^(j), q'^(j) and q^(τ), and sums over the causes."""
 
 import re
+from collections.abc import Callable
 
 from ...errors import InputError
 from ...model.mortality.decrements import ALL_CAUSES, LAST_CAUSE
@@ -15,7 +16,9 @@ _USUAL_NAMES = (*"123456789ijkdwra",)
 _OVER_CAUSES = re.compile(r"\\(sum|prod|Sigma|Pi)[^{}=]*(\{[^{}=]*\}[^{}=]*)?_\s*\{?\s*([a-z])")
 
 
-def cause_over(glyph: Glyph, scope: Scope, source: str) -> tuple[str | None, bool, Row]:
+def cause_over(
+    glyph: Glyph, scope: Scope, source: Callable[[], str]
+) -> tuple[str | None, bool, Row]:
     """The cause, whether it acts alone, and what else stands above the symbol."""
     above = unwrapped(glyph.above)
     is_alone = bool(above) and above[0].is_mark("'", "*")
@@ -41,12 +44,12 @@ def cause_over(glyph: Glyph, scope: Scope, source: str) -> tuple[str | None, boo
             is_likely
             and name.isdigit()
             and not glyph.accent
-            and not re.search(r"A[^=]*?\(1\)", source)
+            and not re.search(r"A[^=]*?\(1\)", source())
         ):
             raise InputError(f"ambiguous: is ({name}) a cause, or the payments a year?")
     if glyph.letter not in (*_OF_DECREMENTS, *_INSURANCES) or not (is_certain or is_likely):
         return None, False, above
-    if not (is_certain or known or name.isdigit()) and _sums_over_causes(source):
+    if not (is_certain or known or name.isdigit()) and _sums_over_causes(source()):
         name = "1"  # any one of those that the sum runs over
     return name, is_alone and name != ALL_CAUSES, rest[:place] + rest[place + 1 :]
 

@@ -46,9 +46,17 @@ def _remembered(scope: Scope) -> dict[str, tuple[sp.Expr, tuple[Row, bool], list
 
 
 class RowReader(Cursor):
+    _looks_around = 0
+    """If this rose while a term was read, the term may mean something else in another formula."""
+
     def __init__(self, row: Row, scope: Scope, source: str, position: int = 0) -> None:
         super().__init__(row, source, position)
         self.scope, self.last_factor = scope, sp.S.One
+
+    def whole_text(self) -> str:
+        """For a symbol whose meaning depends on what else the formula says."""
+        RowReader._looks_around += 1
+        return self.source
 
     def read(self, row: Row, scope: Scope | None = None) -> sp.Expr:
         return RowReader(row, scope or self.scope, self.source, self.peek(-1).position).whole()
@@ -97,9 +105,11 @@ class RowReader(Cursor):
             self.index = end
             value, _, operations = known[text]
         else:
+            looks = RowReader._looks_around
             with building.noting_domain() as operations:
                 value = self.product()
-            if self.index == end and len(known) < _MOST_TERMS_REMEMBERED:
+            is_its_own = self.index == end and looks == RowReader._looks_around
+            if is_its_own and len(known) < _MOST_TERMS_REMEMBERED:
                 known[text] = value, (rest[:length], length == len(rest)), operations
         building.note_again(operations)
         return value
@@ -307,7 +317,7 @@ class RowReader(Cursor):
 
     def _is_used_again(self, letter: str) -> bool:
         """Whether it stands anywhere but as the upper limit of a sum or product."""
-        text = re.sub(rf"\^\s*(\{{\s*{letter}\s*\}}|{letter})|\\[A-Za-z]+", " ", self.source)
+        text = re.sub(rf"\^\s*(\{{\s*{letter}\s*\}}|{letter})|\\[A-Za-z]+", " ", self.whole_text())
         return letter in text
 
     def _over_causes(self, node: Node, index: str, first: Row, last: Row) -> sp.Expr:
@@ -315,7 +325,7 @@ class RowReader(Cursor):
         names: tuple[str, ...] = ()
         ends = [self.read(first) if first else sp.S.One, self.read(last) if last else sp.Dummy()]
         if ends[1].is_Symbol and (ends[1].is_Dummy or not self._is_used_again(ends[1].name)):
-            is_few = not re.search(r"\(\s*[3-9]\s*\)", self.source)
+            is_few = not re.search(r"\(\s*[3-9]\s*\)", self.whole_text())
             names = self.scope.mortality.causes or STAND_INS * is_few
             ends[1] = sp.Integer(len(names))
         if not all(end.is_Integer and 0 < end < 10 for end in ends):
@@ -572,7 +582,7 @@ class RowReader(Cursor):
         rate = self.read(self.take().rows[0]) if inside and inside[-1].is_mark("%") else None
         if rate is None and inside and all(_is_simple(part) for part in inside):
             raise self.refuse("ambiguous: an argument of this symbol, or a factor; use \\cdot")
-        value, above = read_actuarial(glyph, self.read, self.scope, rate, source=self.source)
+        value, above = read_actuarial(glyph, self.read, self.scope, rate, source=self.whole_text)
         letters = [part.text for part in unwrapped(above) if part.kind == "letter"]
         # A letter is an exponent only where the formula has a use for it, as in tp_x = p_x^t.
         is_label = any(
@@ -598,7 +608,7 @@ class RowReader(Cursor):
     def _recurs(self, letter: str) -> bool:
         """Whether the letter stands anywhere in the text but alone above a symbol."""
         text = re.sub(
-            rf"\\[A-Za-z]+|(?<![v)e])\^\s*(\{{\s*{letter}\s*\}}|{letter})", " ", self.source
+            rf"\\[A-Za-z]+|(?<![v)e])\^\s*(\{{\s*{letter}\s*\}}|{letter})", " ", self.whole_text()
         )
         return letter in text
 

@@ -44,6 +44,7 @@ class Reader(Protocol):
 
     def peek(self, ahead: int = 0, /) -> Node: ...
     def take(self) -> Node: ...
+    def whole_text(self) -> str: ...
     def read(self, row: Row, scope: Scope | None = None) -> sp.Expr: ...
 
 
@@ -142,7 +143,7 @@ def lifetime(reader: Reader, glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     is_random = scope.meaning_of_t == "lifetime"
     below = glyph.below or _age_in_brackets(reader, glyph)
     if not below and is_random and not scope.knows(glyph.letter):
-        below = _understood_age(glyph.letter, reader.source)
+        below = _understood_age(glyph.letter, reader.whole_text())
     if glyph.letter == "T" and is_random and below and not _is_age(below):
         raise InputError(
             "ambiguous: is the subscript of T an age, or the number of a life? Write x or y for an "
@@ -205,7 +206,7 @@ def function_of_time(reader: Reader, glyph: Glyph) -> tuple[sp.Expr, Row] | None
     bracket, above = reader.peek(), () if primes else glyph.above
     if glyph.accent or glyph.before_below or glyph.before_above:
         return None
-    if primes and glyph.letter == "l" and glyph.below and _has_one_table(reader.source):
+    if primes and glyph.letter == "l" and glyph.below and _has_one_table(reader.whole_text()):
         status = _status(reader, glyph.below)
         return (_primed(q.survivors, status, primes), ()) if isinstance(status, sp.Expr) else None
     is_call = (bracket.kind, bracket.text) == ("bracket", "(") and len(
@@ -240,7 +241,7 @@ def _function(reader: Reader, glyph: Glyph, primes: int) -> Callable[..., sp.Exp
     if scope.knows(letter) and not glyph.below:
         return None
     if letter in ("mu", "l") and not glyph.below:
-        if _STANDING_ALONE[letter].search(reader.source):  # then it is a number, and a factor
+        if _STANDING_ALONE[letter].search(reader.whole_text()):  # then it is a number, and a factor
             return None
         return q.force if letter == "mu" else q.survivors
     if letter not in ("S", "s", "F", "f", "mu") or argument & {"i", "v", "d", "delta"}:
@@ -258,7 +259,7 @@ def _function(reader: Reader, glyph: Glyph, primes: int) -> Callable[..., sp.Exp
             else None
         )
     letters = set(_letters(glyph.below))
-    is_product = letter == "s" or (letter == "S" and bool(_COLUMNS.search(reader.source)))
+    is_product = letter == "s" or (letter == "S" and bool(_COLUMNS.search(reader.whole_text())))
     # After μ_{x+t}, or where they hold a sum of capitals, brackets are a factor.
     is_time = argument <= set("tsurhkn") and not any(n.kind == "sub" for n in reader.peek().rows[0])
     is_product = is_product or (letter == "mu" and (not is_time or bool(letters & set("tsurhkn"))))
@@ -271,7 +272,7 @@ def _function(reader: Reader, glyph: Glyph, primes: int) -> Callable[..., sp.Exp
 
 def _is_of_the_newborn(reader: Reader) -> bool:
     """Whether S(x) is the survival from birth: S(t) beside tp_x may be that of (x)."""
-    source, scope = reader.source, reader.scope
+    source, scope = reader.whole_text(), reader.scope
     family = set(re.findall(r"(?<![A-Za-z])([SsFfl]|mu)'?\s*(?:\\left)?\(", source))
     has_mortality = not scope.mortality.is_unspecified or scope.standard_names
     is_meant = (
