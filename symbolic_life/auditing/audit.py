@@ -1,5 +1,6 @@
 """The audit of a whole paper."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import partial
 from os import PathLike
@@ -9,14 +10,24 @@ from ..algebra.precision import exclusive
 from ..deriving.bundled import bundled_derivations, bundled_papers, run_derivation
 from ..errors import InputError
 from ..numeric.engines import require_engine
+from ..reading.documents.reader import is_document
 from ..reading.papers.paper import Claim, Figure, Formula, Item, Paper, Table
 from ..reading.papers.reader import read_paper
+from .documents.audit import Notes, read_notes
 from .figures.measuring import audit_figure
 from .figures.tables import audit_table
-from .findings import Audit, Finding
+from .findings import Audit, DocumentAudit, Finding
 from .formulas.claims import audit_claim
 from .formulas.judging import audit_formula
 from .jobs import Job, Progress, run_jobs
+
+
+def find_source(source: str | PathLike[str], confine: bool = False) -> Paper | Notes:
+    """A paper, or else a document or a folder of them."""
+    is_bundled = isinstance(source, str) and source in bundled_papers()
+    if not is_bundled and is_document(Path(source)):
+        return read_notes(Path(source), confine)
+    return find_paper(source, confine)
 
 
 def find_paper(source: str | PathLike[str], confine: bool = False) -> Paper:
@@ -58,17 +69,18 @@ def audit(
 ) -> Audit:
     """Hold a paper's formulas, figures, claims and tables against the mathematics.
 
-    `source` is a bundled name or a paper file. A bundled paper is also derived anew.
+    `source` is a bundled name, a paper file, a document (.tex, .md, .Rmd, .qmd, .Rnw or .ipynb) or
+    a folder of documents. A bundled paper is also derived anew.
     `progress(what, done, total)` is called before each piece of work. `engine` is the one that
     measures the figures, "arb" or "mpmath"; the other confirms each that differs. With `confine`,
     a paper that reads a file outside its own folder is refused.
     """
-    paper = source if isinstance(source, Paper) else find_paper(source, confine)
+    paper = source if isinstance(source, Paper) else find_source(source, confine)
     return audit_papers([paper], progress, engine=engine)[0]
 
 
 def audit_papers(
-    papers: list[Paper],
+    papers: Sequence[Paper | Notes],
     progress: Progress | None = None,
     in_parallel: bool = False,
     engine: str = "arb",
@@ -77,6 +89,9 @@ def audit_papers(
     require_engine(engine)
     jobs: list[Job] = []
     for paper in papers:
+        if isinstance(paper, Notes):
+            jobs += paper.jobs()
+            continue
         jobs += [
             Job(name, partial(run_derivation, name), paper.name) for name in derivation_names(paper)
         ]
@@ -85,8 +100,11 @@ def audit_papers(
             for item in paper.items
         ]
     results = iter(run_jobs(jobs, progress, in_parallel))
-    audits = []
+    audits: list[Audit] = []
     for paper in papers:
+        if isinstance(paper, Notes):
+            audits.append(DocumentAudit(paper.paper, paper.findings(results)))
+            continue
         derivations = {name: next(results) for name in derivation_names(paper)}
         findings = tuple(finding for _ in paper.items for finding in next(results))
         audits.append(Audit(paper, findings, derivations))

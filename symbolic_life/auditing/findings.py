@@ -6,6 +6,7 @@ from typing import Any
 
 from ..deriving.derivation import Derivation
 from ..hooks import Displayed
+from ..reading.documents.parts import Place
 from ..reading.formulas.building import Link
 from ..reading.papers.paper import Paper
 
@@ -59,6 +60,22 @@ class Finding:
     summary: str = ""
     causes: tuple[SharedCause, ...] = ()
     remarks: tuple[str, ...] = ()
+    # The assumption under which it holds, though it does not in general.
+    holds_under: str | None = None
+    # Documents
+    place: Place | None = None
+
+    @property
+    def file(self) -> str | None:
+        return self.place and self.place.file
+
+    @property
+    def line(self) -> int | None:
+        return self.place and self.place.line
+
+    @property
+    def cell(self) -> int | None:
+        return self.place and self.place.cell
 
     @property
     def agrees(self) -> bool:
@@ -91,3 +108,8 @@ class Audit(Displayed):
 
     def counts(self, kind: str) -> Counter[str]:
         return Counter(finding.verdict for finding in self.findings if finding.kind == kind)
+
+
+@dataclass(frozen=True)
+class DocumentAudit(Audit):
+    """The findings on a document or a folder of them, each with its `file` and `line`."""

@@ -20,15 +20,20 @@ _DIGITS = 15
 class MeasuredError:
     """Left minus right, at the one of so many points where it is largest beside the left side.
 
-    It is a measurement at these points, and no bound for the others.
+    At `failing` of them the relation is certainly false. It is a measurement at
+    these points, and no bound for the others.
     """
 
     worst: Evaluation
     points: int
+    failing: int = 0
 
     @property
     def is_small(self) -> bool:
-        return bool(_share(self.worst) < 0.05)
+        return self.is_below(20)
+
+    def is_below(self, one_part_in: int) -> bool:
+        return bool(_share(self.worst) * one_part_in < 1)
 
     def __str__(self) -> str:
         error, share = self.worst.error_sizes()
@@ -52,7 +57,8 @@ def measured_error(link: Link, basis: Basis, domain: Domain) -> MeasuredError | 
         if all(sample != earlier.sample for earlier in found):
             found.append(compare(*sides, sample, given.basis, given.domain, _DIGITS))
     found = [each for each in found if each.outcome not in (Outcome.UNDEFINED, Outcome.UNKNOWN)]
-    return MeasuredError(max(found, key=_share), len(found)) if found else None
+    failing = sum(each.contradicts(link.relation.replace("≈", "=")) for each in found)
+    return MeasuredError(max(found, key=_share), len(found), failing) if found else None
 
 
 def _share(found: Evaluation) -> Any:

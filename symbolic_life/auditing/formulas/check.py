@@ -22,7 +22,7 @@ from ...reading.formulas.scope import Scope
 from ...reading.papers.paper import Formula
 from ..findings import AGREEING, Finding
 from .approximations import MeasuredError
-from .judging import judge, read_claim
+from .judging import judge, read_claim, with_saving_assumption
 
 _LIKE_NOTATION = re.compile("[ldpqaAePDNCM](x|_[tnk])|[aA]_(ddot|bar)")
 
@@ -88,6 +88,7 @@ class Check(Displayed):
             "counterexample": self.counterexample,
             "repairs": list(self.repairs),
             "explanation": self.explanation,
+            "holds_under": self.weakest.holds_under,
             "basis": self.basis.describe(),
             "notes": list(getattr(self.basis.mortality, "notes", ())),
             "assumed": self.assumed,
@@ -154,7 +155,7 @@ def check(
     return Check(
         text,
         basis,
-        tuple(_with_hint(judgement.finding, scope) for judgement in judgements),
+        tuple(_with_hint(with_saving_assumption(j.finding, basis), scope) for j in judgements),
         reduce(or_, (judgement.domain for judgement in judgements)),
         next((judgement.error for judgement in judgements if judgement.error), None),
     )

@@ -1,23 +1,25 @@
 """Verdicts on formulas, with the error of an approximation and the repairs of a slip."""
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from ...algebra.domain import Domain, requirements
 from ...algebra.functions import Dots, Provided, replace_free
-from ...errors import ReadError
+from ...errors import ReadError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain
 from ...model.interest import i
 from ...model.quantities import Lifetime, Quantity, with_variables
 from ...model.statuses import horizon, with_mortality
+from ...numeric.work import at_most
 from ...printing.plain import plain
 from ...proving.decision import Decision, decide
 from ...proving.proof import proves
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import read, read_chains
-from ...reading.formulas.scope import Definition
+from ...reading.formulas.scope import Definition, Scope
 from ...reading.papers.paper import Formula
 from ..findings import AGREEING, Finding
 from ..repairs.screen import Screen
@@ -26,7 +28,9 @@ from .approximations import MeasuredError, measured_error
 from .conditions import is_condition, require_honoured, stated_domain
 from .open_ends import OMEGA, continued, to_the_end_of_life
 from .series import decide_series
-from .usual import usual_readings
+from .usual import Assumption, standard_assumptions, usual_readings
+
+_WORK_OF_A_TRIAL = 40_000
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,37 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
         reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
         return Decision("undecided", reason), domain
     return decision, domain
+
+
+def try_link(link: Link, basis: Basis) -> tuple[Decision, Domain]:
+    """`decide_link` within a budget of work, on a basis that may not suit the link at all."""
+    try:
+        with at_most(_WORK_OF_A_TRIAL):
+            return decide_link(link, basis)
+    except SymbolicLifeError as error:
+        return Decision("undecided", str(error)), Domain()
+
+
+def under_assumptions(
+    link: Link, basis: Basis, named: Sequence[str] = ()
+) -> Iterator[tuple[Assumption, Decision, Domain]]:
+    """The verdict under each standard assumption in turn, up to one under which it holds."""
+    for assumption in standard_assumptions(sp.Tuple(link.left, link.right), basis, named):
+        decision, domain = try_link(link, assumption.basis)
+        yield assumption, decision, domain
+        if decision.verdict in AGREEING:
+            return
+
+
+def with_saving_assumption(finding: Finding, basis: Basis) -> Finding:
+    """A refuted finding, with the standard assumption under which it holds if there is one."""
+    if finding.verdict != "refuted" or finding.read_as is None:
+        return finding
+    for assumption, decision, _ in under_assumptions(finding.read_as, basis):
+        if decision.verdict in AGREEING:
+            said = f"{finding.explanation}. It holds under {assumption.words}"
+            return replace(finding, holds_under=assumption.words, explanation=said)
+    return finding
 
 
 def _for_every_outcome(link: Link, basis: Basis, domain: Domain) -> tuple[Link, Domain]:
@@ -179,7 +214,11 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
     except ReadError as refusal:
         return [Judgement(replace(blank, explanation=str(refusal)))]
     decided = [decide_link(link, basis, series) for link in links]
-    repairs = _repairs(formula, links, decided, basis, series) if with_repairs else {}
+    text, repairs = formula.reads or formula.printed, {}
+    if with_repairs:
+        repairs = repairs_of(
+            text, formula.scope, lambda new: _read_links(new, formula)[0], decided, basis, series
+        )
     judgements = []
     for number, (link, (decision, domain)) in enumerate(zip(links, decided, strict=True)):
         mended, witness = repairs.get(number, []), decision.witness
@@ -234,15 +273,18 @@ def _is_bare_symbol(definition: Definition) -> bool:
     return not definition.arguments and definition.pattern.name == definition.pattern.letter
 
 
-def _repairs(
-    formula: Formula,
-    links: list[Link],
+def repairs_of(
+    text: str,
+    scope: Scope,
+    read_links: Callable[[str], list[Link]],
     decided: list[tuple[Decision, Domain]],
     basis: Basis,
-    series: sp.Expr | None,
+    series: sp.Expr | None = None,
 ) -> dict[int, list[Repair]]:
+    """Small edits of the text that mend its refuted links, by the number of the link."""
     if all(decision.verdict != "refuted" for decision, _ in decided):
         return {}
+    links = read_links(text)
     whole = formula_domain([side for link in links for side in (link.left, link.right)], basis)
     screens = {
         number: Screen(
@@ -253,11 +295,11 @@ def _repairs(
     }
     screens = {number: screen for number, screen in screens.items() if screen.probes}
     return find_repairs(
-        formula.reads or formula.printed,
+        text,
         links,
         screens,
         sorted(s.name for s in basis.mortality.general().free_symbols if len(s.name) == 1),
-        {d.pattern.letter for d in formula.scope.definitions if _is_bare_symbol(d)},
-        lambda text: _read_links(text, formula)[0],
+        {d.pattern.letter for d in scope.definitions if _is_bare_symbol(d)},
+        read_links,
         lambda link: decide_link(link, basis, series)[0].verdict,
     )

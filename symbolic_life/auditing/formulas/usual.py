@@ -1,19 +1,94 @@
 """What an author leaves unsaid, tried before a formula is called false."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import sympy as sp
 
 from ...algebra.domain import Domain
 from ...model.basis import Basis
 from ...model.conventions import ages_in
+from ...model.interest import INTEREST_SYMBOLS, i
+from ...model.mortality.base import Unspecified
 from ...model.mortality.decrements import Decrements, DecrementTable
 from ...model.mortality.law import Law
+from ...model.mortality.laws import NAMED_LAWS
 from ...model.quantities import Quantity, force
 from ...model.statuses import age_of, lives
 from ...printing.plain import plain
 
 Reading = tuple[str, Basis, Domain]
+_BETWEEN_AGES = {
+    "udd": "uniform deaths within each year of age (UDD)",
+    "constant": "a constant force within each year of age",
+    "balducci": "Balducci's assumption",
+}
+_LAWS = {
+    "constant": "a constant force of mortality",
+    "de_moivre": "de Moivre's law",
+    "gompertz": "Gompertz's law",
+    "makeham": "Makeham's law",
+    "weibull": "Weibull's law",
+}
+_OTHER_LETTERS = {"mu": "lambda", "omega": "w", "p": "n"}
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A standard assumption: its short name, its words, and the basis that makes it."""
+
+    name: str
+    words: str
+    basis: Basis
+
+    @property
+    def is_between_ages(self) -> bool:
+        return self.words in _BETWEEN_AGES.values()
+
+
+def standard_assumptions(
+    sides: sp.Tuple, basis: Basis, named: Sequence[str] = ()
+) -> list[Assumption]:
+    """Those that the basis leaves open and that could matter, the weakest and the named first."""
+    found = []
+    mortality = basis.mortality
+    if sides.has(Quantity) and type(mortality) is Unspecified and not mortality.fractional:
+        found += [
+            Assumption(name, words, basis.changed(mortality=mortality.with_fractional(name)))
+            for name, words in _BETWEEN_AGES.items()
+        ]
+        if basis.for_lives_in(sides) is basis:
+            found += [
+                Assumption(name, words, basis.changed(mortality=law))
+                for name, words in _LAWS.items()
+                for law in _laws_in_the_letters(name, sides, name in named)
+            ]
+    # Nobody writes v or d in a formula that is meant only for no interest, unless it is said.
+    is_written = any(term.has(*INTEREST_SYMBOLS.values()) for term in _outside_quantities(sides))
+    if basis.rate == i and sides.has(i) and ("no_interest" in named or not is_written):
+        found.append(Assumption("no_interest", "no interest", basis.changed(interest=0)))
+    return sorted(found, key=lambda one: [*named, one.name].index(one.name))
+
+
+def _outside_quantities(sides: sp.Tuple) -> sp.Tuple:
+    return sides.xreplace({one: sp.Dummy() for one in sides.atoms(Quantity)})
+
+
+def _laws_in_the_letters(name: str, sides: sp.Tuple, is_named: bool) -> Iterator[Law]:
+    """The forms of a law whose letters the formula uses; or its usual form, if it uses none."""
+    kind = NAMED_LAWS["constant_force" if name == "constant" else name]
+    used = {symbol.name for symbol in sides.free_symbols}
+    forms = []
+    for form in kind.forms:
+        letters = {
+            p: _OTHER_LETTERS[p] if p not in used and _OTHER_LETTERS.get(p) in used else p
+            for p in form.parameters
+        }
+        if set(letters.values()) <= used and (is_named or name != "weibull"):
+            forms.append(kind(**{p: sp.Symbol(letter) for p, letter in letters.items()}))
+    if not forms and (is_named or name in ("constant", "de_moivre")):
+        forms.append(kind())
+    return iter(sorted(forms, key=lambda law: -len(law.free_symbols)))
 
 
 def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Reading]:

@@ -26,11 +26,12 @@ _COSTLY_VERDICT = 400
 
 @dataclass(frozen=True)
 class Repair:
-    """The mended link, and the piece of text as it was and as it would be."""
+    """The mended link, and the piece of text as it was and as it would be, and all of it."""
 
     link: Link
     old: str
     new: str
+    text: str
 
 
 class _Sieve:
@@ -155,7 +156,7 @@ def find_repairs(
                 continue
             if all(checks(candidate[k]) for k in changed if k in mended or k not in screens):
                 for number in set(mended) & set(wanting):
-                    found[number].append(Repair(bare[number], *_in_context(edit, outline)))
+                    found[number].append(Repair(bare[number], *_in_context(edit, outline), edited))
         # Most edits make nonsense, on some of which SymPy raises errors of its own.
         except (SymbolicLifeError, ArithmeticError, TypeError, ValueError):
             continue

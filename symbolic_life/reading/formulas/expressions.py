@@ -16,6 +16,7 @@ from ...model.interest import INTEREST_SYMBOLS
 from ...model.mortality.base import Mortality
 from ...model.mortality.law import Law, WrittenLaw
 from ...model.mortality.laws import NAMED_LAWS
+from . import building
 from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
 from .hints import with_hints, with_standard_names
 from .latex import RowReader
@@ -23,7 +24,7 @@ from .latex_rows import layout, with_text_opened
 from .nodes import Row, split
 from .plain import TreeReader, latex_row, name_of, parse
 from .scope import Definition, Glyph, Scope, glyph_of_name
-from .statements import statements
+from .statements import statements, trimmed
 
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
 _DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
@@ -85,6 +86,19 @@ def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
                 with suppress(ReadError):
                     return _latex_chains(text, scope)
             raise
+
+
+def read_part(latex: str, whole: str, scope: Scope) -> sp.Expr:
+    """One side of a formula in LaTeX. The `whole` formula says what its letters mean."""
+    with _within_limits(latex):
+        source = with_text_opened(latex)
+        length, source = len(source), f"{source} \\quad {with_text_opened(whole)}"
+        scope = with_hints(source, with_standard_names(source, scope), is_formula=True)
+        try:
+            reader = RowReader(trimmed(layout(source[:length], source)), scope, source)
+            return building.number(reader.guarded(reader.peek(), building.whole, reader.whole))
+        except ReadError as error:
+            raise ReadError(error.cause, latex, min(error.position, length)) from None
 
 
 def is_bare_latex(text: str) -> bool:
@@ -248,6 +262,22 @@ def define(scope: Scope, key: str, meaning: str | sp.Lambda) -> Scope:
     parameters = {} if is_plain else used
     symbols = tuple(map(inner.symbol, arguments))
     return scope.defining(Definition(glyph, parameters, symbols, value, is_prefix))
+
+
+def define_as(scope: Scope, key: str, value: sp.Expr | None) -> Scope:
+    """The scope in which `key` has a value that is read already, or has lost the one it had.
+
+    Only the letter of an age or a time is a parameter: the d of Y_d is part of its name.
+    """
+    with _within_limits(key):
+        glyph, arguments, is_prefix = _head(key, scope)
+    scope = replace(scope, definitions=tuple(d for d in scope.definitions if d.pattern != glyph))
+    if value is None or is_prefix:
+        return scope
+    letters = _letters(glyph.before_below + glyph.before_above + glyph.below + glyph.above)
+    used = (sp.Symbol(letter) for letter in letters if letter in tuple("xyztknsu"))
+    parameters = {symbol.name: symbol for symbol in used if symbol in value.free_symbols}
+    return scope.defining(Definition(glyph, parameters, tuple(map(sp.Symbol, arguments)), value))
 
 
 def declare(scope: Scope, name: str, description: str) -> Scope:

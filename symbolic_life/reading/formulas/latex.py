@@ -500,6 +500,7 @@ class RowReader(Cursor):
             return sp.E if name == "e" else sp.pi, above
         if follows and not above and not self.scope.knows(name):
             has_terms = any(part.is_mark("+", "-") for part in self.peek().rows[0][1:])
+            has_terms |= self.source[: self.peek().position].rstrip().endswith(("~", "\\,"))
             if name in _USUALLY_FUNCTIONS or not has_terms:
                 raise self.refuse(
                     f"ambiguous: is {name}(...) a call or a product? Declare it, or use \\cdot",

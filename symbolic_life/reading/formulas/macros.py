@@ -10,6 +10,28 @@ _TWO_LETTERS = ("IA", "IbA", "DA", "Ia", "Iba", "Da", "Is", "Ds")
 _INFIX = {"over": "frac", "choose": "binom"}
 _STATUSES = ("term", "pureendow", "endow")
 _NUMERALS = {"itop": "1", "iitop": "2", "iiitop": "3"}
+# The package lifecon: the letter, its accent and the status. With no letter, an argument gives it.
+_LIFECON = {
+    "lcterm": ("", "", "term"),
+    "lcend": ("", "", "pureendow"),
+    "termins": ("A", "", "term"),
+    "terminsc": ("A", "bar", "term"),
+    "insend": ("A", "", "endow"),
+    "insendc": ("A", "bar", "endow"),
+    "pureend": ("A", "", "pureendow"),
+    "pureendc": ("A", "", "pureendow"),
+    "anndue": ("a", "ddot", "endow"),
+    "anncon": ("a", "bar", "endow"),
+    "annimm": ("a", "", "endow"),
+}
+_ORDERS = ("lcfirst", "lcsecond")
+_ANGLES = ("angl", "angln", "anglr", "anglk", "lcroof", "actuarialangle", "annuityangle")
+
+
+def is_known(name: str) -> bool:
+    """Whether a command of this name is read as a piece of actuarial notation."""
+    families = (_SYMBOLS, _TWO_LETTERS, _STATUSES, _NUMERALS, _LIFECON, _ORDERS, _ANGLES)
+    return name in ("actsymb", "nthtop", "joint") or any(name in each for each in families)
 
 
 def expanded(row: Row, source: str) -> Row:
@@ -83,6 +105,12 @@ class _Use:
             return (self.made("bracket", "(", (first, self.starred(name[-1]))),)
         if name.removesuffix("xn") in _STATUSES:
             return self._status(name)
+        if name in _LIFECON:
+            letter, accent, status = _LIFECON[name]
+            base = (self.letter(letter, accent),) if letter else self.argument()
+            return (*base, self.made("sub", "", self._status(status)))
+        if name in _ORDERS:
+            return self._order(_ORDERS.index(name))
         if name in ("angln", "anglr", "anglk"):
             return (self.made("macro", "angl", (self.made("letter", name[-1]),)),)
         if name == "boxed":
@@ -97,6 +125,12 @@ class _Use:
             above, below = self.argument(), self.argument()
             return (*self._prescripts(below, above), *self.argument())
         return (self.node,)
+
+    def _order(self, place: int) -> Row:
+        rank = self.optional() or (self.made("digit", str(place + 1)),)
+        base, *members = (self.argument() for _ in range(3))
+        members[place] = (self.made("macro", "overset", rank, members[place]),)
+        return (*base, self.made("sub", "", (*members[0], self.made("mark", ":"), *members[1])))
 
     def _prescripts(self, below: Row, above: Row) -> Row:
         scripts = [

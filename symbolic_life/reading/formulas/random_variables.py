@@ -126,7 +126,7 @@ def lifetime(reader: "RowReader", glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     is_random = scope.meaning_of_t == "lifetime"
     below = glyph.below or _age_in_brackets(reader, glyph)
     if not below and is_random and not scope.knows(glyph.letter):
-        below = _understood_age(glyph.letter, reader.source)
+        below = _understood_age(glyph.letter, reader.source + " x" * scope.is_of_one_life)
     letters = set(_letters(below))
     is_age = letters & AGE_LETTERS or (
         not letters and (below[1:] or below == (Node("digit", "0"),))

@@ -152,6 +152,8 @@ class Scope:
     """Within a sum over the causes, its index and the cause of this term."""
     meaning_of_t: str = "column"
     """What T_x is: "column", "lifetime", or "either", which is refused."""
+    is_of_one_life: bool = False
+    """Whether a bare T or K is that of (x), even in a formula that names no life."""
     has_discount: bool = False
     """Whether v(t) is the basis' discount function."""
     mortalities: tuple[tuple[str, Mortality], ...] = ()

@@ -1,0 +1,140 @@
+"""Reasons to think that a formula which fails was not understood as its author meant it."""
+
+import re
+
+import sympy as sp
+
+from ...model.basis import Basis
+from ...model.interest import INTEREST_SYMBOLS, i, v
+from ...model.mortality.law import Law
+from ...model.quantities import Lifetime, OfLifetimes, Quantity
+from ...model.statuses import age_of, lives
+from ...reading.documents import words
+from .arithmetic import is_figure
+from .claims import Claim
+
+_INTEREST = set(INTEREST_SYMBOLS.values())
+_SCRIPT = re.compile(r"_\s*(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\d)|\^\{?\(\d+\)")
+_ORDINARY_NUMBER = re.compile(r"\d|1[0-2]|24|0?\.50?")
+
+
+def of_the_words(claim: Claim) -> str | None:
+    """What the text around it says that could excuse any formula."""
+    own, sentence, paragraph, *leading = claim.said
+    if claim.doubt:
+        return claim.doubt
+    if any(map(words.is_denying, (own, paragraph, *leading, claim.context.title))):
+        return "the text may offer it as false"
+    return None
+
+
+def of_arithmetic(claim: Claim) -> str | None:
+    left, right = claim.sides
+    if is_figure(left) and is_figure(right):
+        return "it sets one figure to another, perhaps in other units"
+    if claim.reread(claim.context.bare_scope) != claim.link:
+        return "it rests on a definition whose figures may be rounded"
+    is_given = claim.both.free_symbols or claim.both.has(Quantity)
+    if is_given and words.is_supposing(claim.written.before):
+        return "the text takes it as given"
+    if is_given and claim.defines and claim.context.is_exercise:
+        return "it may be a figure of another case"
+    return of_the_words(claim)
+
+
+def of_the_formula(claim: Claim, basis: Basis) -> str | None:
+    """Why its failure on this basis proves nothing against the author."""
+    link, both, context = claim.link, claim.both, claim.context
+    sides = (link.left, link.right)
+    quantities = both.atoms(Quantity)
+    if found := of_the_words(claim):
+        return found
+    own, sentence, _, *leading = claim.said
+    lead = words.last_sentence(leading[0]) if leading[0].rstrip().endswith((":", ",")) else ""
+    if any(words.is_conditional(t) and not words.assumptions_in(t) for t in (own, sentence, lead)):
+        return "the text makes a condition in words"
+    unexplained = both.free_symbols - _explained(claim, basis)
+    lone = unexplained - (link.left.free_symbols & link.right.free_symbols)
+    if names := sorted(map(str, unexplained if claim.is_first else lone)):
+        return f"the text does not settle what {names[0]} is"
+    if not quantities and not both.free_symbols & _INTEREST and claim.is_first:
+        return "it may be an equation to solve"
+    if any(not _is_age(age_of(one)) for q in quantities for s in q.statuses for one in lives(s)):
+        return "a subscript in it may be no age"
+    if context.has_dependence and len(_ages(both)) > 1:
+        return "the lives may not be independent"
+    if context.own & set(map(type, quantities)):
+        return "the text gives one of its symbols a meaning of its own"
+    if _figures(claim.sides[0]) != _figures(claim.sides[1]) and not _has_numeric_law(basis):
+        return "it rests on figures that the text does not settle"
+    if sum(_is_random(side) for side in sides) == 1:
+        return "only one side of it is random"
+    having = [side for side in sides if side.has(Quantity)]
+    if len(having) == 1 and basis.mortality.is_unspecified:
+        other = link.right if having[0] == link.left else link.left
+        if len(quantities) == 1 or other.free_symbols - _INTEREST:
+            return "it rests on a mortality that the text does not settle"
+    if len(having) == 2 and all(_is_single(side) for side in sides) and link.relation == "=":
+        return "it may say how two values compare in one case"
+    if not quantities and all(side.as_coeff_Mul()[1].is_Atom for side in sides):
+        return "it may say how two rates compare in one case"
+    if len(having) == 2 and bool(_ages(link.left)) != bool(_ages(link.right)):
+        return "the text does not settle the age"
+    return None
+
+
+def of_a_measurement(claim: Claim, basis: Basis) -> str | None:
+    """Why the error of an approximation would be that of something else."""
+    if names := sorted(map(str, claim.both.free_symbols - _explained(claim, basis))):
+        return f"the text does not settle what {names[0]} is"
+    if _figures(claim.sides[0]) != _figures(claim.sides[1]):
+        return "it rests on figures that the text does not settle"
+    return None
+
+
+def needs_a_repair(claim: Claim, basis: Basis) -> bool:
+    """Whether it is plainly meant as an identity only if one small slip explains it."""
+    link = claim.link
+    if link.relation != "=":
+        return False
+    known = _INTEREST | basis.symbols
+    is_lopsided = link.left.free_symbols - known != link.right.free_symbols - known
+    is_defined = claim.reread(claim.context.bare_scope) != link
+    is_standard = claim.both.free_symbols <= _explained(claim, basis)
+    return is_lopsided or is_defined or not is_standard or claim.context.is_exercise
+
+
+def _explained(claim: Claim, basis: Basis) -> set[sp.Symbol]:
+    """The letters of the basis, and those whose place shows them to be ages, times or counts."""
+    both = claim.both
+    parts = [q for q in both.atoms(Quantity) if not isinstance(q, OfLifetimes)]
+    parts += [limit for total in both.atoms(sp.Sum, sp.Integral) for limit in total.limits]
+    parts += [p.exp for p in both.atoms(sp.Pow) if p.base in (v, 1 + i) or p.base.has(Quantity)]
+    parts += [part for q in both.atoms(OfLifetimes) for part in q.atoms(sp.Rel, sp.Min)]
+    placed = {s for s in sp.Tuple(*parts).free_symbols if s.name[0] in "xyztsrunmkhj"}
+    return placed | _INTEREST | basis.symbols | claim.context.settings.basis.domain.symbols
+
+
+def _is_age(age: sp.Expr) -> bool:
+    return not age.free_symbols or any(s.name[0] in "xyz" for s in age.free_symbols)
+
+
+def _ages(expression: sp.Basic) -> set[str]:
+    return {symbol.name for symbol in expression.free_symbols if symbol.name in tuple("xyz")}
+
+
+def _figures(latex: str) -> set[str]:
+    numbers = re.findall(r"\d*\.\d+|\d+", re.sub(r"frac(\d)(\d)", "", _SCRIPT.sub("", latex)))
+    return {number for number in numbers if not _ORDINARY_NUMBER.fullmatch(number)}
+
+
+def _has_numeric_law(basis: Basis) -> bool:
+    return isinstance(basis.mortality, Law) and not basis.mortality.free_symbols
+
+
+def _is_random(side: sp.Expr) -> bool:
+    return side.xreplace(dict.fromkeys(side.atoms(OfLifetimes), sp.Dummy())).has(Lifetime)
+
+
+def _is_single(side: sp.Expr) -> bool:
+    return isinstance(side.as_coeff_Mul()[1], Quantity)

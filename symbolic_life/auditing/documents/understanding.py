@@ -1,0 +1,384 @@
+"""A walk through a document that tells definitions and conditions from claims."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+import sympy as sp
+
+from ...errors import InputError, ReadError, SymbolicLifeError
+from ...model.interest import INTEREST_SYMBOLS
+from ...model.quantities import Lifetime, Quantity, force
+from ...reading.documents import words
+from ...reading.documents.chains import Chain, chains_of
+from ...reading.documents.decoration import WORDS, with_plain_numbers
+from ...reading.documents.formulas import Written, continues, formulas_of, prose
+from ...reading.documents.parts import MINOR, Directive, Heading, Math, Paragraph
+from ...reading.documents.reader import Document
+from ...reading.documents.scanning import RELATION
+from ...reading.documents.settings import SILENCING, directed
+from ...reading.formulas.building import Link
+from ...reading.formulas.expressions import define_as, read_part
+from ...reading.formulas.scope import Scope
+from ..findings import Finding
+from .arithmetic import is_figure
+from .claims import Claim
+from .context import Context, LawGiven, gives_a_law, law_from, scope_of
+
+Entry = Finding | Claim
+Side = sp.Expr | ReadError
+_INTEREST = set(INTEREST_SYMBOLS.values())
+_AGES_AND_TIMES = set(sp.symbols("x y z t s r u n m k h j"))
+_NEW_NOTATION = re.compile(r"unknown notation|a call or a product|needs defining|is defined as")
+_NAME = re.compile(rf"(?:\{{\}})?([A-Z][A-Za-z]+)|{WORDS}\s*\{{[^{{}}]*\}}")
+_NUMBERED_PROBLEM = re.compile(r"\s*\d+(\.\d+)+\.?\s+[A-Z]")
+_MOST_CONDITIONS = 3
+
+
+def understood(document: Document) -> list[Entry]:
+    """A finding for whatever needs no judging, and a claim for each link that does."""
+    return list(_Walk(document).entries())
+
+
+class _Walk:
+    def __init__(self, document: Document) -> None:
+        self.document, self.passages = document, count(1)
+        self.context = Context(document.settings, scope_of(document.settings))
+        self.outer: list[Context] = []
+        self.lead_ins: dict[int, str] = {}
+        self.is_off = False
+        paragraphs = [block for block in document.blocks if isinstance(block, Paragraph)]
+        maths = " ".join(m.latex for p in paragraphs for m in p.parts if isinstance(m, Math))
+        commas, points = (re.findall(rf"(?<![\d.,])0\{{?[{m}]\}}?\d\d", maths) for m in ",.")
+        self.has_decimal_comma = len(commas) > len(points)
+        headings = (block.text for block in document.blocks if isinstance(block, Heading))
+        self.named_anywhere = words.assumptions_in(" ".join([*headings, *map(prose, paragraphs)]))
+
+    def entries(self) -> Iterator[Entry]:
+        blocks = self.document.blocks
+        formulas = _formulas(self.document)
+        self.silenced = _silenced(self.document, formulas)
+        for number, block in enumerate(blocks):
+            if isinstance(block, Heading):
+                self._enter(block)
+            elif isinstance(block, Directive):
+                self._obey(block)
+            else:
+                following = blocks[number + 1 : number + 2]
+                gloss = [prose(p) for p in following if isinstance(p, Paragraph)]
+                is_gloss = not formulas.get(number + 1) and not re.search(r"\w", prose(block))
+                yield from self._paragraph(block, formulas[number], "".join(gloss) * is_gloss)
+
+    def _enter(self, heading: Heading) -> None:
+        if heading.level != MINOR:
+            while self.context.level >= heading.level:
+                self.context = self.outer.pop()
+            self.outer.append(self.context)
+        self.context = self.context.under(heading, next(self.passages))
+        self.lead_ins = {}
+
+    def _obey(self, directive: Directive) -> None:
+        word = directive.text.partition(" ")[0]
+        if word in SILENCING:
+            self.is_off = self.is_off if word == "ignore" else word == "off"
+            return
+        before = self.context.settings
+        settings = directed(before, directive, self.document.files)
+        added = settings.scope.definitions[len(before.scope.definitions) :]
+        scope = replace(scope_of(settings), definitions=self.context.scope.definitions + added)
+        law = self.context.law if settings.basis.mortality == before.basis.mortality else None
+        self.context = replace(self.context, settings=settings, scope=scope, law=law)
+
+    def _paragraph(self, paragraph: Paragraph, formulas: list[Written], gloss: str) -> list[Entry]:
+        text = prose(paragraph)
+        if _NUMBERED_PROBLEM.match(text):
+            self.context = replace(self.context, passage=next(self.passages))
+        self.context = self.context.after(text)
+        self.lead_ins = {k: lead for k, lead in self.lead_ins.items() if k <= paragraph.depth}
+        leading = [
+            lead
+            for depth, lead in reversed(self.lead_ins.items())
+            if depth < paragraph.depth or not paragraph.depth or lead.rstrip().endswith(":")
+        ]
+        if re.search(r"\w\w", text):
+            self.lead_ins[paragraph.depth] = text[-600:]
+        self.conditions: list[sp.Basic] = []
+        self.has_supposition = False
+        entries: list[Entry] = []
+        for written in formulas:
+            sentence = f"{words.last_sentence(written.before)}${words.first_sentence(written.after)}"
+            around = f"{written.before}${written.after}"
+            entries += self._formula(written, (sentence, around, *leading, gloss))
+        if self.conditions:
+            conditions = (tuple(self.conditions), *self.context.conditions)[:_MOST_CONDITIONS]
+            self.context = replace(self.context, conditions=conditions)
+        doubt = "it may rest on what its paragraph supposes" * self.has_supposition
+        return [
+            replace(entry, later=self.context, doubt=entry.doubt or doubt)
+            if isinstance(entry, Claim)
+            else entry
+            for entry in entries
+        ]
+
+    def _formula(self, written: Written, said: tuple[str, ...]) -> list[Entry]:
+        blank = Finding(
+            id=str(written.place),
+            kind="formula",
+            verdict="unreadable",
+            printed=" ".join(written.latex.split()),
+            place=written.place,
+        )
+        try:
+            plain = written.plain()
+        except ReadError as error:
+            has_relation = re.search(RELATION, written.latex) or written.is_display
+            return [replace(blank, explanation=str(error))] if has_relation else []
+        chains = chains_of(with_plain_numbers(plain, self.has_decimal_comma))
+        entries: list[Entry] = []
+        for chain in chains:
+            limits, doubt = self._limits(chain)
+            for each in (chain, *(r for r in chain.remarks if self._condition(r) is None)):
+                template = Claim(
+                    blank,
+                    Link(sp.S.Zero, "=", sp.S.Zero),
+                    ("", ""),
+                    each.text,
+                    written,
+                    self.context,
+                    self.context,
+                    (each.words, *said),
+                    limits,
+                    doubt=written.doubt or each.doubt or doubt,
+                    named_anywhere=self.named_anywhere,
+                )
+                entries += self._chain(each, template, len(chains) > 1)
+        if not chains and written.is_display and re.search(r"(?<![_^{]\w)(?<!_\{\w)=", plain):
+            entries.append(replace(blank, explanation="its relation stands within brackets"))
+        if entries and (self.is_off or id(written) in self.silenced):
+            return [replace(blank, verdict="skipped", explanation="silenced by a comment")]
+        return _numbered(entries)
+
+    def _limits(self, chain: Chain) -> tuple[tuple[sp.Basic, ...], str]:
+        """The conditions beside a chain, and a doubt if another remark may be one too."""
+        found = [self._condition(remark) for remark in chain.remarks]
+        limits = tuple(condition for each in found for condition in each or ())
+        self.conditions += limits
+        is_limited = any(
+            each is None and (remark.relations[0] != "=" or words.is_conditional(remark.words))
+            for each, remark in zip(found, chain.remarks, strict=True)
+        )
+        return limits, "a condition beside it is not understood" * is_limited
+
+    def _condition(self, chain: Chain) -> list[sp.Basic] | None:
+        """Bounds on symbols, or the value of an age or a time."""
+        sides = [self._read(text, chain, self.context.bare_scope) for text in chain.sides]
+        if any(isinstance(side, ReadError) for side in sides) or {"≈", ":="} & {*chain.relations}:
+            return None
+        symbols = sp.Tuple(*sides).free_symbols
+        is_plain = not sp.Tuple(*sides).has(Quantity, sp.Sum, sp.Integral, sp.oo)
+        if "=" in chain.relations:
+            is_plain = is_plain and sides[0] in _AGES_AND_TIMES and len(sides) == 2
+        if not symbols or not is_plain or len(symbols & _INTEREST) > 1:
+            return None
+        try:
+            links = map(Link, sides, chain.relations, sides[1:])
+            return [condition for link in links for condition in link.conditions()]
+        except SymbolicLifeError:
+            return None
+
+    def _read(self, text: str, chain: Chain, scope: Scope) -> Side:
+        if not text:
+            return ReadError("one side of it is in words, or is missing")
+        try:
+            return read_part(text, chain.text, scope)
+        except ReadError as error:
+            return error
+        # SymPy raises errors of its own on some nonsense, which must not end the audit.
+        except (SymbolicLifeError, ArithmeticError, TypeError, ValueError) as error:
+            return ReadError(str(error))
+
+    def _chain(self, chain: Chain, claim: Claim, has_cases: bool) -> Iterator[Entry]:
+        sides = [self._read(text, chain, self.context.scope) for text in chain.sides]
+        if (conditions := self._condition(chain)) is not None:
+            self.conditions += conditions
+            if chain.relations == ["="]:
+                self._note_figure(sides[0], sides, chain)
+                yield claim.found("definition", f"it gives {chain.sides[0]} a value")
+            else:
+                yield claim.found("skipped", "it is a condition, and asserts nothing")
+            return
+        is_supposed = words.is_supposing(claim.written.before)
+        if chain.implies:
+            claim = replace(claim, doubt="it is one step of an argument, which has premises")
+        first = 0
+        if chain.relations[0] in ("=", ":=") and self._is_new_name(chain):
+            self._define(chain, sides, is_partial=has_cases or bool(claim.limits))
+            yield claim.found("definition", f"it defines {chain.sides[0]}")
+            first = 1
+        elif is_supposed and not any(isinstance(side, ReadError) for side in sides):
+            self.has_supposition |= not (is_figure(chain.sides[-1]) or gives_a_law(*sides[:2]))
+        else:
+            self.has_supposition |= is_supposed
+        last = None if isinstance(sides[first], ReadError) else first
+        for right in range(first + 1, len(sides)):
+            relation, side = chain.relations[right - 1].lstrip(":"), sides[right]
+            if isinstance(side, ReadError) or last is None:
+                refusal = side if isinstance(side, ReadError) else sides[right - 1]
+                yield claim.found("unreadable", str(refusal))
+            else:
+                link = Link(sides[last], relation, side)
+                own = replace(
+                    claim,
+                    link=link,
+                    sides=(chain.sides[last], chain.sides[right]),
+                    blank=replace(claim.blank, read_as=link.as_shown()),
+                    is_first=last == 0,
+                )
+                if right - last > 1:
+                    own = replace(own, doubt="a step between its sides is not read")
+                is_given = right == 1 and relation == "="
+                yield self._given(own, chain, is_supposed, has_cases) if is_given else own
+            if not isinstance(side, ReadError):
+                last = right
+            elif relation != "=":
+                last = None
+        if not first:
+            self._note_figure(sides[0], sides, chain)
+
+    def _is_new_name(self, chain: Chain) -> bool:
+        """Whether its left side is a name that has no meaning but what the text gives it."""
+        head, scope = chain.sides[0], self.context.bare_scope
+        meaning = self._read(head, chain, scope)
+        if _NAME.fullmatch(head):
+            return isinstance(meaning, ReadError) or not meaning.has(Quantity, *_INTEREST)
+        try:
+            define_as(scope, f"${head}$", None)
+        except (InputError, TypeError):
+            return False
+        if isinstance(meaning, ReadError):
+            return _NEW_NOTATION.search(meaning.cause) is not None
+        is_marked = meaning.is_Pow and meaning.exp.free_symbols and head[0].isupper()
+        name = meaning.base if is_marked else meaning
+        return name.is_Symbol and name not in _INTEREST and not scope.knows(name.name)
+
+    def _define(self, chain: Chain, sides: list[Side], is_partial: bool) -> None:
+        head, context = chain.sides[0], self.context
+        word = _NAME.fullmatch(head)
+        if word and not word[1]:
+            return
+        name = self._read(head, chain, context.bare_scope)
+        name = None if isinstance(name, ReadError) else name
+        equal = next((k for k, sign in enumerate(chain.relations) if sign[-1] != "="), len(sides))
+        values = [side for side in sides[1 : equal + 1] if not isinstance(side, ReadError)]
+        # Of several meanings the one in lifetimes says most.
+        value = next((v for v in values if v.has(Lifetime)), values[0] if values else None)
+        is_datum = name is not None and name.is_Symbol and value is not None and value.is_number
+        if is_partial or is_datum or (value is not None and name is not None and value.has(name)):
+            value = None
+        key = word[1] if word else f"${head}$"
+        letter = re.sub(r"\W", "", re.sub(r"[_^](\{[^{}]*\}|\w)|\(.*", "", head))
+        self.context = context.with_scope(define_as(context.scope, key, value), letter)
+        if name is not None:
+            data = {key: datum for key, datum in context.data.items() if key != name}
+            self.context = replace(self.context, data=data)
+            self._note_figure(name, sides, chain)
+
+    def _note_figure(self, name: Side, sides: list[Side], chain: Chain) -> None:
+        value = sides[-1]
+        is_name = isinstance(name, sp.Symbol | Quantity) and chain.relations[0] in ("=", ":=", "≈")
+        is_value = not isinstance(value, ReadError) and value.is_number and not value.has(Quantity)
+        if is_name and is_value and set(chain.relations) <= {"=", ":=", "≈"}:
+            self.context = self.context.with_datum(name, value, chain.sides[-1])
+
+    def _given(self, claim: Claim, chain: Chain, is_supposed: bool, has_cases: bool) -> Claim:
+        """The first link of a chain may give a law, a figure or a meaning of the author's own."""
+        left, right, context = claim.link.left, claim.link.right, self.context
+        if gives_a_law(left, right):
+            if self._follows_from_a_law(claim) and not is_supposed:
+                return claim
+            is_whole = not has_cases and not any(c.rel_op != ">=" and c.rel_op != ">" and
+                c.rhs.is_number for c in claim.limits if isinstance(c, sp.Rel))
+            law = law_from(left, right) if is_whole else None
+            if right.free_symbols or not right.is_integer:
+                given = LawGiven(law, type(left), claim.written.place, context.passage)
+                self.context = replace(context, law=given)
+            return replace(claim, defines="it gives a law of mortality")
+        is_name = isinstance(left, Quantity) or left in _INTEREST
+        if is_name and right.is_number and not right.has(Quantity):
+            return replace(claim, defines=f"it gives {claim.sides[0]} a value")
+        if is_supposed:
+            return replace(claim, defines="the text takes it as given")
+        if chain.relations[0] == ":=":
+            return replace(claim, defines=f"it defines {claim.sides[0]}")
+        return claim
+
+    def _follows_from_a_law(self, claim: Claim) -> bool:
+        """Whether a law is given or named already, and this is another function of it."""
+        given, left, right = self.context.law, claim.link.left, claim.link.right
+        if not self.context.settings.basis.mortality.is_unspecified:
+            return True
+        if given is None or given.law is None:
+            is_named = set(claim.stated) - {"udd", "balducci", "no_interest"}
+            return bool(is_named) and not isinstance(left, force) and not _has_figures(right)
+        letters = right.free_symbols - left.free_symbols
+        is_alike = letters <= given.law.free_symbols and bool(letters) == bool(given.law.free_symbols)
+        is_near = bool(letters) or given.passage == self.context.passage
+        return is_alike and is_near and type(left) is not given.kind
+
+
+def _has_figures(expression: sp.Expr) -> bool:
+    return any(max(abs(n.p), n.q) > 12 for n in expression.atoms(sp.Rational))
+
+
+def _numbered(entries: list[Entry]) -> list[Entry]:
+    if len(entries) < 2:
+        return entries
+    return [
+        replace(entry, blank=replace(entry.blank, link=number))
+        if isinstance(entry, Claim)
+        else replace(entry, link=number)
+        for number, entry in enumerate(entries, 1)
+    ]
+
+
+def _formulas(document: Document) -> dict[int, list[Written]]:
+    """The formulas of each paragraph, by the number of its block, with their continuations."""
+    found: dict[int, list[Written]] = {}
+    last: list[Written] = []
+    for number, block in enumerate(document.blocks):
+        if not isinstance(block, Paragraph):
+            last = last if isinstance(block, Directive) else []
+            continue
+        found[number] = []
+        formulas = formulas_of(block)
+        for written in formulas:
+            if last and continues(last[-1], written):
+                last[-1] = last[-1].continued(written)
+            else:
+                last = found[number]
+                last.append(written)
+        last = last if formulas else []
+    return found
+
+
+def _silenced(document: Document, formulas: dict[int, list[Written]]) -> set[int]:
+    """What "ignore" covers: the formulas on its own line, or else the next line or display."""
+    silenced: set[int] = set()
+    for number, block in enumerate(document.blocks):
+        if not isinstance(block, Directive) or block.text.partition(" ")[0] != "ignore":
+            continue
+        place = block.place
+        near = [
+            written
+            for other in range(number - 2, number + 4)
+            for written in formulas.get(other, ())
+            if (written.place.file, written.place.cell) == (place.file, place.cell)
+            and re.search(RELATION, written.latex)
+        ]
+        own = [w for w in near if w.place.line <= place.line <= w.last_line]
+        later = [w for w in near if w.place.line > place.line]
+        if not own and later:
+            own = [w for w in later if w.place.line == later[0].place.line or w.opening == later[0].opening]
+        silenced.update(map(id, own))
+    return silenced

@@ -1,0 +1,294 @@
+"""The verdict on one claim of a document: refuted only if no reading of it holds."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from ...algebra.domain import Domain
+from ...algebra.precision import exclusive
+from ...errors import ReadError, SymbolicLifeError
+from ...model.basis import Basis
+from ...model.conventions import formula_domain, usually_whole
+from ...model.interest import INTEREST_SYMBOLS
+from ...model.quantities import Quantity
+from ...numeric.work import at_most
+from ...printing.plain import plain
+from ...proving.decision import Decision
+from ...reading.documents.chains import chains_of
+from ...reading.formulas.building import Link
+from ...reading.formulas.latex_rows import with_text_opened
+from ..findings import AGREEING, Finding
+from ..formulas.approximations import MeasuredError, measured_error
+from ..formulas.judging import at_values, repairs_of, try_link, under_assumptions
+from ..formulas.usual import Assumption
+from ..repairs.search import Repair
+from . import doubts
+from .arithmetic import is_figure, judge_arithmetic
+from .claims import SIGNS, Claim
+
+_WORK_OF_A_MEASUREMENT = 40_000
+_WORK_OF_REPAIRS = 100_000
+_INTEREST = set(INTEREST_SYMBOLS.values())
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """The verdict on one basis. `under` names that, unless it is the document's own."""
+
+    basis: Basis
+    decision: Decision
+    domain: Domain
+    under: str = ""
+    assumption: Assumption | None = None
+
+    @property
+    def holds(self) -> bool:
+        return self.decision.verdict in AGREEING
+
+    @property
+    def reason(self) -> str:
+        return f"under {self.under}, " * bool(self.under) + self.decision.reason
+
+
+@exclusive
+def judge_claim(claim: Claim) -> Finding:
+    try:
+        return _judged(claim)
+    # SymPy raises errors of its own on some nonsense, which must not end the audit.
+    except (SymbolicLifeError, ArithmeticError, TypeError, ValueError, RecursionError) as error:
+        return claim.found("undecided", f"it could not be evaluated: {error}")
+
+
+def _judged(claim: Claim) -> Finding:
+    link, basis = claim.link, _limited(claim.context.settings.basis, claim, claim.limits)
+    if link.relation == "!=":
+        return claim.found("skipped", "it says only that two things may differ")
+    if link.relation in ("=", "≈") and (figure := _as_figure(claim, basis)):
+        return figure
+    has_figure = any(is_figure(side) and side not in ("0", "1") for side in claim.sides)
+    if has_figure and link.relation in ("=", "≈") and claim.both.has(Quantity):
+        return _excused(claim, "it rests on figures that the text does not settle")
+    if link.relation == "≈":
+        return _approximation(claim, basis)
+    trials = list(_trials(claim, basis))
+    if trials[-1].holds:
+        return _confirmed(claim, trials)
+    counted = _counted(claim, trials)
+    for words, other, narrower in _readings(claim, counted.basis):
+        decision = try_link(other, narrower)[0]
+        if decision.verdict in AGREEING:
+            reason = f"{words}, {decision.reason}"
+            found = replace(counted, decision=replace(decision, reason=reason))
+            return _confirmed(claim, [found])
+    if claim.defines:
+        return claim.found("definition", claim.defines)
+    if claim.is_approximate and link.relation == "=":
+        return _approximation(claim, basis)
+    return _accused(claim, counted, trials)
+
+
+def _limited(basis: Basis, claim: Claim, conditions: tuple[sp.Basic, ...]) -> Basis:
+    """With those of the conditions that bear on the claim, unless they cannot hold."""
+    symbols = claim.both.free_symbols
+    kept = [c for c in conditions if isinstance(c, sp.Rel) and c.free_symbols & symbols]
+    with suppress(SymbolicLifeError):
+        limited = basis.given(Domain().given(*kept))
+        if kept and not limited.assumptions.is_empty:
+            whole = usually_whole(list(claim.both), limited) & limited.assumptions.symbols
+            return limited.given(Domain(integers=frozenset(whole)))
+    return basis
+
+
+def _excused(claim: Claim, reason: str) -> Finding:
+    return claim.found(*(("definition", claim.defines) if claim.defines else ("skipped", reason)))
+
+
+def _as_figure(claim: Claim, basis: Basis) -> Finding | None:
+    """The finding on worked arithmetic; None if it is none, or if it may hold in general."""
+    is_closed = not claim.both.free_symbols and not claim.both.has(Quantity)
+    is_worked = any(side.is_number and not side.has(Quantity) for side in claim.both)
+    if not is_worked or (not is_closed and {"0", "1"} & set(claim.sides)):
+        return None
+    lawful = claim.context.lawful(basis)
+    if (judged := judge_arithmetic(claim, lawful or basis)) is None:
+        return None
+    finding, is_stale = judged
+    if finding.verdict != "differs":
+        return finding
+    given = claim.context.law
+    if given and lawful and claim.both.has(Quantity):
+        is_stale |= given.passage != claim.context.passage
+    is_restated = bool(claim.defines) and claim.link.left in claim.context.data
+    if is_stale or is_restated:
+        return _excused(claim, "the figures in force may be those of another case")
+    doubt = doubts.of_arithmetic(claim)
+    return _excused(claim, doubt) if doubt else finding
+
+
+def _trials(claim: Claim, basis: Basis) -> Iterator[_Trial]:
+    """In general, under the law in force, then under each standard assumption, until it holds."""
+    link, given = claim.link, claim.context.law
+    trial = _Trial(basis, *try_link(link, basis))
+    yield trial
+    lawful = claim.context.lawful(basis)
+    if not trial.holds and given and lawful and claim.both.has(Quantity):
+        trial = _Trial(lawful, *try_link(link, lawful), f"the law of line {given.place.line}")
+        yield trial
+    is_datum = bool(claim.defines) and not claim.link.right.has(Quantity)
+    if not trial.holds and not is_datum:
+        for assumption, decision, domain in under_assumptions(link, basis, claim.named):
+            yield _Trial(assumption.basis, decision, domain, assumption.words, assumption)
+
+
+def _counted(claim: Claim, trials: list[_Trial]) -> _Trial:
+    """The trial on the basis that the text means: that with most of the formula's letters."""
+    stated = [t for t in trials[1:] if t.assumption and t.assumption.name in claim.stated]
+    lawful = [t for t in trials[1:] if not t.assumption]
+    candidates = [*stated, *lawful, trials[0]]
+    given = claim.context.law
+    if lawful and given and (given.passage == claim.context.passage or not stated):
+        candidates = [*lawful, *candidates]
+    is_closed = not all(side.has(Quantity) for side in claim.both)
+
+    def fit(trial: _Trial) -> tuple[int, bool]:
+        letters = trial.basis.symbols & claim.both.free_symbols
+        return len(letters), is_closed and not trial.basis.mortality.is_unspecified
+
+    return max(candidates, key=fit)
+
+
+def _confirmed(claim: Claim, trials: list[_Trial]) -> Finding:
+    trial = trials[-1]
+    if trial.assumption is None:
+        return claim.found(trial.decision.verdict, trial.reason, holds_under=trial.under or None)
+    assumption, is_named = trial.assumption, trial.assumption.name in claim.named
+    if len(trials) > 1 and not is_named and not claim.defines:
+        counted = _counted(claim, trials[:-1])
+        # A slip often makes a formula that happens to hold in some special case.
+        has_letters = (assumption.basis.symbols - _INTEREST) & claim.both.free_symbols
+        is_far_fetched = not assumption.is_between_ages and not has_letters
+        is_far_fetched &= assumption.name not in claim.named_anywhere
+        if is_far_fetched or counted.assumption:
+            finding = _accused(claim, counted, trials[:-1])
+            if finding.verdict == "refuted" and (finding.repairs or not is_far_fetched):
+                said = f"{finding.explanation}. As it stands it needs {assumption.words}"
+                return replace(finding, explanation=said, holds_under=assumption.words)
+    said = f"it holds under {assumption.words}" + ", which the text does not name" * (not is_named)
+    if narrowed := re.match(r"(.*), (?:an exact|holds )", trial.decision.reason):
+        said += f"; {narrowed[1]}"
+    return claim.found("conditional", said, holds_under=assumption.words)
+
+
+def _readings(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
+    """What else the text lets the claim mean, each with the words that say so."""
+    link, context, later = claim.link, claim.context, claim.later
+    scopes = {
+        "with the definitions that follow it": later.scope,
+        "with the definitions that came before the last": context.earlier,
+        "whatever its letters stand for": context.bare_scope,
+    }
+    seen = {link, None}
+    for words, scope in scopes.items():
+        if scope and scope != context.scope and (other := claim.reread(scope)) not in seen:
+            seen.add(other)
+            yield words, other or link, basis
+    if claim.defines:
+        return
+    for conditions in later.conditions:
+        bounds = tuple(c for c in conditions if not isinstance(c, sp.Eq))
+        for each in dict.fromkeys((bounds, conditions)):
+            if (limited := _limited(basis, claim, each)) is not basis:
+                yield f"where {', '.join(map(plain, limited.assumptions.conditions))}", link, limited
+    symbols = claim.both.free_symbols
+    values = {s: datum.value for s, datum in later.data.items() if s in symbols}
+    rates = [symbol for symbol in values if symbol in _INTEREST]
+    if values and len(rates) < 2:
+        said = ", ".join(f"{symbol} = {later.data[symbol].printed}" for symbol in values)
+        with suppress(SymbolicLifeError):
+            yield f"with {said}", at_values(link, values), basis.at(values)
+    free = sorted(symbols - basis.symbols - basis.assumptions.symbols, key=str)
+    if free and (claim.both.has(Quantity, sp.Sum, sp.Integral) or symbols & _INTEREST):
+        whole = frozenset(s for s in free if s.name in tuple("xyztunmkhj"))
+        domain = Domain(integers=whole).given(*(s > 0 for s in free))
+        if not claim.stated or not set(claim.stated) & {"udd", "constant", "balducci"}:
+            yield "at whole ages and times, and with positive symbols", link, basis.given(domain)
+
+
+def _measured(link: Link, basis: Basis, domain: Domain | None = None) -> MeasuredError | None:
+    basis = basis.for_lives_in(sp.Tuple(link.left, link.right))
+    with suppress(SymbolicLifeError), at_most(_WORK_OF_A_MEASUREMENT):
+        return measured_error(link, basis, domain or formula_domain([link.left, link.right], basis))
+    return None
+
+
+def _approximation(claim: Claim, basis: Basis) -> Finding:
+    exact = replace(claim.link, relation="=")
+    if claim.link.relation == "≈" and (found := try_link(exact, basis)[0]).verdict == "proved":
+        return claim.found("proved", f"the two sides are exactly equal: {found.reason}")
+    if reason := doubts.of_a_measurement(claim, basis):
+        return claim.found("skipped", reason)
+    if (error := _measured(exact, basis)) is None:
+        return claim.found("approximation", "its error could not be measured")
+    at = error.worst.sample.described()
+    return claim.found("approximation", str(error), at=at, computed=error.worst.error_sizes()[0])
+
+
+def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
+    """`refuted`, unless something suggests that the fault is in the reading."""
+    link, basis, witness = claim.link, counted.basis, counted.decision.witness
+    if reason := doubts.of_the_formula(claim, basis):
+        return claim.found("skipped", reason)
+    allowed = [t for t in trials if t.assumption and t.assumption.name in claim.named]
+    if witness is None or any(trial.decision.verdict != "refuted" for trial in allowed):
+        undecided = next(t for t in (counted, *allowed) if t.decision.verdict != "refuted")
+        return claim.found("undecided", undecided.reason)
+    error = _measured(link, basis, counted.domain)
+    if error is None or 4 * error.failing < 3 * error.points:
+        return claim.found("skipped", "it fails only in some cases, which the text may not mean")
+    repairs = _repairs(claim, counted)
+    if link.relation == "=" and error.is_below(1000 if repairs else 20):
+        return claim.found("skipped", f"it may be meant as an approximation: {error}")
+    if not repairs and doubts.needs_a_repair(claim, basis):
+        return claim.found("skipped", "it fails, but no slip explains it: it may mean something else")
+    remarks = [f"It holds with '{repair.new}' for '{repair.old}'" for repair in repairs[:1]]
+    return claim.found(
+        "refuted",
+        ". ".join([counted.reason, *remarks]),
+        at=witness.sample.described(),
+        computed=" against ".join(witness.sides()),
+        repairs=tuple(_as_written(claim, repair) for repair in repairs),
+    )
+
+
+def _repairs(claim: Claim, trial: _Trial) -> list[Repair]:
+    def read_links(text: str) -> list[Link]:
+        sides, relation = _sides_of(text)
+        if (link := claim.reread(sides=sides)) is None:
+            raise ReadError("the edit cannot be read")
+        return [replace(link, relation=relation)]
+
+    # The style changes nothing, but marks the text as LaTeX.
+    text = with_text_opened("\\textstyle " + f" {SIGNS[claim.link.relation]} ".join(claim.sides))
+    decided = [(trial.decision, trial.domain)]
+    with suppress(SymbolicLifeError), at_most(_WORK_OF_REPAIRS):
+        basis = trial.basis.for_lives_in(claim.both)
+        return repairs_of(text, claim.context.scope, read_links, decided, basis).get(0, [])
+    return []
+
+
+def _sides_of(text: str) -> tuple[tuple[str, str], str]:
+    chains = chains_of(text.removeprefix("\\textstyle"))
+    if len(chains) != 1 or len(chains[0].sides) != 2 or chains[0].remarks:
+        raise ReadError("the edit is no single link")
+    return (chains[0].sides[0], chains[0].sides[1]), chains[0].relations[0]
+
+
+def _as_written(claim: Claim, repair: Repair) -> str:
+    sides, relation = _sides_of(repair.text)
+    changed = [k for k in (0, 1) if sides[k] != claim.sides[k]]
+    if len(changed) == 1 and relation == claim.link.relation:
+        return claim.in_own_latex(changed[0], sides[changed[0]])
+    return f" {SIGNS[relation]} ".join(sides)
