@@ -112,4 +112,9 @@ class Audit(Displayed):
 
 @dataclass(frozen=True)
 class DocumentAudit(Audit):
-    """The findings on a document or a folder of them, each with its `file` and `line`."""
+    """The findings on a document or a folder of them, each with its `file` and `line`.
+
+    With `lists_all` its reports also list what is confirmed, defined or not understood.
+    """
+
+    lists_all: bool = False

@@ -80,6 +80,8 @@ class Paragraph:
     line: Line
     indent: int = 0
     is_aside: bool = False
+    is_one_line: bool = False
+    """Whether a terminal must leave it unbroken, for an editor or a program to read."""
 
 
 @dataclass(frozen=True)

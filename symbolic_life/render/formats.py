@@ -87,5 +87,9 @@ def as_file(result: Any, kind: str, stem: str, fragment: bool = False) -> tuple[
         from .tex.pdf import compile_tex
 
         return compile_tex(*with_images(result, "tex", "figures", False))[0], {}
+    if kind == "sarif":
+        from .annotations import as_sarif
+
+        return as_sarif(result).encode(), {}
     text = {"html": as_html, "csv": as_csv, "json": as_json}[kind](result)
     return text.encode(errors="backslashreplace"), {}

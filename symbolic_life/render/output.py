@@ -20,7 +20,7 @@ def check_output(path: Path | None, fragment: bool = False) -> None:
         raise InputError("a fragment is LaTeX: give an output file that ends in .tex")
     if path is None:
         return
-    if suffix not in SUFFIXES:
+    if suffix not in (*SUFFIXES, ".sarif"):  # which only an audit can be written as
         raise InputError(f"{path}: the suffix must be one of {', '.join(SUFFIXES)}")
     if suffix == ".pdf":
         from .tex.pdf import tex_engine

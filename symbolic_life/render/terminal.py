@@ -1,6 +1,7 @@
 """A document as lines for a terminal. A number is never cut, whatever the width."""
 
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -69,6 +70,8 @@ class _Writer:
             case b.Heading():
                 yield ""
                 yield from self.wrapped([block.text], style=_BOLD)
+            case b.Paragraph(is_one_line=True):
+                yield from _Writer(sys.maxsize, self.colour).wrapped(block.line)
             case b.Paragraph() if cell_text(block.line):
                 margin, style = "  " * block.indent, _FAINT if block.is_aside else ""
                 hanging = " " * 8 if block.indent else "  "

@@ -43,7 +43,8 @@ class Context:
 
     `earlier` is the scope before the latest definition replaced another. `defined` has the passage
     of each letter's definition. `own` are the quantities that the author gives another meaning.
-    `mentioned` are the assumptions that the section has named so far, the latest first.
+    `mentioned` are the assumptions that the section has named so far, the latest first, and
+    `has_assumed` says that the passage has made one in other words.
     """
 
     settings: Settings
@@ -60,6 +61,7 @@ class Context:
     conditions: tuple[tuple[sp.Basic, ...], ...] = ()
     mentioned: tuple[str, ...] = ()
     has_dependence: bool = False
+    has_assumed: bool = False
 
     @property
     def bare_scope(self) -> Scope:
@@ -73,7 +75,7 @@ class Context:
     def under(self, heading: Heading, passage: int) -> "Context":
         if heading.level == MINOR and words.is_solution(heading.text):
             return self
-        inner = replace(self.after(heading.text), passage=passage)
+        inner = replace(self, passage=passage, has_assumed=False).after(heading.text)
         if heading.level == MINOR:
             return replace(inner, title=heading.text)
         return replace(inner, level=heading.level, headings=(*self.headings, heading.text), title="")
@@ -81,7 +83,8 @@ class Context:
     def after(self, text: str) -> "Context":
         mentioned = tuple(dict.fromkeys((*words.assumptions_in(text), *self.mentioned)))
         has_dependence = self.has_dependence or words.names_dependence(text)
-        return replace(self, mentioned=mentioned, has_dependence=has_dependence)
+        has_assumed = self.has_assumed or (words.is_assuming(text) and not words.assumptions_in(text))
+        return replace(self, mentioned=mentioned, has_dependence=has_dependence, has_assumed=has_assumed)
 
     def with_datum(self, name: sp.Expr, value: sp.Expr, printed: str) -> "Context":
         kept = [entry for entry in self.data.items() if entry[0] != name][-_MOST_KEPT:]

@@ -8,7 +8,7 @@ from ...model.basis import Basis
 from ...model.interest import INTEREST_SYMBOLS, i, v
 from ...model.mortality.law import Law
 from ...model.quantities import Lifetime, OfLifetimes, Quantity
-from ...model.statuses import age_of, lives
+from ...model.statuses import age_of, alone, lives
 from ...reading.documents import words
 from .arithmetic import is_figure
 from .claims import Claim
@@ -25,6 +25,8 @@ def of_the_words(claim: Claim) -> str | None:
         return claim.doubt
     if any(map(words.is_denying, (own, paragraph, *leading, claim.context.title))):
         return "the text may offer it as false"
+    if words.is_qualified("$" + words.first_sentence(claim.written.after)):
+        return "the words after it may change its meaning"
     return None
 
 
@@ -65,7 +67,10 @@ def of_the_formula(claim: Claim, basis: Basis) -> str | None:
         return "the lives may not be independent"
     if context.own & set(map(type, quantities)):
         return "the text gives one of its symbols a meaning of its own"
-    if _figures(claim.sides[0]) != _figures(claim.sides[1]) and not _has_numeric_law(basis):
+    if both.has(alone) and context.has_assumed and not claim.stated:
+        return "it may rest on what the text assumes of the decrements"
+    is_closed_form = _has_numeric_law(basis) and not all(side.has(Quantity) for side in sides)
+    if figures_in(claim.sides[0]) != figures_in(claim.sides[1]) and not is_closed_form:
         return "it rests on figures that the text does not settle"
     if sum(_is_random(side) for side in sides) == 1:
         return "only one side of it is random"
@@ -87,21 +92,23 @@ def of_a_measurement(claim: Claim, basis: Basis) -> str | None:
     """Why the error of an approximation would be that of something else."""
     if names := sorted(map(str, claim.both.free_symbols - _explained(claim, basis))):
         return f"the text does not settle what {names[0]} is"
-    if _figures(claim.sides[0]) != _figures(claim.sides[1]):
+    if figures_in(claim.sides[0]) != figures_in(claim.sides[1]):
         return "it rests on figures that the text does not settle"
     return None
 
 
 def needs_a_repair(claim: Claim, basis: Basis) -> bool:
     """Whether it is plainly meant as an identity only if one small slip explains it."""
-    link = claim.link
+    link, context = claim.link, claim.context
     if link.relation != "=":
         return False
     known = _INTEREST | basis.symbols
+    if not all(side.has(Quantity) for side in claim.both):
+        known |= set(sp.symbols("x y"))  # under a law the age may drop out
     is_lopsided = link.left.free_symbols - known != link.right.free_symbols - known
     is_defined = claim.reread(claim.context.bare_scope) != link
     is_standard = claim.both.free_symbols <= _explained(claim, basis)
-    return is_lopsided or is_defined or not is_standard or claim.context.is_exercise
+    return is_lopsided or is_defined or not is_standard or context.is_exercise or context.has_assumed
 
 
 def _explained(claim: Claim, basis: Basis) -> set[sp.Symbol]:
@@ -110,20 +117,22 @@ def _explained(claim: Claim, basis: Basis) -> set[sp.Symbol]:
     parts = [q for q in both.atoms(Quantity) if not isinstance(q, OfLifetimes)]
     parts += [limit for total in both.atoms(sp.Sum, sp.Integral) for limit in total.limits]
     parts += [p.exp for p in both.atoms(sp.Pow) if p.base in (v, 1 + i) or p.base.has(Quantity)]
+    parts += [status for q in both.atoms(Quantity) for status in q.statuses]
     parts += [part for q in both.atoms(OfLifetimes) for part in q.atoms(sp.Rel, sp.Min)]
     placed = {s for s in sp.Tuple(*parts).free_symbols if s.name[0] in "xyztsrunmkhj"}
     return placed | _INTEREST | basis.symbols | claim.context.settings.basis.domain.symbols
 
 
 def _is_age(age: sp.Expr) -> bool:
-    return not age.free_symbols or any(s.name[0] in "xyz" for s in age.free_symbols)
+    return bool(age.as_coeff_Add()[0] >= 10) or not age.free_symbols or any(s.name[0] in "xyz" for s in age.free_symbols)
 
 
 def _ages(expression: sp.Basic) -> set[str]:
-    return {symbol.name for symbol in expression.free_symbols if symbol.name in tuple("xyz")}
+    return {symbol.name for symbol in expression.atoms(sp.Symbol) if symbol.name in tuple("xyz")}
 
 
-def _figures(latex: str) -> set[str]:
+def figures_in(latex: str) -> set[str]:
+    """The numbers that belong to an example: no identity has a 0.03 or a 1000 of its own."""
     numbers = re.findall(r"\d*\.\d+|\d+", re.sub(r"frac(\d)(\d)", "", _SCRIPT.sub("", latex)))
     return {number for number in numbers if not _ORDINARY_NUMBER.fullmatch(number)}
 

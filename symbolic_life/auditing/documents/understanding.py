@@ -1,15 +1,15 @@
 """A walk through a document that tells definitions and conditions from claims."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
 
 import sympy as sp
 
 from ...errors import InputError, ReadError, SymbolicLifeError
-from ...model.interest import INTEREST_SYMBOLS
-from ...model.quantities import Lifetime, Quantity, force
+from ...model.interest import INTEREST_SYMBOLS, i
+from ...model.quantities import Lifetime, Quantity, death, force, survival, survivors
 from ...reading.documents import words
 from ...reading.documents.chains import Chain, chains_of
 from ...reading.documents.decoration import WORDS, with_plain_numbers
@@ -24,15 +24,17 @@ from ...reading.formulas.scope import Scope
 from ..findings import Finding
 from .arithmetic import is_figure
 from .claims import Claim
-from .context import Context, LawGiven, gives_a_law, law_from, scope_of
+from .context import Context, Datum, LawGiven, gives_a_law, law_from, scope_of
+from .doubts import figures_in
 
 Entry = Finding | Claim
 Side = sp.Expr | ReadError
 _INTEREST = set(INTEREST_SYMBOLS.values())
 _AGES_AND_TIMES = set(sp.symbols("x y z t s r u n m k h j"))
-_NEW_NOTATION = re.compile(r"unknown notation|a call or a product|needs defining|is defined as")
+_NEW_NOTATION = re.compile(r"unknown notation|a call or a product|needs defining|is defined as|is the benefit|a mark of another")
 _NAME = re.compile(rf"(?:\{{\}})?([A-Z][A-Za-z]+)|{WORDS}\s*\{{[^{{}}]*\}}")
 _NUMBERED_PROBLEM = re.compile(r"\s*\d+(\.\d+)+\.?\s+[A-Z]")
+_BASIC = {survival, death, force, survivors}
 _MOST_CONDITIONS = 3
 
 
@@ -105,6 +107,7 @@ class _Walk:
             self.lead_ins[paragraph.depth] = text[-600:]
         self.conditions: list[sp.Basic] = []
         self.has_supposition = False
+        data = self.context.data
         entries: list[Entry] = []
         for written in formulas:
             sentence = f"{words.last_sentence(written.before)}${words.first_sentence(written.after)}"
@@ -114,12 +117,22 @@ class _Walk:
             conditions = (tuple(self.conditions), *self.context.conditions)[:_MOST_CONDITIONS]
             self.context = replace(self.context, conditions=conditions)
         doubt = "it may rest on what its paragraph supposes" * self.has_supposition
+        later = self.context
+        if not text.rstrip().endswith(":"):
+            self._forget_cases(data if any(words.is_passing(w.before) for w in formulas) else None)
         return [
-            replace(entry, later=self.context, doubt=entry.doubt or doubt)
+            replace(entry, later=later, doubt=entry.doubt or doubt)
             if isinstance(entry, Claim)
             else entry
             for entry in entries
         ]
+
+    def _forget_cases(self, data: Mapping[sp.Expr, Datum] | None) -> None:
+        """Bounds outlast their paragraph, but a special case such as "if n = 1" does not."""
+        context = self.context
+        bounds = (tuple(c for c in each if not isinstance(c, sp.Eq)) for each in context.conditions)
+        data = context.data if data is None else data
+        self.context = replace(context, conditions=tuple(filter(None, bounds)), data=data)
 
     def _formula(self, written: Written, said: tuple[str, ...]) -> list[Entry]:
         blank = Finding(
@@ -195,11 +208,17 @@ class _Walk:
         except ReadError as error:
             return error
         # SymPy raises errors of its own on some nonsense, which must not end the audit.
-        except (SymbolicLifeError, ArithmeticError, TypeError, ValueError) as error:
+        except (SymbolicLifeError, ArithmeticError, LookupError, TypeError, ValueError) as error:
             return ReadError(str(error))
 
+    def _read_in_context(self, text: str, chain: Chain) -> Side:
+        """A definition of μ_x(t) must not hide μ_x."""
+        side = self._read(text, chain, self.context.scope)
+        is_hidden = isinstance(side, ReadError) and "with other arguments" in side.cause
+        return self._read(text, chain, self.context.bare_scope) if is_hidden else side
+
     def _chain(self, chain: Chain, claim: Claim, has_cases: bool) -> Iterator[Entry]:
-        sides = [self._read(text, chain, self.context.scope) for text in chain.sides]
+        sides = [self._read_in_context(text, chain) for text in chain.sides]
         if (conditions := self._condition(chain)) is not None:
             self.conditions += conditions
             if chain.relations == ["="]:
@@ -208,15 +227,31 @@ class _Walk:
             else:
                 yield claim.found("skipped", "it is a condition, and asserts nothing")
             return
+        is_unread = any(isinstance(side, ReadError) for side in sides)
+        if is_unread and not {"=", ":=", "≈"} & set(chain.relations):
+            self.has_supposition |= words.is_supposing(claim.written.before)
+            yield claim.found("skipped", "it is a bound on something that the text does not settle")
+            return
+        if is_unread and chain.relations == ["="] and not self._is_new_name(chain):
+            if chain.sides[0] and (not chain.sides[1] or _is_datum(chain.sides[1])):
+                yield claim.found("definition", f"it gives {chain.sides[0]} a meaning or a value")
+                return
         is_supposed = words.is_supposing(claim.written.before)
         if chain.implies:
             claim = replace(claim, doubt="it is one step of an argument, which has premises")
         first = 0
         if chain.relations[0] in ("=", ":=") and self._is_new_name(chain):
             self._define(chain, sides, is_partial=has_cases or bool(claim.limits))
-            yield claim.found("definition", f"it defines {chain.sides[0]}")
+            defines, both = f"it defines {chain.sides[0]}", sides[:2]
+            is_known = sides[0] != self._read(chain.sides[0], chain, self.context.bare_scope)
+            if is_known and not any(isinstance(side, ReadError) for side in both):
+                # It may only say in another way what the name means already.
+                link = Link(both[0], "=", both[1])
+                yield replace(claim, link=link, sides=(chain.sides[0], chain.sides[1]), defines=defines)
+            else:
+                yield claim.found("definition", defines)
             first = 1
-        elif is_supposed and not any(isinstance(side, ReadError) for side in sides):
+        elif is_supposed and not is_unread:
             self.has_supposition |= not (is_figure(chain.sides[-1]) or gives_a_law(*sides[:2]))
         else:
             self.has_supposition |= is_supposed
@@ -278,6 +313,9 @@ class _Walk:
             value = None
         key = word[1] if word else f"${head}$"
         letter = re.sub(r"\W", "", re.sub(r"[_^](\{[^{}]*\}|\w)|\(.*", "", head))
+        is_vaguer = value is not None and not value.has(Quantity) and value.has(*sp.symbols("Y Z"))
+        if is_vaguer and context.defined.get(letter) == context.passage:
+            return  # Y = (1 - Z)/d, with Z given only in words
         self.context = context.with_scope(define_as(context.scope, key, value), letter)
         if name is not None:
             data = {key: datum for key, datum in context.data.items() if key != name}
@@ -305,10 +343,16 @@ class _Walk:
                 self.context = replace(context, law=given)
             return replace(claim, defines="it gives a law of mortality")
         is_name = isinstance(left, Quantity) or left in _INTEREST
+        is_name = is_name or (_is_datum(claim.sides[1]) and len(chain.sides) == 2 and
+            (left.has(Quantity) or left.free_symbols == {i}) and not re.search("[-+]|frac", claim.sides[0].partition("_")[0]))
         if is_name and right.is_number and not right.has(Quantity):
             return replace(claim, defines=f"it gives {claim.sides[0]} a value")
+        if isinstance(left, Quantity) and figures_in(claim.sides[1]) and len(chain.sides) == 2:
+            return replace(claim, defines=f"it gives {claim.sides[0]} its values in one case")
         if is_supposed:
             return replace(claim, defines="the text takes it as given")
+        if isinstance(left, Quantity) and (chain.relations[0] == ":=" or _has_own_letters(claim)):
+            self.context = replace(context, own=context.own | {type(left)} - _BASIC)
         if chain.relations[0] == ":=":
             return replace(claim, defines=f"it defines {claim.sides[0]}")
         return claim
@@ -325,6 +369,16 @@ class _Walk:
         is_alike = letters <= given.law.free_symbols and bool(letters) == bool(given.law.free_symbols)
         is_near = bool(letters) or given.passage == self.context.passage
         return is_alike and is_near and type(left) is not given.kind
+
+
+def _has_own_letters(claim: Claim) -> bool:
+    """Whether a standard symbol is set to a formula with an amount or a rate in it, as S or g."""
+    letters = claim.link.right.free_symbols - claim.link.left.free_symbols
+    return any(letter.name in tuple("bgBCFGS") for letter in letters) and not claim.stated
+
+
+def _is_datum(text: str) -> bool:
+    return is_figure(text) and text not in ("0", "1")
 
 
 def _has_figures(expression: sp.Expr) -> bool:

@@ -13,7 +13,7 @@ from ...errors import ReadError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain, usually_whole
 from ...model.interest import INTEREST_SYMBOLS
-from ...model.quantities import Quantity
+from ...model.quantities import Quantity, death, survival
 from ...numeric.work import at_most
 from ...printing.plain import plain
 from ...proving.decision import Decision
@@ -23,7 +23,7 @@ from ...reading.formulas.latex_rows import with_text_opened
 from ..findings import AGREEING, Finding
 from ..formulas.approximations import MeasuredError, measured_error
 from ..formulas.judging import at_values, repairs_of, try_link, under_assumptions
-from ..formulas.usual import Assumption
+from ..formulas.usual import Assumption, standard_assumptions
 from ..repairs.search import Repair
 from . import doubts
 from .arithmetic import is_figure, judge_arithmetic
@@ -31,6 +31,8 @@ from .claims import SIGNS, Claim
 
 _WORK_OF_A_MEASUREMENT = 40_000
 _WORK_OF_REPAIRS = 100_000
+_AMOUNTS = set(sp.symbols("b S"))
+_YEARLY = {sp.Symbol("p"): survival(sp.Symbol("x"), 1), sp.Symbol("q"): death(sp.Symbol("x"), 1)}
 _INTEREST = set(INTEREST_SYMBOLS.values())
 
 
@@ -58,7 +60,7 @@ def judge_claim(claim: Claim) -> Finding:
     try:
         return _judged(claim)
     # SymPy raises errors of its own on some nonsense, which must not end the audit.
-    except (SymbolicLifeError, ArithmeticError, TypeError, ValueError, RecursionError) as error:
+    except (SymbolicLifeError, ArithmeticError, LookupError, TypeError, ValueError, RecursionError) as error:
         return claim.found("undecided", f"it could not be evaluated: {error}")
 
 
@@ -85,8 +87,15 @@ def _judged(claim: Claim) -> Finding:
             return _confirmed(claim, [found])
     if claim.defines:
         return claim.found("definition", claim.defines)
+    for case, other, narrower in _cases(claim, counted.basis):
+        if try_link(other, narrower)[0].verdict in AGREEING:
+            under = case if counted.under in case else f"{counted.under} and {case}"
+            return claim.found("conditional", f"it holds under {under}", holds_under=under)
     if claim.is_approximate and link.relation == "=":
-        return _approximation(claim, basis)
+        # The word may be about another formula, if this one is nowhere near.
+        error = _measured(link, counted.basis, counted.domain)
+        if error is None or error.is_below(4):
+            return _approximation(claim, basis)
     return _accused(claim, counted, trials)
 
 
@@ -116,11 +125,15 @@ def _as_figure(claim: Claim, basis: Basis) -> Finding | None:
     if (judged := judge_arithmetic(claim, lawful or basis)) is None:
         return None
     finding, is_stale = judged
-    if finding.verdict != "differs":
-        return finding
     given = claim.context.law
     if given and lawful and claim.both.has(Quantity):
         is_stale |= given.passage != claim.context.passage
+    # A short figure such as i = 0.05 is a datum, however near it is to what the others imply.
+    is_short = len(re.sub(r"\D", "", claim.sides[1]).lstrip("0")) < 3
+    if claim.defines and is_short and (is_stale or finding.verdict != "exact"):
+        return _excused(claim, "")
+    if finding.verdict == "exact" or (finding.verdict != "differs" and not is_stale):
+        return finding
     is_restated = bool(claim.defines) and claim.link.left in claim.context.data
     if is_stale or is_restated:
         return _excused(claim, "the figures in force may be those of another case")
@@ -137,8 +150,7 @@ def _trials(claim: Claim, basis: Basis) -> Iterator[_Trial]:
     if not trial.holds and given and lawful and claim.both.has(Quantity):
         trial = _Trial(lawful, *try_link(link, lawful), f"the law of line {given.place.line}")
         yield trial
-    is_datum = bool(claim.defines) and not claim.link.right.has(Quantity)
-    if not trial.holds and not is_datum:
+    if not trial.holds and not claim.defines and (link.relation == "=" or claim.stated):
         for assumption, decision, domain in under_assumptions(link, basis, claim.named):
             yield _Trial(assumption.basis, decision, domain, assumption.words, assumption)
 
@@ -199,22 +211,39 @@ def _readings(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
         return
     for conditions in later.conditions:
         bounds = tuple(c for c in conditions if not isinstance(c, sp.Eq))
-        for each in dict.fromkeys((bounds, conditions)):
-            if (limited := _limited(basis, claim, each)) is not basis:
-                yield f"where {', '.join(map(plain, limited.assumptions.conditions))}", link, limited
+        if (limited := _limited(basis, claim, bounds)) is not basis:
+            yield f"where {_conditions_of(limited)}", link, limited
     symbols = claim.both.free_symbols
-    values = {s: datum.value for s, datum in later.data.items() if s in symbols}
-    rates = [symbol for symbol in values if symbol in _INTEREST]
-    if values and len(rates) < 2:
-        said = ", ".join(f"{symbol} = {later.data[symbol].printed}" for symbol in values)
-        with suppress(SymbolicLifeError):
-            yield f"with {said}", at_values(link, values), basis.at(values)
     free = sorted(symbols - basis.symbols - basis.assumptions.symbols, key=str)
     if free and (claim.both.has(Quantity, sp.Sum, sp.Integral) or symbols & _INTEREST):
         whole = frozenset(s for s in free if s.name in tuple("xyztunmkhj"))
         domain = Domain(integers=whole).given(*(s > 0 for s in free))
         if not claim.stated or not set(claim.stated) & {"udd", "constant", "balducci"}:
             yield "at whole ages and times, and with positive symbols", link, basis.given(domain)
+
+
+def _cases(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
+    """The special cases that the text has in view, and that of a benefit of 1."""
+    link, later, symbols = claim.link, claim.later, claim.both.free_symbols
+    for conditions in later.conditions[:1]:
+        is_case = any(isinstance(condition, sp.Eq) for condition in conditions)
+        if is_case and (limited := _limited(basis, claim, conditions)) is not basis:
+            yield _conditions_of(limited), link, limited
+    if symbols & _YEARLY.keys() and "constant" in claim.named:
+        for one in standard_assumptions(sp.Tuple(*_YEARLY.values()), claim.context.settings.basis):
+            if one.name == "constant" and not one.is_between_ages:
+                yield f"{one.words}, with p = p_x and q = q_x", at_values(link, _YEARLY), one.basis
+    given = {name: datum.value for name, datum in later.data.items() if name in symbols}
+    amounts = (link.left.free_symbols ^ link.right.free_symbols) & _AMOUNTS - basis.symbols
+    for values in (given, dict.fromkeys(amounts, sp.S.One) if len(amounts) == 1 else {}):
+        with suppress(SymbolicLifeError):
+            if values:
+                said = ", ".join(f"{name} = {plain(value)}" for name, value in values.items())
+                yield said, at_values(link, values), basis.at(values)
+
+
+def _conditions_of(basis: Basis) -> str:
+    return ", ".join(map(plain, basis.assumptions.conditions))
 
 
 def _measured(link: Link, basis: Basis, domain: Domain | None = None) -> MeasuredError | None:
@@ -230,10 +259,13 @@ def _approximation(claim: Claim, basis: Basis) -> Finding:
         return claim.found("proved", f"the two sides are exactly equal: {found.reason}")
     if reason := doubts.of_a_measurement(claim, basis):
         return claim.found("skipped", reason)
-    if (error := _measured(exact, basis)) is None:
-        return claim.found("approximation", "its error could not be measured")
-    at = error.worst.sample.described()
-    return claim.found("approximation", str(error), at=at, computed=error.worst.error_sizes()[0])
+    trials = under_assumptions(exact, basis, claim.named)
+    holding = [(one, domain) for one, found, domain in trials if found.verdict in AGREEING]
+    under, domain = next(((a.words, d) for a, d in holding if a.is_between_ages), (None, None))
+    error = _measured(exact, basis, domain)
+    said = str(error or "its error could not be measured") + f". It is exact under {under}" * bool(under)
+    at, size = (error.worst.sample.described(), error.worst.error_sizes()[0]) if error else ({}, None)
+    return claim.found("approximation", said, at=at, computed=size, holds_under=under)
 
 
 def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
@@ -241,17 +273,21 @@ def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
     link, basis, witness = claim.link, counted.basis, counted.decision.witness
     if reason := doubts.of_the_formula(claim, basis):
         return claim.found("skipped", reason)
+    letters = basis.symbols & claim.both.free_symbols
     allowed = [t for t in trials if t.assumption and t.assumption.name in claim.named]
+    allowed = [trial for trial in allowed if letters <= trial.basis.symbols]
     if witness is None or any(trial.decision.verdict != "refuted" for trial in allowed):
         undecided = next(t for t in (counted, *allowed) if t.decision.verdict != "refuted")
         return claim.found("undecided", undecided.reason)
-    error = _measured(link, basis, counted.domain)
-    if error is None or 4 * error.failing < 3 * error.points:
+    # Within a year of age the ordinary terms are all 1, at which too much is true.
+    errors = (_measured(link, basis, domain) for domain in (counted.domain, None))
+    error = next((e for e in errors if e and 4 * e.failing >= 3 * e.points), None)
+    if error is None and not witness.diverges_on_one_side:
         return claim.found("skipped", "it fails only in some cases, which the text may not mean")
     repairs = _repairs(claim, counted)
-    if link.relation == "=" and error.is_below(1000 if repairs else 20):
+    if error and link.relation == "=" and error.is_below(1000 if repairs else 20):
         return claim.found("skipped", f"it may be meant as an approximation: {error}")
-    if not repairs and doubts.needs_a_repair(claim, basis):
+    if not repairs and (error is None or claim.is_approximate or doubts.needs_a_repair(claim, basis)):
         return claim.found("skipped", "it fails, but no slip explains it: it may mean something else")
     remarks = [f"It holds with '{repair.new}' for '{repair.old}'" for repair in repairs[:1]]
     return claim.found(

@@ -30,7 +30,7 @@ from .open_ends import OMEGA, continued, to_the_end_of_life
 from .series import decide_series
 from .usual import Assumption, standard_assumptions, usual_readings
 
-_WORK_OF_A_TRIAL = 40_000
+_WORK_OF_A_TRIAL = 12_000
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...model.mortality.base import Unspecified
 from ...model.mortality.decrements import Decrements, DecrementTable
 from ...model.mortality.law import Law
 from ...model.mortality.laws import NAMED_LAWS
-from ...model.quantities import Quantity, force
+from ...model.quantities import Benefit, OfLifetimes, Quantity, curtate_lifetime, force
 from ...model.statuses import age_of, lives
 from ...printing.plain import plain
 
@@ -63,15 +63,16 @@ def standard_assumptions(
                 for name, words in _LAWS.items()
                 for law in _laws_in_the_letters(name, sides, name in named)
             ]
-    # Nobody writes v or d in a formula that is meant only for no interest, unless it is said.
-    is_written = any(term.has(*INTEREST_SYMBOLS.values()) for term in _outside_quantities(sides))
-    if basis.rate == i and sides.has(i) and ("no_interest" in named or not is_written):
+    # Unless it is said, a formula for no interest has no v or d in it, and one side without a rate.
+    rates = INTEREST_SYMBOLS.values()
+    is_plausible = not _outside_quantities(sides).has(*rates) and not all(s.has(i) for s in sides)
+    if basis.rate == i and sides.has(*rates) and ("no_interest" in named or is_plausible):
         found.append(Assumption("no_interest", "no interest", basis.changed(interest=0)))
     return sorted(found, key=lambda one: [*named, one.name].index(one.name))
 
 
 def _outside_quantities(sides: sp.Tuple) -> sp.Tuple:
-    return sides.xreplace({one: sp.Dummy() for one in sides.atoms(Quantity)})
+    return sides.xreplace({one: sp.Dummy() for one in sides.atoms(Quantity) if not isinstance(one, OfLifetimes)})
 
 
 def _laws_in_the_letters(name: str, sides: sp.Tuple, is_named: bool) -> Iterator[Law]:
@@ -94,6 +95,9 @@ def _laws_in_the_letters(name: str, sides: sp.Tuple, is_named: bool) -> Iterator
 def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Reading]:
     """Narrower domains and other bases, each with the words that name it."""
     mortality, stated = basis.mortality, basis.assumptions
+    is_any_table = mortality.fractional and mortality.is_unspecified
+    if is_any_table and (terms := _terms(sides) - domain.integers - stated.symbols - stated.reals):
+        yield "for whole terms", basis, domain.given(integers=terms)
     if mortality.fractional and (within := _within_a_year(sides, basis, domain)):
         domain = domain.given(*within)
         yield f"within a year of age ({', '.join(map(plain, within))})", basis, domain
@@ -106,7 +110,7 @@ def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Re
             domain,
         )
     end = mortality.limiting_age
-    is_yearly = sides.has(sp.Sum) or any(q.whole and q.counts for q in sides.atoms(Quantity))
+    is_yearly = sides.has(sp.Sum, curtate_lifetime) or any(q.whole and q.counts for q in sides.atoms(Quantity))
     if isinstance(mortality, Law) and (before := _before_the_end(sides, end, domain)):
         domain = domain.given(*before)
         yield f"before the end of life ({', '.join(map(plain, before))})", basis, domain
@@ -114,6 +118,13 @@ def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Re
         ages = (ages_in(sides) | end.free_symbols) - domain.integers - stated.reals
         if ages:
             yield "at whole ages", basis, domain.given(integers=ages)
+
+
+def _terms(sides: sp.Tuple) -> set[sp.Symbol]:
+    """The letters that are the term or the deferment of an annuity or an insurance."""
+    paid = (one for one in sides.atoms(Benefit) if "i" in one.arguments)
+    spans = (span for one in paid for name, span in one.arguments.items() if name in ("n", "defer"))
+    return {symbol for span in spans for symbol in span.free_symbols}
 
 
 def _within_a_year(sides: sp.Tuple, basis: Basis, domain: Domain) -> list[sp.Rel]:

@@ -32,14 +32,15 @@ _RESPELLED = (
     (r"\\(?:tiny|small|footnotesize|scriptsize|normalsize|[lL]arge|LARGE|[hH]uge|bf|it)\b", " "),
     (r"\\(?:space|thinspace|medspace|thickspace)\b|\\>", r"\\,"),
     (r"\\m?kern\s*-?[\d.]+\s*(?:mu|pt|em)|\\negthinspace\b", r"\\!"),
-    (r"\\(?:left|right|middle)\s*\.(?=\s*(?:\\\\|$|\{?\s*\\overline))", " "),
     (r"\\\\\*?\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\]|\\cr\b|\\newline\b", r"\\\\"),
     (r"\\\$|[€£]|\\(?:euro|pounds)\b", ""),
     (r"\\not\s*=", r"\\neq "),
     (r"\\triangleq\b|\\coloneqq\b", ":="),
     (r"\\bullet\b|\\centerdot\b|\\cdotp\b", r"\\cdot "),
     (r"[\u00a0\u2009\u202f]", " "),
-    # A script after a relation, a sign or an opening bracket can only be a prescript.
+    (r"\b(?:EPV|APV)(?=\[)", "E"),
+    (r"(?<![A-Za-z\\])([ID](?:A|\\bar\s*\{A\}|\\ddot\s*\{a\}))(?=[_^])", r"(\1)"),
+    # A{}_x is A_x, where no letter follows to which the script could belong.
     (r"(?<=[A-Za-z}])\{\}(?=_\{[^{}]*(?:\{[^{}]*\}[^{}]*)*\}\s*(?:$|[-+=)]))", ""),
     (r"\^\s*\{\s*\}|_\s*\{\s*\}", ""),
 )

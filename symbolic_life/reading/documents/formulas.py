@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ...errors import ReadError
 from .decoration import undecorated
@@ -93,6 +94,9 @@ def formulas_of(paragraph: Paragraph) -> list[Written]:
         latex = f"{_UNSAID} + {latex}" if before.rstrip()[-1:] in tuple(signs) else latex
         latex += f" + {_UNSAID}" * (after.lstrip()[:1] in tuple(signs))
         has_dash = not is_split and any(token.text == "-" and not token.math for token in run)
+        solid = [(k, token) for k, token in enumerate(run) if token.kind != "space"]
+        is_spaced = any(j > k + 1 and _are_factors(a, b) for (k, a), (j, b) in pairwise(solid))
+        doubt = "a dash in it may be a minus or a pause" * has_dash
         first, last = maths[0], maths[-1]
         whole = Written(
             latex,
@@ -101,7 +105,7 @@ def formulas_of(paragraph: Paragraph) -> list[Written]:
             before,
             after,
             first.is_display,
-            "a dash in it may be a minus or a pause" * has_dash,
+            doubt or "a space in it may part two factors or two formulas" * is_spaced,
             last.place.line + last.latex.count("\n"),
             first.place.line,
         )
@@ -144,9 +148,13 @@ def _piece(token: _Token, before: _Token | None) -> str:
         return " "
     if not token.math:
         return token.text.replace("\\%", "%").replace("%", "\\%")
-    is_prescript = before is not None and token.text.lstrip().startswith(("_", "^"))
+    is_prescript = before is not None and _is_prescripted(token.text.strip())
     is_after_command = before is not None and re.search(r"\\[A-Za-z]+$", before.text)
     return ("{}" if is_prescript else " " if is_after_command else "") + token.text
+
+
+def _is_prescripted(latex: str) -> bool:
+    return latex.startswith(("_", "^")) and argument(latex, 1)[1] < len(latex)
 
 
 def _runs(tokens: list[_Token]) -> Iterator[tuple[int, int]]:
@@ -168,21 +176,32 @@ def _joins(first: _Token, second: _Token, is_spaced: bool) -> bool:
         return False
     if not is_spaced or first.kind == "opening" or second.kind == "closing":
         return True
-    return ends_with(_SIGN, first.text) or starts_with(_SIGN, second.text)
+    is_signed = ends_with(_SIGN, first.text) or starts_with(_SIGN, second.text)
+    return is_signed or _are_factors(first, second)
+
+
+def _are_factors(first: _Token, second: _Token) -> bool:
+    """Whether these are two formulas that no sign joins, and neither has a relation."""
+    if ends_with(_SIGN, first.text) or starts_with(_SIGN, second.text):
+        return False
+    return all(token.math and not has_relation(token.text) for token in (first, second))
 
 
 def _trimmed(tokens: list[_Token], start: int, end: int) -> Iterator[tuple[int, int]]:
     """Without the brackets of the sentence, and without a sign that leads only to words."""
-    opened = []
+    opened: list[int] = []
     for index in range(start, end):
         if tokens[index].kind == "opening":
             opened.append(index)
+        elif tokens[index].math:  # a bracket may open in the text and close in a formula
+            for bracket in re.findall(r"[][()]", tokens[index].text):
+                opened = [*opened, index] if bracket in "([" else opened[:-1]
         elif tokens[index].kind == "closing" and not opened:
             yield from _trimmed(tokens, start, index)
             start = index + 1
         elif tokens[index].kind == "closing" and (opened.pop(), index) == (start, end - 1):
-            start, end = start + 1, end - 1
-    if opened:
+            start, end = (start, end) if tokens[start].math else (start + 1, end - 1)
+    if opened := [index for index in opened if not tokens[index].math]:
         for first, last in zip([start - 1, *opened], [*opened, end], strict=True):
             yield from _trimmed(tokens, first + 1, last)
         return

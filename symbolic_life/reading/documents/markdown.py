@@ -44,6 +44,8 @@ def read_markdown(source: str, start: Place, macros: Macros) -> tuple[list[Block
     source = _without_fences(source)
     starts = [0, *(found.end() for found in re.finditer("\n", source)), len(source) + 1]
     spans, masked, macros = _spans(source, starts, start, macros)
+    # A sum that goes on in the next line is no list.
+    masked = re.sub(r"(?m)^(?![ \t>]*\+)(.*\$[ \t]*\n[ \t]*)\+(?= \$)", r"\1x", masked)
     positions = [first for first, _, _ in spans]
     blocks: list[Block] = []
     depth = 0
@@ -143,7 +145,8 @@ def _spans(
             latex, macros = without_definitions(latex, macros)
             part = Math(latex, place, macros, kind in _DISPLAYS)
         spans.append((found.start(), position, part))
-        masked += [source[done : found.start()], re.sub(".", "x", source[found.start() : position])]
+        filler = re.sub(".", "$" if isinstance(part, Math) else "x", source[found.start() : position])
+        masked += [source[done : found.start()], filler]
         done = position
     return spans, "".join(masked) + source[done:], macros
 

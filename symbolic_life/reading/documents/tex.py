@@ -34,12 +34,18 @@ _STRUCTURE = re.compile(rf"\\(begin|end)\{{{MATH_ENVIRONMENT}\}}|(?<!\\)\\[][]|\
 # An event leaves its number in the text, between two characters that no document uses.
 _EVENT = re.compile("\ue000([0-9]+)\ue001")
 DIRECTIVE = re.compile(r"[%\s]*symbolic[-_]life\s*:(.*)", re.S)
+_BLANK_LINE = re.compile(r"\n[ \t]*\n")
+_MOST_LEFT_OPEN = 10
 _SYNTAX = macrospec.LatexContextDb()
 _SYNTAX.add_context_category(
     "headings", macros=[macrospec.MacroSpec(name, "*[{") for name in _LEVELS]
 )
 _SYNTAX.set_unknown_macro_spec(macrospec.MacroSpec(""))
 _SYNTAX.set_unknown_environment_spec(macrospec.EnvironmentSpec(""))
+
+
+class _LeftOpen(Exception):
+    """The place of a formula that is not closed, and the end of its paragraph."""
 
 
 class TexReader:
@@ -61,9 +67,11 @@ class TexReader:
             return []
         self.line_ends = [found.start() for found in re.finditer("\n", self.text)]
         self.macros = first
+        body = max(self.text.find("\\begin{document}"), 0)
+        for number in _EVENT.findall(self.text, 0, body):
+            self._happen(int(number))
         try:
-            walker = latexwalker.LatexWalker(self.text, _SYNTAX, tolerant_parsing=True)
-            self._walk(walker.get_latex_nodes()[0])
+            self._walk_from(body)
         except RecursionError:
             raise InputError(f"{self.path}: its braces or environments nest too deeply") from None
         self._end_paragraph()
@@ -150,6 +158,20 @@ class TexReader:
                 self.macros = inner.macros
         return self._event(blocks), end
 
+    def _walk_from(self, start: int) -> None:
+        """A formula that is left open costs only its own paragraph."""
+        walker = latexwalker.LatexWalker(self.text, _SYNTAX, tolerant_parsing=True)
+        for _ in range(_MOST_LEFT_OPEN):
+            try:
+                return self._walk(walker.get_latex_nodes(start)[0])
+            except _LeftOpen as found:
+                place, start = found.args
+                self.files.notes.append(f"{place}: a formula is not closed, and is passed over")
+                self._end_paragraph()
+                self.depth = 0
+        self.files.notes.append(f"{place}: the rest of this file is passed over")
+        return None
+
     def _walk(self, nodes: Iterable[Any]) -> None:
         for node in filter(None, nodes):
             if isinstance(node, latexwalker.LatexCharsNode):
@@ -207,7 +229,7 @@ class TexReader:
             if number % 2:
                 self._happen(int(piece))
                 continue
-            for count, words in enumerate(re.split(r"\n[ \t]*\n", piece)):
+            for count, words in enumerate(_BLANK_LINE.split(piece)):
                 if count:
                     self._end_paragraph()
                 self.parts.append(words.replace("\ue001", "").replace("~", " "))
@@ -224,12 +246,15 @@ class TexReader:
             return
         start, end = inside[0].pos, inside[-1].pos + inside[-1].len
         latex = self.text[start:end]
+        place = Place(str(self.path), bisect_left(self.line_ends, start) + 1)
+        blank = _BLANK_LINE.search(latex)
+        if blank and (not is_display or end >= len(self.text.rstrip())):
+            raise _LeftOpen(place, start + blank.start())
         for number in _EVENT.findall(latex):
             self._happen(int(number))
         latex = _EVENT.sub("", latex).replace("\ue001", "")
         if re.match("alignat|IEEE", getattr(node, "environmentname", "")):
             latex = re.sub(r"^\{[^{}]*\}", "", latex)
-        place = Place(str(self.path), bisect_left(self.line_ends, start) + 1)
         self.parts.append(Math(latex, place, self.macros, is_display))
 
     def _end_paragraph(self) -> None:

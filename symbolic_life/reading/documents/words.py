@@ -37,6 +37,12 @@ _CONDITIONAL = re.compile(
     r"\b(if|when|whenever|assum\w+|suppos\w+|provided|special case|in (this|that|the) case|only"
     r"|si|lorsque|hypothese|wenn|falls|annahme|cuando|supuesto|supon\w+)\b(?![\s,:]*\$)"
 )
+_QUALIFYING = re.compile(
+    r"\$[ ,(]*(times|plus|minus|multiplied|divided|fois|mal|por|up to|except|apart|but|instead)\b"
+    r"|\b(at|with|using|au|avec|zum|mit|a la|con) (\w+ ){0,3}"
+    r"(double|twice|force of interest|rate|interest|taux|zins\w*|tasa)\b"
+    r"|(evaluated|calculated|computed|valued) (at|with|using|on)\b"
+)
 _DENYING = re.compile(
     r"\b(not (true|correct|hold|the case|write|have|equal|imply|generally|necessarily)|false|wrong\w*"
     r"|incorrect\w*|mistakes?|errone\w+|(common|an|the) error|typo|misprint|tempting|naive\w*|trap"
@@ -85,9 +91,23 @@ def is_supposing(before: str) -> bool:
     return _SUPPOSING.search(folded(before)[-120:]) is not None
 
 
+def is_passing(before: str) -> bool:
+    """Whether they suppose something only for the moment, as "if" does and "let" does not."""
+    return re.search(r"\b(if|when|for|si|lorsque|pour|wenn|falls|fur|cuando|para) ?$", folded(before)) is not None
+
+
 def is_conditional(text: str) -> bool:
     """Whether it makes a condition in words."""
     return _CONDITIONAL.search(folded(text)) is not None
+
+
+def is_assuming(text: str) -> bool:
+    return re.search(r"assum|suppos|hypothes|annahme|angenommen|supuesto|supon", folded(text)) is not None
+
+
+def is_qualified(sentence: str) -> bool:
+    """Whether the words after a formula change its meaning, as "at twice the force" does."""
+    return _QUALIFYING.search(folded(sentence)) is not None
 
 
 def is_denying(text: str) -> bool:

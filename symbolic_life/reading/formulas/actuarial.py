@@ -270,6 +270,15 @@ def _varying_insurance(s: _Symbol) -> sp.Expr:
     return on_death + (term * q.pure_endowment(x, term, s.rate) if at_the_end else 0)
 
 
+def _falling_steadily(s: _Symbol) -> sp.Expr:
+    """(D̄ā) and (D̄Ā): the level benefit times its term, less the one that rises."""
+    if s.term() is oo or (s.letter == "ḎA" and _cover(s) != "death"):
+        raise InputError("a decreasing benefit needs a term, and pays nothing at its end")
+    level = _insurance(s) if s.letter == "ḎA" else _annuity(s)
+    rising = _MEANINGS["Ī" + s.letter[1], "bar"](replace(s, letter="Ī" + s.letter[1]))
+    return s.term() * level - rising
+
+
 # Where one letter stands for several quantities, or for an expression in them.
 _MEANINGS: dict[tuple[str, str], Callable[[_Symbol], sp.Expr]] = {
     ("q", ""): _death,
@@ -289,6 +298,7 @@ _MEANINGS: dict[tuple[str, str], Callable[[_Symbol], sp.Expr]] = {
     ("Īa", "bar"): _varying_annuity,
     **{(f"{way}A", accent): _varying_insurance for way in "ID" for accent in ("", "bar")},
     ("ĪA", "bar"): _varying_insurance,
+    **{(letters, "bar"): _falling_steadily for letters in ("Ḏa", "ḎA")},
 }
 
 

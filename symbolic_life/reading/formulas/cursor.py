@@ -139,11 +139,18 @@ class Cursor:
         before_below, before_above = self.scripts(are_prescripts=True)
         if before_below and self.peek().is_mark("|"):
             before_below += (self.take(),)
+        if (before_below or before_above) and _is_braced_symbol(self.peek()):  # {}_t{p_x}
+            self.row = (*self.row[: self.index], *self.peek().rows[0], *self.row[self.index + 1 :])
         node = self.take()
         found = _accented(node) or _two_letters(node)
         if found is None:
             raise self.refuse("a prescript must stand before a letter", start)
         return Glyph(*found, before_below, before_above, *self.scripts(), start.position)
+
+
+def _is_braced_symbol(node: Node) -> bool:
+    inside = node.rows[0] if node.kind == "group" else ()
+    return len(inside) > 1 and all(part.kind in ("sub", "sup") for part in inside[1:])
 
 
 def _accented(node: Node) -> tuple[str, str] | None:
@@ -167,5 +174,5 @@ def _two_letters(node: Node) -> tuple[str, str] | None:
     if node.kind != "bracket" or node.text != "(" or len(node.rows[0]) != 2:
         return None
     first, second = map(_accented, node.rows[0])
-    way = {("I", ""): "I", ("I", "bar"): "Ī", ("D", ""): "D"}.get(first or ("", ""))
+    way = {("I", ""): "I", ("I", "bar"): "Ī", ("D", ""): "D", ("D", "bar"): "Ḏ"}.get(first or ("", ""))
     return (way + second[0], second[1]) if way and second and second[0] in "aAs" else None

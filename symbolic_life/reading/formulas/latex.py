@@ -402,6 +402,9 @@ class RowReader(Cursor):
             return self._difference(node, glyph)
         value, above = self._meaning(node, glyph)
         marks = unwrapped(above)
+        is_state = len(marks) == 2 and all(mark.kind == "digit" for mark in marks)
+        if is_state and (marks[0].text == "0" or glyph.letter == "mu"):
+            raise self.refuse("a model with several states, as in p^{01}, is not read", node)
         is_bracketed = len(marks) == 1 and marks[0].kind == "bracket" and len(marks[0].rows[0]) == 1
         if is_bracketed and glyph.letter not in ("e", "v"):
             raise self.refuse("ambiguous: a power, or a mark in brackets that needs defining", node)
@@ -468,8 +471,10 @@ class RowReader(Cursor):
         if glyph.accent in ("dot", "ddot") and not is_standard(glyph):
             raise self.refuse("a dot as a derivative is not read: write \\frac{d}{dt}", node)
         for meaning in (random_variables.function_of_time, random_variables.lifetime):
+            start = self.index
             if (known := meaning(self, glyph)) is not None:
                 return known
+            self.index = start
         if (
             name == "P"
             and follows
@@ -500,6 +505,7 @@ class RowReader(Cursor):
             return sp.E if name == "e" else sp.pi, above
         if follows and not above and not self.scope.knows(name):
             has_terms = any(part.is_mark("+", "-") for part in self.peek().rows[0][1:])
+            has_terms |= name != "A" and [p.text for p in self.peek().rows[0]] == ["frac"]
             has_terms |= self.source[: self.peek().position].rstrip().endswith(("~", "\\,"))
             if name in _USUALLY_FUNCTIONS or not has_terms:
                 raise self.refuse(
@@ -562,7 +568,8 @@ class RowReader(Cursor):
         return benefit / annuity_due(benefit.status, self.read(glyph.before_below))
 
     def _standard(self, node: Node, glyph: Glyph) -> tuple[sp.Expr, Row]:
-        inside = self.peek().rows[0] if self.peek().kind == "bracket" else ()
+        is_argument = self.peek().kind == "bracket" and not self.starts_a_glyph()
+        inside = self.peek().rows[0] if is_argument else ()
         rate = self.read(self.take().rows[0]) if inside and inside[-1].is_mark("%") else None
         if rate is None and inside and all(_is_simple(part) for part in inside):
             raise self.refuse("ambiguous: an argument of this symbol, or a factor; use \\cdot")

@@ -90,11 +90,17 @@ class _Use:
         scripts = [part.kind in ("sub", "sup") for part in inside]
         if node.kind == "group" and scripts and all(scripts):  # {_t}p_x
             return (self.made("group", "", ()), *inside)
+        is_lowered = self.waiting and self.waiting[-1].kind == "sub"
+        is_raised = len(inside) == 2 and inside[1].kind == "sup" and inside[0].text != "v"
+        if node.kind == "group" and is_raised and is_lowered and len(self.waiting) == 1:
+            return inside  # {A^{(m)}}_x
         is_accent = node.kind == "macro" and node.text in ("bar", "ddot", "mathring")
         is_angle = node.text == "bar" and self.waiting and self.waiting[-1].is_mark("|")
         is_accent = is_accent and not (is_angle and len(self.waiting) == 1)
         if is_accent and len(inside) > 1 and all(scripts[1:]) and inside[0].text in tuple("aAse"):
             return (self.made("macro", node.text, inside[:1]), *inside[1:])  # \ddot{a_x}
+        if node.text == "bar" and "".join(part.text for part in inside) in ("Ia", "IA", "Da", "DA"):
+            return tuple(self.made("macro", "bar", (part,)) for part in inside)
         return (node,)
 
     def _command(self, name: str) -> Row:

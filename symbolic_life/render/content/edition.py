@@ -7,13 +7,13 @@ from importlib import import_module
 from itertools import groupby, takewhile
 from typing import cast
 
-from ...auditing.findings import Audit, Finding
+from ...auditing.findings import Audit, DocumentAudit, Finding
 from ...errors import SymbolicLifeError
 from ...printing.lettering import Lettered
 from ...reading.formulas.expressions import read, read_formula
 from ...reading.papers.paper import Claim, Formula, Item
 from .. import blocks as b
-from . import derivation
+from . import derivation, notes
 from .findings import (
     cause_of,
     figure_text,
@@ -87,6 +87,8 @@ def summary(audit: Audit) -> list[b.Block]:
 
 
 def _edition(audit: Audit, with_figures: bool) -> list[b.Block]:
+    if isinstance(audit, DocumentAudit):
+        return notes.edition(audit)
     blocks = [b.Heading(2, "Summary"), *summary(audit), b.Paragraph([CAVEAT], is_aside=True)]
     found = [
         block for table in tables(audit) for block in table_blocks(audit, *table, with_figures)

@@ -15,7 +15,8 @@ from .phrases import place
 
 ORDER = (
     *("proved", "numerical", "assumed", "exact", "near"),
-    *("refuted", "differs", "undecided", "unreadable"),
+    *("conditional", "approximation", "definition"),
+    *("refuted", "differs", "undecided", "skipped", "unreadable"),
 )
 LONGEST_READING = 400
 COLUMNS = (
@@ -149,6 +150,7 @@ def finding_data(finding: Finding) -> dict[str, Any]:
         "digits": finding.digits and [str(count) for count in finding.digits],
         "note": finding.note,
         "shared": finding.shared,
+        **{name: finding[name] for name in ("holds_under", "file", "line", "cell")},
         "causes": [asdict(cause) | {"cells": str(cause.cells)} for cause in finding.causes],
     }
     data = {name: finding[name] for name in always} | {"repairs": list(finding.repairs)}

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from itertools import groupby
 
-from ...auditing.findings import Audit, Finding
+from ...auditing.findings import Audit, DocumentAudit, Finding
 from ...reading.papers.paper import Formula
 from ..blocks import Block, Code, Document, Heading, Line, Paragraph, Table, Verdict, plural
+from . import notes
 from .brief import erratum_line, table_line
 from .findings import (
     cell_place,
@@ -31,6 +32,8 @@ def screen(audits: list[Audit]) -> Document:
 
 
 def _paper(audit: Audit) -> list[Block]:
+    if isinstance(audit, DocumentAudit):
+        return notes.screen(audit)
     paper = audit.paper
     title = ", ".join(filter(None, [paper.author, paper.title]))
     counts = [(name, tally(verdicts)) for name, verdicts in verdicts_by_kind(audit).items()]
