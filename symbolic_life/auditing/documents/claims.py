@@ -20,6 +20,13 @@ from .context import Context
 SIGNS = {"=": "=", "<": "<", ">": ">", "<=": "\\le", ">=": "\\ge", "!=": "\\ne", "≈": "\\approx"}
 
 
+def read_side(latex: str, whole: str, scope: Scope) -> sp.Expr:
+    """In x + d the d is a number of years, and no rate of discount."""
+    if re.search(r"_\s*\{[^{}]*([+-]\s*d|(?<![A-Za-z\\])d\s*[+-])(?![A-Za-z])", whole):
+        scope = replace(scope.declaring("d"), own=scope.own | {"d"})
+    return read_part(latex, whole, scope)
+
+
 def _packed(latex: str) -> str:
     return "".join(latex.split())
 
@@ -32,7 +39,8 @@ class Claim:
     `said` are the words that bear on it, the nearest first: those within it, its sentence, its
     paragraph, and what leads up to that. `limits` are the conditions written beside it.
     `defines` says what it introduces, should it not follow from what is known.
-    `doubt` is a reason, seen while reading, not to accuse it.
+    `doubt` is a reason, seen while reading, not to accuse it; so is `has_premise`, unless it is
+    plain arithmetic.
     """
 
     blank: Finding
@@ -47,6 +55,7 @@ class Claim:
     is_first: bool = True
     defines: str = ""
     doubt: str = ""
+    has_premise: bool = False
     named_anywhere: tuple[str, ...] = ()
 
     @property
@@ -75,7 +84,7 @@ class Claim:
         """The link in another scope or with other texts, if it can be read so."""
         try:
             left, right = (
-                read_part(side, self.whole, scope or self.context.scope)
+                read_side(side, self.whole, scope or self.context.scope)
                 for side in sides or self.sides
             )
         except SymbolicLifeError:

@@ -7,7 +7,7 @@ import sympy as sp
 from ...model.basis import Basis
 from ...model.interest import INTEREST_SYMBOLS, i, v
 from ...model.mortality.law import Law
-from ...model.quantities import Lifetime, OfLifetimes, Quantity
+from ...model.quantities import Lifetime, OfLifetimes, Quantity, commutation_N, commutation_R, commutation_S
 from ...model.statuses import age_of, alone, lives
 from ...reading.documents import words
 from .arithmetic import is_figure
@@ -37,7 +37,7 @@ def of_arithmetic(claim: Claim) -> str | None:
     if claim.reread(claim.context.bare_scope) != claim.link:
         return "it rests on a definition whose figures may be rounded"
     is_given = claim.both.free_symbols or claim.both.has(Quantity)
-    if is_given and words.is_supposing(claim.written.before):
+    if is_given and (claim.has_premise or words.is_supposing(claim.written.before)):
         return "the text takes it as given"
     if is_given and claim.defines and claim.context.is_exercise:
         return "it may be a figure of another case"
@@ -51,6 +51,8 @@ def of_the_formula(claim: Claim, basis: Basis) -> str | None:
     quantities = both.atoms(Quantity)
     if found := of_the_words(claim):
         return found
+    if claim.has_premise:
+        return "it may rest on a premise beside it"
     own, sentence, _, *leading = claim.said
     lead = words.last_sentence(leading[0]) if leading[0].rstrip().endswith((":", ",")) else ""
     if any(words.is_conditional(t) and not words.assumptions_in(t) for t in (own, sentence, lead)):
@@ -63,6 +65,10 @@ def of_the_formula(claim: Claim, basis: Basis) -> str | None:
         return "it may be an equation to solve"
     if any(not _is_age(age_of(one)) for q in quantities for s in q.statuses for one in lives(s)):
         return "a subscript in it may be no age"
+    if any(time.has(sp.log) for q in quantities for time in q.times):
+        return "the text does not settle where a time in it is positive"
+    if both.has(Lifetime, OfLifetimes) and both.has(commutation_R, commutation_S, commutation_N):
+        return "a letter in it may be a random variable, and no commutation column"
     if context.has_dependence and len(_ages(both)) > 1:
         return "the lives may not be independent"
     if context.own & set(map(type, quantities)):

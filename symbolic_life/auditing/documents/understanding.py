@@ -19,11 +19,11 @@ from ...reading.documents.reader import Document
 from ...reading.documents.scanning import RELATION
 from ...reading.documents.settings import SILENCING, directed
 from ...reading.formulas.building import Link
-from ...reading.formulas.expressions import define_as, read_part
+from ...reading.formulas.expressions import define_as
 from ...reading.formulas.scope import Scope
 from ..findings import Finding
 from .arithmetic import is_figure
-from .claims import Claim
+from .claims import Claim, read_side
 from .context import Context, Datum, LawGiven, gives_a_law, law_from, scope_of
 from .doubts import figures_in
 
@@ -116,12 +116,11 @@ class _Walk:
         if self.conditions:
             conditions = (tuple(self.conditions), *self.context.conditions)[:_MOST_CONDITIONS]
             self.context = replace(self.context, conditions=conditions)
-        doubt = "it may rest on what its paragraph supposes" * self.has_supposition
         later = self.context
         if not text.rstrip().endswith(":"):
             self._forget_cases(data if any(words.is_passing(w.before) for w in formulas) else None)
         return [
-            replace(entry, later=later, doubt=entry.doubt or doubt)
+            replace(entry, later=later, has_premise=entry.has_premise or self.has_supposition)
             if isinstance(entry, Claim)
             else entry
             for entry in entries
@@ -204,7 +203,7 @@ class _Walk:
         if not text:
             return ReadError("one side of it is in words, or is missing")
         try:
-            return read_part(text, chain.text, scope)
+            return read_side(text, chain.text, scope)
         except ReadError as error:
             return error
         # SymPy raises errors of its own on some nonsense, which must not end the audit.
@@ -237,8 +236,7 @@ class _Walk:
                 yield claim.found("definition", f"it gives {chain.sides[0]} a meaning or a value")
                 return
         is_supposed = words.is_supposing(claim.written.before)
-        if chain.implies:
-            claim = replace(claim, doubt="it is one step of an argument, which has premises")
+        claim = replace(claim, has_premise=chain.implies)
         first = 0
         if chain.relations[0] in ("=", ":=") and self._is_new_name(chain):
             self._define(chain, sides, is_partial=has_cases or bool(claim.limits))

@@ -13,6 +13,7 @@ from ...errors import ReadError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain, usually_whole
 from ...model.interest import INTEREST_SYMBOLS
+from ...model.mortality.base import Unspecified
 from ...model.quantities import Quantity, death, survival
 from ...numeric.work import at_most
 from ...printing.plain import plain
@@ -23,14 +24,15 @@ from ...reading.formulas.latex_rows import with_text_opened
 from ..findings import AGREEING, Finding
 from ..formulas.approximations import MeasuredError, measured_error
 from ..formulas.judging import at_values, repairs_of, try_link, under_assumptions
+from ..formulas.open_ends import OMEGA
 from ..formulas.usual import Assumption, standard_assumptions
 from ..repairs.search import Repair
 from . import doubts
 from .arithmetic import is_figure, judge_arithmetic
 from .claims import SIGNS, Claim
 
-_WORK_OF_A_MEASUREMENT = 40_000
-_WORK_OF_REPAIRS = 100_000
+_WORK_OF_A_MEASUREMENT = 20_000
+_WORK_OF_REPAIRS = 30_000
 _AMOUNTS = set(sp.symbols("b S"))
 _YEARLY = {sp.Symbol("p"): survival(sp.Symbol("x"), 1), sp.Symbol("q"): death(sp.Symbol("x"), 1)}
 _INTEREST = set(INTEREST_SYMBOLS.values())
@@ -79,7 +81,7 @@ def _judged(claim: Claim) -> Finding:
     if trials[-1].holds:
         return _confirmed(claim, trials)
     counted = _counted(claim, trials)
-    for words, other, narrower in _readings(claim, counted.basis):
+    for words, other, narrower in _readings(claim, counted.basis) if counted.decision.witness else ():
         decision = try_link(other, narrower)[0]
         if decision.verdict in AGREEING:
             reason = f"{words}, {decision.reason}"
@@ -87,7 +89,7 @@ def _judged(claim: Claim) -> Finding:
             return _confirmed(claim, [found])
     if claim.defines:
         return claim.found("definition", claim.defines)
-    for case, other, narrower in _cases(claim, counted.basis):
+    for case, other, narrower in _cases(claim, counted.basis) if counted.decision.witness else ():
         if try_link(other, narrower)[0].verdict in AGREEING:
             under = case if counted.under in case else f"{counted.under} and {case}"
             return claim.found("conditional", f"it holds under {under}", holds_under=under)
@@ -146,6 +148,8 @@ def _trials(claim: Claim, basis: Basis) -> Iterator[_Trial]:
     link, given = claim.link, claim.context.law
     trial = _Trial(basis, *try_link(link, basis))
     yield trial
+    if trial.decision.verdict == "undecided" and not claim.stated and not claim.both.has(OMEGA):
+        return  # what is too hard in general is no easier under a guess
     lawful = claim.context.lawful(basis)
     if not trial.holds and given and lawful and claim.both.has(Quantity):
         trial = _Trial(lawful, *try_link(link, lawful), f"the law of line {given.place.line}")
@@ -246,10 +250,12 @@ def _conditions_of(basis: Basis) -> str:
     return ", ".join(map(plain, basis.assumptions.conditions))
 
 
-def _measured(link: Link, basis: Basis, domain: Domain | None = None) -> MeasuredError | None:
+def _measured(link: Link, basis: Basis, domain: Domain | None = None, style: str = "typical") -> MeasuredError | None:
+    if style == "typical" and basis.mortality.is_unspecified and basis.mortality.fractional:
+        basis = basis.changed(mortality=Unspecified())  # the tables that stand in are too short
     basis = basis.for_lives_in(sp.Tuple(link.left, link.right))
     with suppress(SymbolicLifeError), at_most(_WORK_OF_A_MEASUREMENT):
-        return measured_error(link, basis, domain or formula_domain([link.left, link.right], basis))
+        return measured_error(link, basis, domain or formula_domain([link.left, link.right], basis), style)
     return None
 
 
@@ -279,10 +285,12 @@ def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
     if witness is None or any(trial.decision.verdict != "refuted" for trial in allowed):
         undecided = next(t for t in (counted, *allowed) if t.decision.verdict != "refuted")
         return claim.found("undecided", undecided.reason)
-    # Within a year of age the ordinary terms are all 1, at which too much is true.
-    errors = (_measured(link, basis, domain) for domain in (counted.domain, None))
-    error = next((e for e in errors if e and 4 * e.failing >= 3 * e.points), None)
-    if error is None and not witness.diverges_on_one_side:
+    error = _measured(link, basis, counted.domain)
+    is_on_tables = error is None or basis.mortality.fractional
+    tried = _measured(link, basis, counted.domain, "plain") if is_on_tables else error
+    # Within a year of age many points have the time 0 or 1, at which too much is true.
+    is_mostly_false = tried and 4 * tried.failing >= tried.points * (2 if is_on_tables else 3)
+    if not is_mostly_false and not witness.diverges_on_one_side:
         return claim.found("skipped", "it fails only in some cases, which the text may not mean")
     repairs = _repairs(claim, counted)
     if error and link.relation == "=" and error.is_below(1000 if repairs else 20):

@@ -48,12 +48,12 @@ class MeasuredError:
         return {"absolute": error, "relative": share, "at": at, "points": str(self.points)}
 
 
-def measured_error(link: Link, basis: Basis, domain: Domain) -> MeasuredError | None:
+def measured_error(link: Link, basis: Basis, domain: Domain, style: str = "typical") -> MeasuredError | None:
     """None if no point gives both sides a value."""
     given = solved(basis, domain)
     sides = given.apply(link.left), given.apply(link.right)
     found: list[Evaluation] = []
-    for sample in islice(Sampler(sides, given.basis, given.domain).run(("typical",)), _POINTS):
+    for sample in islice(Sampler(sides, given.basis, given.domain).run((style,)), _POINTS):
         if all(sample != earlier.sample for earlier in found):
             found.append(compare(*sides, sample, given.basis, given.domain, _DIGITS))
     found = [each for each in found if each.outcome not in (Outcome.UNDEFINED, Outcome.UNKNOWN)]

@@ -30,7 +30,8 @@ from .open_ends import OMEGA, continued, to_the_end_of_life
 from .series import decide_series
 from .usual import Assumption, standard_assumptions, usual_readings
 
-_WORK_OF_A_TRIAL = 12_000
+_WORK_OF_A_TRIAL = 10_000
+_WORK_OF_A_GUESS = 4_000
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,10 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
     return decision, domain
 
 
-def try_link(link: Link, basis: Basis) -> tuple[Decision, Domain]:
+def try_link(link: Link, basis: Basis, work: int = _WORK_OF_A_TRIAL) -> tuple[Decision, Domain]:
     """`decide_link` within a budget of work, on a basis that may not suit the link at all."""
     try:
-        with at_most(_WORK_OF_A_TRIAL):
+        with at_most(work):
             return decide_link(link, basis)
     except SymbolicLifeError as error:
         return Decision("undecided", str(error)), Domain()
@@ -84,7 +85,8 @@ def under_assumptions(
 ) -> Iterator[tuple[Assumption, Decision, Domain]]:
     """The verdict under each standard assumption in turn, up to one under which it holds."""
     for assumption in standard_assumptions(sp.Tuple(link.left, link.right), basis, named):
-        decision, domain = try_link(link, assumption.basis)
+        work = _WORK_OF_A_TRIAL if assumption.name in named[:2] else _WORK_OF_A_GUESS
+        decision, domain = try_link(link, assumption.basis, work)
         yield assumption, decision, domain
         if decision.verdict in AGREEING:
             return

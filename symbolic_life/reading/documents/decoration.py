@@ -38,6 +38,7 @@ _RESPELLED = (
     (r"\\triangleq\b|\\coloneqq\b", ":="),
     (r"\\bullet\b|\\centerdot\b|\\cdotp\b", r"\\cdot "),
     (r"[\u00a0\u2009\u202f]", " "),
+    (r"_\s*(?:(\w)|\{([^{}]*)\})\s*\|\s*_\s*(\w|\{(?:[^{}]|\{[^{}]*\})*\})", r"_{\1\2|\3}"),
     (r"\b(?:EPV|APV)(?=\[)", "E"),
     (r"(?<![A-Za-z\\])([ID](?:A|\\bar\s*\{A\}|\\ddot\s*\{a\}))(?=[_^])", r"(\1)"),
     # A{}_x is A_x, where no letter follows to which the script could belong.
@@ -58,7 +59,13 @@ def undecorated(latex: str) -> str:
         if re.fullmatch(rf"\s*{RELATION}\s*", sign):
             words = re.sub(r"\\[A-Za-z]+|[{}$\\]", " ", label)
             sign = ":=" if re.search(r"d[eé]f|\\Delta|triangle", label, re.I) else sign
+            words = "in distribution only" if words.strip() in ("d", "D", "L") else words
             latex = f"{latex[: found.start()]} {sign} \\said{{{words}}}{latex[last:]}"
+        elif re.match(r"\s*(\\underset|\\overset|\\sum|\\prod|\\int|\\lim)", sign):
+            script = "_" if "under" in found[0] else "^"
+            latex = f"{latex[: found.start()]}{sign}{script}{{{label}}}{latex[last:]}"
+            end = found.start()
+            continue
         end = found.start() + 1
     for pattern, plain in _RESPELLED:
         latex = re.sub(pattern, plain, latex)

@@ -1,5 +1,7 @@
 """Other spellings of a symbol, such as those of the package actuarialsymbol, in the basic one."""
 
+import re
+
 from ...errors import ReadError
 from .nodes import Node, Row
 
@@ -45,7 +47,15 @@ def expanded(row: Row, source: str) -> Row:
     while waiting:
         node = waiting.pop()
         done += _Use(node, waiting, source).expansion()
-    return tuple(done)
+    return tuple(part for k, node in enumerate(done) for part in _unbraced(node, done, k))
+
+
+def _unbraced(node: Node, row: list[Node], place: int) -> Row:
+    """On the page a {+ b} is a + b, and no product."""
+    is_signed = node.kind == "group" and node.rows[0] and node.rows[0][0].is_mark("+", "-")
+    follows_a_term = place > 0 and row[place - 1].kind not in ("mark", "command", "gap", "break")
+    has_script = any(after.kind in ("sub", "sup") for after in row[place + 1 : place + 2])
+    return node.rows[0] if is_signed and follows_a_term and not has_script else (node,)
 
 
 class _Use:
@@ -70,7 +80,9 @@ class _Use:
             "bracket",
             "[",
         )
-        return self.waiting.pop().rows[0] if is_given else ()
+        before = self.source[: self.waiting[-1].position].rstrip() if is_given else ""
+        is_sized = re.search(r"\\(left|[bB]igg?l?|[,;:! ])$", before[-6:])  # so it opens a factor
+        return self.waiting.pop().rows[0] if is_given and not is_sized else ()
 
     def letter(self, text: str, accent: str) -> Node:
         letter = self.made("letter", text)

@@ -210,6 +210,8 @@ def _member(row: Row, read: Read) -> Member:
     if head.text == "overset" and head.kind == "macro":
         if not (rank := _rank(head.rows[0])) or not head.rows[1]:
             raise InputError("only a numeral is read over a life or a term")
+        if len(row) == 1 and len(several := _members(_flat(head.rows[1]), read)) > 1:
+            return Member(joint(*_only_lives(several)), rank=rank)
         return replace(_member(_flat(head.rows[1]) + row[1:], read), rank=rank)
     if _is_one_over_angle(head) and len(row) == 1:
         return Member(read(head.rows[1][:-1]), is_term=True, rank=1)
