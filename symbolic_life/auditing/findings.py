@@ -67,15 +67,15 @@ class Finding:
 
     @property
     def file(self) -> str | None:
-        return self.place and self.place.file
+        return self.place.file if self.place else None
 
     @property
     def line(self) -> int | None:
-        return self.place and self.place.line
+        return self.place.line if self.place else None
 
     @property
     def cell(self) -> int | None:
-        return self.place and self.place.cell
+        return self.place.cell if self.place else None
 
     @property
     def agrees(self) -> bool:

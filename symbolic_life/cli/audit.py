@@ -12,8 +12,9 @@ def audit(
     papers: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[PAPER]...", help="Documents (.tex, .md, .Rmd, .qmd, .Rnw, .ipynb), folders, paper files or "
-"bundled names; none means all bundled.",
+            metavar="[PAPER]...",
+            help="Documents (.tex, .md, .Rmd, .qmd, .Rnw, .ipynb), folders, paper files or "
+            "bundled names; none means all bundled.",
         ),
     ] = None,
     strict: Annotated[

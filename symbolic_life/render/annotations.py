@@ -31,7 +31,7 @@ def _marks(result: Any) -> Iterator[tuple[Finding, str, int | None, str]]:
                 path = path.relative_to(Path.cwd())
             if place and place.cell:
                 text = f"cell {place.cell}, line {place.line}: {text}"
-            line = place and (place.file_line if place.cell else place.line)
+            line = (place.file_line if place.cell else place.line) if place else None
             yield finding, path.as_posix(), line, text if is_document else f"{finding.id}: {text}"
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -105,8 +106,8 @@ class _Figures:
                     sides = (texts[0], new) if side else (new, texts[1])
                     yield self.values(claim.reread(sides=sides), self.data), None
         for name, datum in self.data.items() if not _is_closed(claim.link) else ():
-            higher = Datum(datum.value + (_unit(datum.printed) or 1), datum.printed, datum.passage)
-            yield self.values(claim.link, {**self.data, name: higher}), datum
+            moved = replace(datum, value=datum.value + (_unit(datum.printed) or 1))
+            yield self.values(claim.link, {**self.data, name: moved}), datum
 
 
 def _is_closed(link: Link) -> bool:
@@ -129,7 +130,7 @@ def judge_arithmetic(claim: Claim, basis: Basis) -> tuple[Finding, bool] | None:
             change = abs(ar.ball(moved[result] - moved[1 - result] - error)) if moved else None
             if datum and change is not None and not change > 0:
                 continue
-            is_stale |= datum is not None and datum.passage != claim.context.passage
+            is_stale |= datum is not None and not claim.context.is_settled(datum)
             number = _NUMBER.search(datum.printed) if datum and is_figure(datum.printed) else None
             if datum is None or (number and _may_be_rounded(number[0], printed)):
                 if change is None:
@@ -141,7 +142,9 @@ def judge_arithmetic(claim: Claim, basis: Basis) -> tuple[Finding, bool] | None:
                 for side, value in zip(claim.both, values, strict=True):
                     confirm(figures.closed(side, figures.data), {}, value, abs(ar.ball(error)) / 8)
             except SymbolicLifeError as doubt:
-                return claim.found("undecided", f"mpmath does not confirm its value: {doubt}"), False
+                return claim.found(
+                    "undecided", f"mpmath does not confirm its value: {doubt}"
+                ), False
     return finding, is_stale
 
 

@@ -80,7 +80,9 @@ class Claim:
         texts = (*self.said, self.context.title, *self.context.headings[-1:])
         return self.link.relation == "≈" or any(map(words.is_approximate, texts))
 
-    def reread(self, scope: Scope | None = None, sides: tuple[str, str] | None = None) -> Link | None:
+    def reread(
+        self, scope: Scope | None = None, sides: tuple[str, str] | None = None
+    ) -> Link | None:
         """The link in another scope or with other texts, if it can be read so."""
         try:
             left, right = (

@@ -20,21 +20,26 @@ _MOST_KEPT = 40
 
 @dataclass(frozen=True)
 class Datum:
-    """A value that the text gives, as it was printed."""
+    """A value that the text gives, as it was printed. Its passage may have given others."""
 
     value: sp.Expr
     printed: str
     passage: int
+    is_sole: bool = True
 
 
 @dataclass(frozen=True)
 class LawGiven:
-    """`kind` is the function by which it was given. With no `law`, it was not understood."""
+    """`kind` is the function by which it was given. With no `law`, it was not understood.
+
+    It is not `is_sole` if its passage has given another, as for a second life.
+    """
 
     law: Law | None
     kind: type
     place: Place
     passage: int
+    is_sole: bool = True
 
 
 @dataclass(frozen=True)
@@ -78,17 +83,37 @@ class Context:
         inner = replace(self, passage=passage, has_assumed=False).after(heading.text)
         if heading.level == MINOR:
             return replace(inner, title=heading.text)
-        return replace(inner, level=heading.level, headings=(*self.headings, heading.text), title="")
+        return replace(
+            inner, level=heading.level, headings=(*self.headings, heading.text), title=""
+        )
 
     def after(self, text: str) -> "Context":
         mentioned = tuple(dict.fromkeys((*words.assumptions_in(text), *self.mentioned)))
         has_dependence = self.has_dependence or words.names_dependence(text)
-        has_assumed = self.has_assumed or (words.is_assuming(text) and not words.assumptions_in(text))
-        return replace(self, mentioned=mentioned, has_dependence=has_dependence, has_assumed=has_assumed)
+        has_assumed = self.has_assumed or (
+            words.is_assuming(text) and not words.assumptions_in(text)
+        )
+        return replace(
+            self, mentioned=mentioned, has_dependence=has_dependence, has_assumed=has_assumed
+        )
 
     def with_datum(self, name: sp.Expr, value: sp.Expr, printed: str) -> "Context":
         kept = [entry for entry in self.data.items() if entry[0] != name][-_MOST_KEPT:]
-        return replace(self, data=dict([*kept, (name, Datum(value, printed, self.passage))]))
+        old = self.data.get(name)
+        is_sole = old is None or old.passage != self.passage or (old.is_sole and old.value == value)
+        return replace(
+            self, data=dict([*kept, (name, Datum(value, printed, self.passage, is_sole))])
+        )
+
+    def with_law(self, law: Law | None, kind: type, place: Place) -> "Context":
+        old = self.law
+        is_sole = old is None or old.passage != self.passage or (old.is_sole and old.law == law)
+        is_general = law is not None and bool(law.free_symbols)
+        return replace(self, law=LawGiven(law, kind, place, self.passage, is_sole or is_general))
+
+    def is_settled(self, given: Datum | LawGiven) -> bool:
+        """Whether a figure or a law is surely that of the case in hand."""
+        return given.is_sole and given.passage == self.passage
 
     def with_scope(self, scope: Scope, letter: str) -> "Context":
         known = len(self.bare_scope.definitions)

@@ -7,7 +7,14 @@ import sympy as sp
 from ...model.basis import Basis
 from ...model.interest import INTEREST_SYMBOLS, i, v
 from ...model.mortality.law import Law
-from ...model.quantities import Lifetime, OfLifetimes, Quantity, commutation_N, commutation_R, commutation_S
+from ...model.quantities import (
+    Lifetime,
+    OfLifetimes,
+    Quantity,
+    commutation_N,
+    commutation_R,
+    commutation_S,
+)
 from ...model.statuses import age_of, alone, lives
 from ...reading.documents import words
 from .arithmetic import is_figure
@@ -103,6 +110,11 @@ def of_a_measurement(claim: Claim, basis: Basis) -> str | None:
     return None
 
 
+def has_several_lives(claim: Claim) -> bool:
+    statuses = [status for quantity in claim.both.atoms(Quantity) for status in quantity.statuses]
+    return any(len(lives(status)) > 1 for status in statuses) or "y" in _ages(claim.both)
+
+
 def needs_a_repair(claim: Claim, basis: Basis) -> bool:
     """Whether it is plainly meant as an identity only if one small slip explains it."""
     link, context = claim.link, claim.context
@@ -114,7 +126,10 @@ def needs_a_repair(claim: Claim, basis: Basis) -> bool:
     is_lopsided = link.left.free_symbols - known != link.right.free_symbols - known
     is_defined = claim.reread(claim.context.bare_scope) != link
     is_standard = claim.both.free_symbols <= _explained(claim, basis)
-    return is_lopsided or is_defined or not is_standard or context.is_exercise or context.has_assumed
+    is_standard &= bool(_ages(claim.both)) or not claim.both.has(Quantity)
+    return (
+        is_lopsided or is_defined or not is_standard or context.is_exercise or context.has_assumed
+    )
 
 
 def _explained(claim: Claim, basis: Basis) -> set[sp.Symbol]:
@@ -130,7 +145,11 @@ def _explained(claim: Claim, basis: Basis) -> set[sp.Symbol]:
 
 
 def _is_age(age: sp.Expr) -> bool:
-    return bool(age.as_coeff_Add()[0] >= 10) or not age.free_symbols or any(s.name[0] in "xyz" for s in age.free_symbols)
+    return (
+        bool(age.as_coeff_Add()[0] >= 10)
+        or not age.free_symbols
+        or any(s.name[0] in "xyz" for s in age.free_symbols)
+    )
 
 
 def _ages(expression: sp.Basic) -> set[str]:

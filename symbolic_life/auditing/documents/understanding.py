@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -24,14 +25,17 @@ from ...reading.formulas.scope import Scope
 from ..findings import Finding
 from .arithmetic import is_figure
 from .claims import Claim, read_side
-from .context import Context, Datum, LawGiven, gives_a_law, law_from, scope_of
+from .context import Context, Datum, gives_a_law, law_from, scope_of
 from .doubts import figures_in
 
 Entry = Finding | Claim
-Side = sp.Expr | ReadError
+Side: TypeAlias = "sp.Expr | ReadError"
 _INTEREST = set(INTEREST_SYMBOLS.values())
 _AGES_AND_TIMES = set(sp.symbols("x y z t s r u n m k h j"))
-_NEW_NOTATION = re.compile(r"unknown notation|a call or a product|needs defining|is defined as|is the benefit|a mark of another")
+_NEW_NOTATION = re.compile(
+    r"unknown notation|a call or a product|needs defining|is defined as|is the benefit"
+    r"|a mark of another"
+)
 _NAME = re.compile(rf"(?:\{{\}})?([A-Z][A-Za-z]+)|{WORDS}\s*\{{[^{{}}]*\}}")
 _NUMBERED_PROBLEM = re.compile(r"\s*\d+(\.\d+)+\.?\s+[A-Z]")
 _BASIC = {survival, death, force, survivors}
@@ -110,7 +114,9 @@ class _Walk:
         data = self.context.data
         entries: list[Entry] = []
         for written in formulas:
-            sentence = f"{words.last_sentence(written.before)}${words.first_sentence(written.after)}"
+            sentence = (
+                f"{words.last_sentence(written.before)}${words.first_sentence(written.after)}"
+            )
             around = f"{written.before}${written.after}"
             entries += self._formula(written, (sentence, around, *leading, gloss))
         if self.conditions:
@@ -231,10 +237,10 @@ class _Walk:
             self.has_supposition |= words.is_supposing(claim.written.before)
             yield claim.found("skipped", "it is a bound on something that the text does not settle")
             return
-        if is_unread and chain.relations == ["="] and not self._is_new_name(chain):
-            if chain.sides[0] and (not chain.sides[1] or _is_datum(chain.sides[1])):
-                yield claim.found("definition", f"it gives {chain.sides[0]} a meaning or a value")
-                return
+        is_described = chain.sides[0] and (not chain.sides[1] or _is_datum(chain.sides[1]))
+        if is_unread and is_described and chain.relations == ["="] and not self._is_new_name(chain):
+            yield claim.found("definition", f"it gives {chain.sides[0]} a meaning or a value")
+            return
         is_supposed = words.is_supposing(claim.written.before)
         claim = replace(claim, has_premise=chain.implies)
         first = 0
@@ -245,7 +251,9 @@ class _Walk:
             if is_known and not any(isinstance(side, ReadError) for side in both):
                 # It may only say in another way what the name means already.
                 link = Link(both[0], "=", both[1])
-                yield replace(claim, link=link, sides=(chain.sides[0], chain.sides[1]), defines=defines)
+                yield replace(
+                    claim, link=link, sides=(chain.sides[0], chain.sides[1]), defines=defines
+                )
             else:
                 yield claim.found("definition", defines)
             first = 1
@@ -333,16 +341,22 @@ class _Walk:
         if gives_a_law(left, right):
             if self._follows_from_a_law(claim) and not is_supposed:
                 return claim
-            is_whole = not has_cases and not any(c.rel_op != ">=" and c.rel_op != ">" and
-                c.rhs.is_number for c in claim.limits if isinstance(c, sp.Rel))
+            is_whole = not has_cases and not any(
+                c.rel_op != ">=" and c.rel_op != ">" and c.rhs.is_number
+                for c in claim.limits
+                if isinstance(c, sp.Rel)
+            )
             law = law_from(left, right) if is_whole else None
             if right.free_symbols or not right.is_integer:
-                given = LawGiven(law, type(left), claim.written.place, context.passage)
-                self.context = replace(context, law=given)
+                self.context = context.with_law(law, type(left), claim.written.place)
             return replace(claim, defines="it gives a law of mortality")
         is_name = isinstance(left, Quantity) or left in _INTEREST
-        is_name = is_name or (_is_datum(claim.sides[1]) and len(chain.sides) == 2 and
-            (left.has(Quantity) or left.free_symbols == {i}) and not re.search("[-+]|frac", claim.sides[0].partition("_")[0]))
+        is_name = is_name or (
+            _is_datum(claim.sides[1])
+            and len(chain.sides) == 2
+            and (left.has(Quantity) or left.free_symbols == {i})
+            and not re.search("[-+]|frac", claim.sides[0].partition("_")[0])
+        )
         if is_name and right.is_number and not right.has(Quantity):
             return replace(claim, defines=f"it gives {claim.sides[0]} a value")
         if isinstance(left, Quantity) and figures_in(claim.sides[1]) and len(chain.sides) == 2:
@@ -364,8 +378,10 @@ class _Walk:
             is_named = set(claim.stated) - {"udd", "balducci", "no_interest"}
             return bool(is_named) and not isinstance(left, force) and not _has_figures(right)
         letters = right.free_symbols - left.free_symbols
-        is_alike = letters <= given.law.free_symbols and bool(letters) == bool(given.law.free_symbols)
-        is_near = bool(letters) or given.passage == self.context.passage
+        is_alike = letters <= given.law.free_symbols and bool(letters) == bool(
+            given.law.free_symbols
+        )
+        is_near = bool(letters) or self.context.is_settled(given)
         return is_alike and is_near and type(left) is not given.kind
 
 
@@ -431,6 +447,10 @@ def _silenced(document: Document, formulas: dict[int, list[Written]]) -> set[int
         own = [w for w in near if w.place.line <= place.line <= w.last_line]
         later = [w for w in near if w.place.line > place.line]
         if not own and later:
-            own = [w for w in later if w.place.line == later[0].place.line or w.opening == later[0].opening]
+            own = [
+                w
+                for w in later
+                if w.place.line == later[0].place.line or w.opening == later[0].opening
+            ]
         silenced.update(map(id, own))
     return silenced

@@ -62,7 +62,14 @@ def judge_claim(claim: Claim) -> Finding:
     try:
         return _judged(claim)
     # SymPy raises errors of its own on some nonsense, which must not end the audit.
-    except (SymbolicLifeError, ArithmeticError, LookupError, TypeError, ValueError, RecursionError) as error:
+    except (
+        SymbolicLifeError,
+        ArithmeticError,
+        LookupError,
+        TypeError,
+        ValueError,
+        RecursionError,
+    ) as error:
         return claim.found("undecided", f"it could not be evaluated: {error}")
 
 
@@ -80,15 +87,17 @@ def _judged(claim: Claim) -> Finding:
     trials = list(_trials(claim, basis))
     if trials[-1].holds:
         return _confirmed(claim, trials)
+    if claim.defines:
+        return claim.found("definition", claim.defines)
     counted = _counted(claim, trials)
-    for words, other, narrower in _readings(claim, counted.basis) if counted.decision.witness else ():
+    for words, other, narrower in (
+        _readings(claim, counted.basis) if counted.decision.witness else ()
+    ):
         decision = try_link(other, narrower)[0]
         if decision.verdict in AGREEING:
             reason = f"{words}, {decision.reason}"
             found = replace(counted, decision=replace(decision, reason=reason))
             return _confirmed(claim, [found])
-    if claim.defines:
-        return claim.found("definition", claim.defines)
     for case, other, narrower in _cases(claim, counted.basis) if counted.decision.witness else ():
         if try_link(other, narrower)[0].verdict in AGREEING:
             under = case if counted.under in case else f"{counted.under} and {case}"
@@ -129,7 +138,7 @@ def _as_figure(claim: Claim, basis: Basis) -> Finding | None:
     finding, is_stale = judged
     given = claim.context.law
     if given and lawful and claim.both.has(Quantity):
-        is_stale |= given.passage != claim.context.passage
+        is_stale |= not claim.context.is_settled(given) or doubts.has_several_lives(claim)
     # A short figure such as i = 0.05 is a datum, however near it is to what the others imply.
     is_short = len(re.sub(r"\D", "", claim.sides[1]).lstrip("0")) < 3
     if claim.defines and is_short and (is_stale or finding.verdict != "exact"):
@@ -211,8 +220,6 @@ def _readings(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
         if scope and scope != context.scope and (other := claim.reread(scope)) not in seen:
             seen.add(other)
             yield words, other or link, basis
-    if claim.defines:
-        return
     for conditions in later.conditions:
         bounds = tuple(c for c in conditions if not isinstance(c, sp.Eq))
         if (limited := _limited(basis, claim, bounds)) is not basis:
@@ -250,12 +257,16 @@ def _conditions_of(basis: Basis) -> str:
     return ", ".join(map(plain, basis.assumptions.conditions))
 
 
-def _measured(link: Link, basis: Basis, domain: Domain | None = None, style: str = "typical") -> MeasuredError | None:
+def _measured(
+    link: Link, basis: Basis, domain: Domain | None = None, style: str = "typical"
+) -> MeasuredError | None:
     if style == "typical" and basis.mortality.is_unspecified and basis.mortality.fractional:
         basis = basis.changed(mortality=Unspecified())  # the tables that stand in are too short
     basis = basis.for_lives_in(sp.Tuple(link.left, link.right))
     with suppress(SymbolicLifeError), at_most(_WORK_OF_A_MEASUREMENT):
-        return measured_error(link, basis, domain or formula_domain([link.left, link.right], basis), style)
+        return measured_error(
+            link, basis, domain or formula_domain([link.left, link.right], basis), style
+        )
     return None
 
 
@@ -269,8 +280,12 @@ def _approximation(claim: Claim, basis: Basis) -> Finding:
     holding = [(one, domain) for one, found, domain in trials if found.verdict in AGREEING]
     under, domain = next(((a.words, d) for a, d in holding if a.is_between_ages), (None, None))
     error = _measured(exact, basis, domain)
-    said = str(error or "its error could not be measured") + f". It is exact under {under}" * bool(under)
-    at, size = (error.worst.sample.described(), error.worst.error_sizes()[0]) if error else ({}, None)
+    said = str(error or "its error could not be measured") + f". It is exact under {under}" * bool(
+        under
+    )
+    at, size = (
+        (error.worst.sample.described(), error.worst.error_sizes()[0]) if error else ({}, None)
+    )
     return claim.found("approximation", said, at=at, computed=size, holds_under=under)
 
 
@@ -279,6 +294,11 @@ def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
     link, basis, witness = claim.link, counted.basis, counted.decision.witness
     if reason := doubts.of_the_formula(claim, basis):
         return claim.found("skipped", reason)
+    given = claim.context.law
+    if given and basis.mortality == given.law:
+        is_in_doubt = not basis.mortality.free_symbols and not claim.context.is_settled(given)
+        if is_in_doubt or doubts.has_several_lives(claim):
+            return claim.found("skipped", "the law in force may be that of another life or case")
     letters = basis.symbols & claim.both.free_symbols
     allowed = [t for t in trials if t.assumption and t.assumption.name in claim.named]
     allowed = [trial for trial in allowed if letters <= trial.basis.symbols]
@@ -295,8 +315,12 @@ def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
     repairs = _repairs(claim, counted)
     if error and link.relation == "=" and error.is_below(1000 if repairs else 20):
         return claim.found("skipped", f"it may be meant as an approximation: {error}")
-    if not repairs and (error is None or claim.is_approximate or doubts.needs_a_repair(claim, basis)):
-        return claim.found("skipped", "it fails, but no slip explains it: it may mean something else")
+    if not repairs and (
+        error is None or claim.is_approximate or doubts.needs_a_repair(claim, basis)
+    ):
+        return claim.found(
+            "skipped", "it fails, but no slip explains it: it may mean something else"
+        )
     remarks = [f"It holds with '{repair.new}' for '{repair.old}'" for repair in repairs[:1]]
     return claim.found(
         "refuted",

@@ -48,7 +48,9 @@ class MeasuredError:
         return {"absolute": error, "relative": share, "at": at, "points": str(self.points)}
 
 
-def measured_error(link: Link, basis: Basis, domain: Domain, style: str = "typical") -> MeasuredError | None:
+def measured_error(
+    link: Link, basis: Basis, domain: Domain, style: str = "typical"
+) -> MeasuredError | None:
     """None if no point gives both sides a value."""
     given = solved(basis, domain)
     sides = given.apply(link.left), given.apply(link.right)

@@ -72,7 +72,9 @@ def standard_assumptions(
 
 
 def _outside_quantities(sides: sp.Tuple) -> sp.Tuple:
-    return sides.xreplace({one: sp.Dummy() for one in sides.atoms(Quantity) if not isinstance(one, OfLifetimes)})
+    return sides.xreplace(
+        {one: sp.Dummy() for one in sides.atoms(Quantity) if not isinstance(one, OfLifetimes)}
+    )
 
 
 def _laws_in_the_letters(name: str, sides: sp.Tuple, is_named: bool) -> Iterator[Law]:
@@ -110,7 +112,9 @@ def usual_readings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[Re
             domain,
         )
     end = mortality.limiting_age
-    is_yearly = sides.has(sp.Sum, curtate_lifetime) or any(q.whole and q.counts for q in sides.atoms(Quantity))
+    is_yearly = sides.has(sp.Sum, curtate_lifetime) or any(
+        q.whole and q.counts for q in sides.atoms(Quantity)
+    )
     if isinstance(mortality, Law) and (before := _before_the_end(sides, end, domain)):
         domain = domain.given(*before)
         yield f"before the end of life ({', '.join(map(plain, before))})", basis, domain

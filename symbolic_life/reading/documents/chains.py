@@ -64,7 +64,9 @@ class Chain:
 
 def chains_of(latex: str) -> list[Chain]:
     """The first chain of each row, with those after it on that row as its `remarks`."""
-    latex = _RUN.sub(lambda run: f"{run[2]} \\le {run[1]}" + f" \\le {run[3]}" * bool(run[3]), latex)
+    latex = _RUN.sub(
+        lambda run: f"{run[2]} \\le {run[1]}" + f" \\le {run[3]}" * bool(run[3]), latex
+    )
     found: list[Chain] = []
     for row in _rows(latex):
         chains = list(_chains_in(row))
@@ -128,7 +130,7 @@ def _chains_in(row: str) -> Iterator[Chain]:
 
 def _pieces(row: str) -> tuple[list[tuple[str, bool]], str, str]:
     """What commas, wide spaces, arrows and words part; those words; and any doubt about them."""
-    pieces, words, doubt = [], [], ""
+    pieces, words, doubt = list[tuple[str, bool]](), [], ""
     start, is_implied = 0, False
     for token in outermost(row):
         end, sign = token.end(), token[0]
@@ -157,7 +159,10 @@ def _pieces(row: str) -> tuple[list[tuple[str, bool]], str, str]:
             doubt = "words in it may limit it"
         pieces.append((before, is_implied))
         words.append(text)
-        start, is_implied = end, bool(is_arrow and "forall" not in sign) or (is_implied and is_apart)
+        start, is_implied = (
+            end,
+            bool(is_arrow and "forall" not in sign) or (is_implied and is_apart),
+        )
     return [*pieces, (row[start:], is_implied)], " ".join(words), doubt
 
 

@@ -44,7 +44,7 @@ class Files:
         allowed = [path for path in paths if self.allows(path)]
         path = next(filter(os.path.isfile, allowed), None)
         if path is None:
-            cause = "was not found" if allowed else "is outside the document's folder"
+            cause = "was not found" if paths[0] in allowed else "is outside the document's folder"
         elif len(self.read) >= _MOST_FILES:
             cause = f"is beyond the limit of {_MOST_FILES} files"
         else:

@@ -145,7 +145,9 @@ def _spans(
             latex, macros = without_definitions(latex, macros)
             part = Math(latex, place, macros, kind in _DISPLAYS)
         spans.append((found.start(), position, part))
-        filler = re.sub(".", "$" if isinstance(part, Math) else "x", source[found.start() : position])
+        filler = re.sub(
+            ".", "$" if isinstance(part, Math) else "x", source[found.start() : position]
+        )
         masked += [source[done : found.start()], filler]
         done = position
     return spans, "".join(masked) + source[done:], macros
@@ -155,6 +157,8 @@ def _is_money(found: re.Match[str]) -> bool:
     """Whether these two dollars are those of prices, as in "$5 or $10"."""
     inside, after = found["inline"], found.string[found.end() : found.end() + 1]
     words = re.sub(r"\\[A-Za-z]+\s*(\{[^{}]*\})?", "", inside)
-    has_prose = re.search(r"[A-Za-z]{2,},? +[A-Za-z]{2,}", words) is not None
+    has_prose = re.search(r" (?!ln|log|exp|d[a-z]\b)[^\W\d_]{2,}", words) and not re.search(
+        "[=^_]", inside
+    )
     is_open = inside[-1] in " \n(" or after.isdigit()
-    return inside[0].isdigit() and (after.isdigit() or (has_prose and is_open))
+    return inside[0].isdigit() and (after.isdigit() or bool(has_prose and is_open))

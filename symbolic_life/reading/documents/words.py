@@ -9,7 +9,8 @@ _ASSUMPTIONS = {
     r"|(distribution|repartition) uniforme des? deces|deces (sont )?(\w+ )?uniform"
     r"|gleichverteil|gleichmassig\w* verteil|distribucion uniforme de (las? |los )?(muert|fallec)"
     r"|linear\w* interpol|interpola\w+ lineai?|muertes (\w+ ){0,2}uniform",
-    "constant": r"constant force(?! of interest)|force of mortality (\w+ ){0,4}constant|\b(cfm?|fc)\b"
+    "constant": r"constant force(?! of interest)|force of mortality (\w+ ){0,4}constant"
+    r"|\b(cfm?|fc)\b"
     r"|constant (hazard|mortality|intensit)|exponential\w* (distribut|law|interpol|lifetime|model)"
     r"|force (de mortalite )?(est )?constante|(loi|interpolation) exponentielle"
     r"|konstante\w* (sterb|ausscheide|intensit)|sterb\w+ (ist )?konstant|exponentialverteil"
@@ -19,8 +20,10 @@ _ASSUMPTIONS = {
     "gompertz": r"gompertz",
     "makeham": r"makeham",
     "weibull": r"weibull",
-    "no_interest": r"(zero|no|without) (rate of )?interest|interest (rate )?(is|of|equals?) (zero|0\b(?![.,]\d))"
-    r"|sans interet|(taux|interet) (\S+ )?nul|ohne (zins|verzins)|zinslos|sin interes|interes (cero|nulo)",
+    "no_interest": r"(zero|no|without) (rate of )?interest"
+    r"|interest (rate )?(is|of|equals?) (zero|0\b(?![.,]\d))"
+    r"|sans interet|(taux|interet) (\S+ )?nul|ohne (zins|verzins)"
+    r"|zinslos|sin interes|interes (cero|nulo)",
 }
 _APPROXIMATE = re.compile(
     r"approx|aprox|woolhouse|euler.maclaurin|naher|ungefahr|roughly|approche|environ\b|estimat"
@@ -44,7 +47,8 @@ _QUALIFYING = re.compile(
     r"|(evaluated|calculated|computed|valued) (at|with|using|on)\b"
 )
 _DENYING = re.compile(
-    r"\b(not (true|correct|hold|the case|write|have|equal|imply|generally|necessarily)|false|wrong\w*"
+    r"\b(not (true|correct|hold|the case|write|have|equal|imply|generally|necessarily)"
+    r"|false|wrong\w*"
     r"|incorrect\w*|mistakes?|errone\w+|(common|an|the) error|typo|misprint|tempting|naive\w*|trap"
     r"|pitfall|n't (true|hold|write)|never|faux|fausse|erreur|n'a pas|falsch\w*|fehler|gilt nicht"
     r"|nicht gilt|fals[oa]|no (es cierto|se cumple)|which of the following|disprove)\b"
@@ -54,7 +58,9 @@ _EXERCISE = re.compile(
     r"|ejercicios?|aufgaben?|ubung\w*|beispiel\w*|homework|you are given)\b"
 )
 _SOLUTION = re.compile(r"\W*(solution|answer|losung|solucion|reponse|respuesta|proof|step)")
-_DEPENDENCE = re.compile(r"common shock|copula|(?<!in)(?<!un)(dependen|dependan|abhangig)|choc commun")
+_DEPENDENCE = re.compile(
+    r"common shock|copula|(?<!in)(?<!un)(dependen|dependan|abhangig)|choc commun"
+)
 
 
 def folded(text: str) -> str:
@@ -93,7 +99,10 @@ def is_supposing(before: str) -> bool:
 
 def is_passing(before: str) -> bool:
     """Whether they suppose something only for the moment, as "if" does and "let" does not."""
-    return re.search(r"\b(if|when|for|si|lorsque|pour|wenn|falls|fur|cuando|para) ?$", folded(before)) is not None
+    return (
+        re.search(r"\b(if|when|for|si|lorsque|pour|wenn|falls|fur|cuando|para) ?$", folded(before))
+        is not None
+    )
 
 
 def is_conditional(text: str) -> bool:
@@ -102,7 +111,10 @@ def is_conditional(text: str) -> bool:
 
 
 def is_assuming(text: str) -> bool:
-    return re.search(r"assum|suppos|hypothes|annahme|angenommen|supuesto|supon", folded(text)) is not None
+    return (
+        re.search(r"assum|suppos|hypothes|annahme|angenommen|supuesto|supon", folded(text))
+        is not None
+    )
 
 
 def is_qualified(sentence: str) -> bool:

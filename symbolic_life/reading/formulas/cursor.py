@@ -174,5 +174,7 @@ def _two_letters(node: Node) -> tuple[str, str] | None:
     if node.kind != "bracket" or node.text != "(" or len(node.rows[0]) != 2:
         return None
     first, second = map(_accented, node.rows[0])
-    way = {("I", ""): "I", ("I", "bar"): "Ī", ("D", ""): "D", ("D", "bar"): "Ḏ"}.get(first or ("", ""))
+    way = {("I", ""): "I", ("I", "bar"): "Ī", ("D", ""): "D", ("D", "bar"): "Ḏ"}.get(
+        first or ("", "")
+    )
     return (way + second[0], second[1]) if way and second and second[0] in "aAs" else None
