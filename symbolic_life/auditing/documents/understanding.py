@@ -14,10 +14,11 @@ from ...model.quantities import Lifetime, Quantity, death, force, survival, surv
 from ...reading.documents import words
 from ...reading.documents.chains import Chain, chains_of
 from ...reading.documents.decoration import WORDS, with_plain_numbers
-from ...reading.documents.formulas import Written, continues, formulas_of, prose
+from ...reading.documents.formulas import Written, prose
 from ...reading.documents.parts import MINOR, Directive, Heading, Math, Paragraph
 from ...reading.documents.reader import Document
 from ...reading.documents.scanning import RELATION
+from ...reading.documents.sequence import formulas_by_block, silenced_in
 from ...reading.documents.settings import SILENCING, directed
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import define_as
@@ -63,8 +64,8 @@ class _Walk:
 
     def entries(self) -> Iterator[Entry]:
         blocks = self.document.blocks
-        formulas = _formulas(self.document)
-        self.silenced = _silenced(self.document, formulas)
+        formulas = formulas_by_block(self.document)
+        self.silenced = silenced_in(self.document, formulas)
         for number, block in enumerate(blocks):
             if isinstance(block, Heading):
                 self._enter(block)
@@ -408,49 +409,3 @@ def _numbered(entries: list[Entry]) -> list[Entry]:
         else replace(entry, link=number)
         for number, entry in enumerate(entries, 1)
     ]
-
-
-def _formulas(document: Document) -> dict[int, list[Written]]:
-    """The formulas of each paragraph, by the number of its block, with their continuations."""
-    found: dict[int, list[Written]] = {}
-    last: list[Written] = []
-    for number, block in enumerate(document.blocks):
-        if not isinstance(block, Paragraph):
-            last = last if isinstance(block, Directive) else []
-            continue
-        found[number] = []
-        formulas = formulas_of(block)
-        for written in formulas:
-            if last and continues(last[-1], written):
-                last[-1] = last[-1].continued(written)
-            else:
-                last = found[number]
-                last.append(written)
-        last = last if formulas else []
-    return found
-
-
-def _silenced(document: Document, formulas: dict[int, list[Written]]) -> set[int]:
-    """What "ignore" covers: the formulas on its own line, or else the next line or display."""
-    silenced: set[int] = set()
-    for number, block in enumerate(document.blocks):
-        if not isinstance(block, Directive) or block.text.partition(" ")[0] != "ignore":
-            continue
-        place = block.place
-        near = [
-            written
-            for other in range(number - 2, number + 4)
-            for written in formulas.get(other, ())
-            if (written.place.file, written.place.cell) == (place.file, place.cell)
-            and re.search(RELATION, written.latex)
-        ]
-        own = [w for w in near if w.place.line <= place.line <= w.last_line]
-        later = [w for w in near if w.place.line > place.line]
-        if not own and later:
-            own = [
-                w
-                for w in later
-                if w.place.line == later[0].place.line or w.opening == later[0].opening
-            ]
-        silenced.update(map(id, own))
-    return silenced

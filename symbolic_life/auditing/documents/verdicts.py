@@ -9,32 +9,27 @@ import sympy as sp
 
 from ...algebra.domain import Domain
 from ...algebra.precision import exclusive
-from ...errors import ReadError, SymbolicLifeError
+from ...errors import SymbolicLifeError
 from ...model.basis import Basis
-from ...model.conventions import formula_domain, usually_whole
+from ...model.conventions import formula_domain
 from ...model.interest import INTEREST_SYMBOLS
 from ...model.mortality.base import Unspecified
-from ...model.quantities import Quantity, death, survival
+from ...model.quantities import Quantity
 from ...numeric.work import at_most
-from ...printing.plain import plain
 from ...proving.decision import Decision
-from ...reading.documents.chains import chains_of
 from ...reading.formulas.building import Link
-from ...reading.formulas.latex_rows import with_text_opened
 from ..findings import AGREEING, Finding
 from ..formulas.approximations import MeasuredError, measured_error
-from ..formulas.judging import at_values, repairs_of, try_link, under_assumptions
+from ..formulas.judging import try_link, under_assumptions
 from ..formulas.open_ends import OMEGA
-from ..formulas.usual import Assumption, standard_assumptions
-from ..repairs.search import Repair
+from ..formulas.usual import Assumption
 from . import doubts
 from .arithmetic import is_figure, judge_arithmetic
-from .claims import SIGNS, Claim
+from .claims import Claim
+from .readings import limited_by, other_readings, special_cases
+from .repairs import as_written, repairs_for
 
 _WORK_OF_A_MEASUREMENT = 20_000
-_WORK_OF_REPAIRS = 30_000
-_AMOUNTS = set(sp.symbols("b S"))
-_YEARLY = {sp.Symbol("p"): survival(sp.Symbol("x"), 1), sp.Symbol("q"): death(sp.Symbol("x"), 1)}
 _INTEREST = set(INTEREST_SYMBOLS.values())
 
 
@@ -74,7 +69,7 @@ def judge_claim(claim: Claim) -> Finding:
 
 
 def _judged(claim: Claim) -> Finding:
-    link, basis = claim.link, _limited(claim.context.settings.basis, claim, claim.limits)
+    link, basis = claim.link, limited_by(claim.context.settings.basis, claim, claim.limits)
     if link.relation == "!=":
         return claim.found("skipped", "it says only that two things may differ")
     if link.relation in ("=", "≈") and (figure := _as_figure(claim, basis)):
@@ -91,14 +86,16 @@ def _judged(claim: Claim) -> Finding:
         return claim.found("definition", claim.defines)
     counted = _counted(claim, trials)
     for words, other, narrower in (
-        _readings(claim, counted.basis) if counted.decision.witness else ()
+        other_readings(claim, counted.basis) if counted.decision.witness else ()
     ):
         decision = try_link(other, narrower)[0]
         if decision.verdict in AGREEING:
             reason = f"{words}, {decision.reason}"
             found = replace(counted, decision=replace(decision, reason=reason))
             return _confirmed(claim, [found])
-    for case, other, narrower in _cases(claim, counted.basis) if counted.decision.witness else ():
+    for case, other, narrower in (
+        special_cases(claim, counted.basis) if counted.decision.witness else ()
+    ):
         if try_link(other, narrower)[0].verdict in AGREEING:
             under = case if counted.under in case else f"{counted.under} and {case}"
             return claim.found("conditional", f"it holds under {under}", holds_under=under)
@@ -108,18 +105,6 @@ def _judged(claim: Claim) -> Finding:
         if error is None or error.is_below(4):
             return _approximation(claim, basis)
     return _accused(claim, counted, trials)
-
-
-def _limited(basis: Basis, claim: Claim, conditions: tuple[sp.Basic, ...]) -> Basis:
-    """With those of the conditions that bear on the claim, unless they cannot hold."""
-    symbols = claim.both.free_symbols
-    kept = [c for c in conditions if isinstance(c, sp.Rel) and c.free_symbols & symbols]
-    with suppress(SymbolicLifeError):
-        limited = basis.given(Domain().given(*kept))
-        if kept and not limited.assumptions.is_empty:
-            whole = usually_whole(list(claim.both), limited) & limited.assumptions.symbols
-            return limited.given(Domain(integers=frozenset(whole)))
-    return basis
 
 
 def _excused(claim: Claim, reason: str) -> Finding:
@@ -207,56 +192,6 @@ def _confirmed(claim: Claim, trials: list[_Trial]) -> Finding:
     return claim.found("conditional", said, holds_under=assumption.words)
 
 
-def _readings(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
-    """What else the text lets the claim mean, each with the words that say so."""
-    link, context, later = claim.link, claim.context, claim.later
-    scopes = {
-        "with the definitions that follow it": later.scope,
-        "with the definitions that came before the last": context.earlier,
-        "whatever its letters stand for": context.bare_scope,
-    }
-    seen = {link, None}
-    for words, scope in scopes.items():
-        if scope and scope != context.scope and (other := claim.reread(scope)) not in seen:
-            seen.add(other)
-            yield words, other or link, basis
-    for conditions in later.conditions:
-        bounds = tuple(c for c in conditions if not isinstance(c, sp.Eq))
-        if (limited := _limited(basis, claim, bounds)) is not basis:
-            yield f"where {_conditions_of(limited)}", link, limited
-    symbols = claim.both.free_symbols
-    free = sorted(symbols - basis.symbols - basis.assumptions.symbols, key=str)
-    if free and (claim.both.has(Quantity, sp.Sum, sp.Integral) or symbols & _INTEREST):
-        whole = frozenset(s for s in free if s.name in tuple("xyztunmkhj"))
-        domain = Domain(integers=whole).given(*(s > 0 for s in free))
-        if not claim.stated or not set(claim.stated) & {"udd", "constant", "balducci"}:
-            yield "at whole ages and times, and with positive symbols", link, basis.given(domain)
-
-
-def _cases(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
-    """The special cases that the text has in view, and that of a benefit of 1."""
-    link, later, symbols = claim.link, claim.later, claim.both.free_symbols
-    for conditions in later.conditions[:1]:
-        is_case = any(isinstance(condition, sp.Eq) for condition in conditions)
-        if is_case and (limited := _limited(basis, claim, conditions)) is not basis:
-            yield _conditions_of(limited), link, limited
-    if symbols & _YEARLY.keys() and "constant" in claim.named:
-        for one in standard_assumptions(sp.Tuple(*_YEARLY.values()), claim.context.settings.basis):
-            if one.name == "constant" and not one.is_between_ages:
-                yield f"{one.words}, with p = p_x and q = q_x", at_values(link, _YEARLY), one.basis
-    given = {name: datum.value for name, datum in later.data.items() if name in symbols}
-    amounts = (link.left.free_symbols ^ link.right.free_symbols) & _AMOUNTS - basis.symbols
-    for values in (given, dict.fromkeys(amounts, sp.S.One) if len(amounts) == 1 else {}):
-        with suppress(SymbolicLifeError):
-            if values:
-                said = ", ".join(f"{name} = {plain(value)}" for name, value in values.items())
-                yield said, at_values(link, values), basis.at(values)
-
-
-def _conditions_of(basis: Basis) -> str:
-    return ", ".join(map(plain, basis.assumptions.conditions))
-
-
 def _measured(
     link: Link, basis: Basis, domain: Domain | None = None, style: str = "typical"
 ) -> MeasuredError | None:
@@ -312,7 +247,7 @@ def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
     is_mostly_false = tried and 4 * tried.failing >= tried.points * (2 if is_on_tables else 3)
     if not is_mostly_false and not witness.diverges_on_one_side:
         return claim.found("skipped", "it fails only in some cases, which the text may not mean")
-    repairs = _repairs(claim, counted)
+    repairs = repairs_for(claim, basis, counted.decision, counted.domain)
     if error and link.relation == "=" and error.is_below(1000 if repairs else 20):
         return claim.found("skipped", f"it may be meant as an approximation: {error}")
     if not repairs and (
@@ -327,36 +262,5 @@ def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
         ". ".join([counted.reason, *remarks]),
         at=witness.sample.described(),
         computed=" against ".join(witness.sides()),
-        repairs=tuple(_as_written(claim, repair) for repair in repairs),
+        repairs=tuple(as_written(claim, repair) for repair in repairs),
     )
-
-
-def _repairs(claim: Claim, trial: _Trial) -> list[Repair]:
-    def read_links(text: str) -> list[Link]:
-        sides, relation = _sides_of(text)
-        if (link := claim.reread(sides=sides)) is None:
-            raise ReadError("the edit cannot be read")
-        return [replace(link, relation=relation)]
-
-    # The style changes nothing, but marks the text as LaTeX.
-    text = with_text_opened("\\textstyle " + f" {SIGNS[claim.link.relation]} ".join(claim.sides))
-    decided = [(trial.decision, trial.domain)]
-    with suppress(SymbolicLifeError), at_most(_WORK_OF_REPAIRS):
-        basis = trial.basis.for_lives_in(claim.both)
-        return repairs_of(text, claim.context.scope, read_links, decided, basis).get(0, [])
-    return []
-
-
-def _sides_of(text: str) -> tuple[tuple[str, str], str]:
-    chains = chains_of(text.removeprefix("\\textstyle"))
-    if len(chains) != 1 or len(chains[0].sides) != 2 or chains[0].remarks:
-        raise ReadError("the edit is no single link")
-    return (chains[0].sides[0], chains[0].sides[1]), chains[0].relations[0]
-
-
-def _as_written(claim: Claim, repair: Repair) -> str:
-    sides, relation = _sides_of(repair.text)
-    changed = [k for k in (0, 1) if sides[k] != claim.sides[k]]
-    if len(changed) == 1 and relation == claim.link.relation:
-        return claim.in_own_latex(changed[0], sides[changed[0]])
-    return f" {SIGNS[relation]} ".join(sides)

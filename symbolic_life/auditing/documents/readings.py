@@ -1,0 +1,84 @@
+"""What else the text around a claim lets it mean."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+
+from ...algebra.domain import Domain
+from ...errors import SymbolicLifeError
+from ...model.basis import Basis
+from ...model.conventions import usually_whole
+from ...model.interest import INTEREST_SYMBOLS
+from ...model.quantities import Quantity, death, survival
+from ...printing.plain import plain
+from ...reading.formulas.building import Link
+from ..formulas.judging import at_values
+from ..formulas.usual import standard_assumptions
+from .claims import Claim
+
+_AMOUNTS = set(sp.symbols("b S"))
+_YEARLY = {sp.Symbol("p"): survival(sp.Symbol("x"), 1), sp.Symbol("q"): death(sp.Symbol("x"), 1)}
+_INTEREST = set(INTEREST_SYMBOLS.values())
+
+
+def limited_by(basis: Basis, claim: Claim, conditions: tuple[sp.Basic, ...]) -> Basis:
+    """With those of the conditions that bear on the claim, unless they cannot hold."""
+    symbols = claim.both.free_symbols
+    kept = [c for c in conditions if isinstance(c, sp.Rel) and c.free_symbols & symbols]
+    with suppress(SymbolicLifeError):
+        limited = basis.given(Domain().given(*kept))
+        if kept and not limited.assumptions.is_empty:
+            whole = usually_whole(list(claim.both), limited) & limited.assumptions.symbols
+            return limited.given(Domain(integers=frozenset(whole)))
+    return basis
+
+
+def other_readings(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
+    """What else the text lets the claim mean, each with the words that say so."""
+    link, context, later = claim.link, claim.context, claim.later
+    scopes = {
+        "with the definitions that follow it": later.scope,
+        "with the definitions that came before the last": context.earlier,
+        "whatever its letters stand for": context.bare_scope,
+    }
+    seen = {link, None}
+    for words, scope in scopes.items():
+        if scope and scope != context.scope and (other := claim.reread(scope)) not in seen:
+            seen.add(other)
+            yield words, other or link, basis
+    for conditions in later.conditions:
+        bounds = tuple(c for c in conditions if not isinstance(c, sp.Eq))
+        if (limited := limited_by(basis, claim, bounds)) is not basis:
+            yield f"where {_conditions_of(limited)}", link, limited
+    symbols = claim.both.free_symbols
+    free = sorted(symbols - basis.symbols - basis.assumptions.symbols, key=str)
+    if free and (claim.both.has(Quantity, sp.Sum, sp.Integral) or symbols & _INTEREST):
+        whole = frozenset(s for s in free if s.name in tuple("xyztunmkhj"))
+        domain = Domain(integers=whole).given(*(s > 0 for s in free))
+        if not claim.stated or not set(claim.stated) & {"udd", "constant", "balducci"}:
+            yield "at whole ages and times, and with positive symbols", link, basis.given(domain)
+
+
+def special_cases(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:
+    """The special cases that the text has in view, and that of a benefit of 1."""
+    link, later, symbols = claim.link, claim.later, claim.both.free_symbols
+    for conditions in later.conditions[:1]:
+        is_case = any(isinstance(condition, sp.Eq) for condition in conditions)
+        if is_case and (limited := limited_by(basis, claim, conditions)) is not basis:
+            yield _conditions_of(limited), link, limited
+    if symbols & _YEARLY.keys() and "constant" in claim.named:
+        for one in standard_assumptions(sp.Tuple(*_YEARLY.values()), claim.context.settings.basis):
+            if one.name == "constant" and not one.is_between_ages:
+                yield f"{one.words}, with p = p_x and q = q_x", at_values(link, _YEARLY), one.basis
+    given = {name: datum.value for name, datum in later.data.items() if name in symbols}
+    amounts = (link.left.free_symbols ^ link.right.free_symbols) & _AMOUNTS - basis.symbols
+    for values in (given, dict.fromkeys(amounts, sp.S.One) if len(amounts) == 1 else {}):
+        with suppress(SymbolicLifeError):
+            if values:
+                said = ", ".join(f"{name} = {plain(value)}" for name, value in values.items())
+                yield said, at_values(link, values), basis.at(values)
+
+
+def _conditions_of(basis: Basis) -> str:
+    return ", ".join(map(plain, basis.assumptions.conditions))
