@@ -44,6 +44,8 @@ class Context:
     basis: Basis
     stated: Domain
     names: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+    givens: tuple[sp.Eq, ...] = ()
+    """Known values, and what has been solved from them."""
 
     @property
     def domain(self) -> Domain:
@@ -129,3 +131,4 @@ class Step:
     conditions: tuple[sp.Rel, ...] = ()
     names: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
     premise: Words | None = None
+    lemmas: tuple[Any, ...] = field(default=(), compare=False, repr=False)
