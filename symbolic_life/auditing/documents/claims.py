@@ -56,7 +56,8 @@ class Claim:
     defines: str = ""
     doubt: str = ""
     has_premise: bool = False
-    named_anywhere: tuple[str, ...] = ()
+    has_ring: bool = False
+    """Whether the document ever marks an expectation of life as complete."""
 
     @property
     def both(self) -> sp.Tuple:

@@ -1,6 +1,7 @@
 """Reasons to think that a formula which fails was not understood as its author meant it."""
 
 import re
+from dataclasses import replace
 
 import sympy as sp
 
@@ -39,6 +40,11 @@ def of_the_words(claim: Claim) -> str | None:
 
 def of_arithmetic(claim: Claim) -> str | None:
     left, right = claim.sides
+    if _is_in_other_units(claim):
+        return "its sides may be in different units"
+    start = re.match(r"[\d.]+(?=\s*[-+*/\\])", right)
+    if start and claim.reread(sides=(left, start[0])) == replace(claim.link, right=claim.link.left):
+        return "its right side may carry on from the result of its left"
     if is_figure(left) and is_figure(right):
         return "it sets one figure to another, perhaps in other units"
     if claim.reread(claim.context.bare_scope) != claim.link:
@@ -132,6 +138,16 @@ def needs_a_repair(claim: Claim, basis: Basis) -> bool:
     )
 
 
+def _is_in_other_units(claim: Claim) -> bool:
+    """Whether one side is the other in per cent, in thousands or in millions."""
+    left, right = claim.both
+    if not (left.is_Rational and right.is_Rational and left * right):
+        return False
+    ratio = max(left / right, right / left)
+    scales = [1000, 10**6, *[100] * ("%" in claim.whole + claim.written.after[:3])]
+    return any(abs(ratio - scale) * 20 < scale for scale in scales)
+
+
 def _explained(claim: Claim, basis: Basis) -> set[sp.Symbol]:
     """The letters of the basis, and those whose place shows them to be ages, times or counts."""
     both = claim.both
@@ -171,4 +187,5 @@ def _is_random(side: sp.Expr) -> bool:
 
 
 def _is_single(side: sp.Expr) -> bool:
-    return isinstance(side.as_coeff_Mul()[1], Quantity)
+    factor = side.as_coeff_Mul()[1]
+    return isinstance(factor, Quantity) and not isinstance(factor, OfLifetimes)

@@ -10,7 +10,7 @@ from ...errors import SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import usually_whole
 from ...model.interest import INTEREST_SYMBOLS
-from ...model.quantities import Quantity, death, survival
+from ...model.quantities import Quantity, curtate_expectation, death, expectation, survival
 from ...printing.plain import plain
 from ...reading.formulas.building import Link
 from ..formulas.judging import at_values
@@ -71,6 +71,12 @@ def special_cases(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis
         for one in standard_assumptions(sp.Tuple(*_YEARLY.values()), claim.context.settings.basis):
             if one.name == "constant" and not one.is_between_ages:
                 yield f"{one.words}, with p = p_x and q = q_x", at_values(link, _YEARLY), one.basis
+    if claim.both.has(curtate_expectation) and not claim.has_ring:
+        whole = {e: expectation(e.status, e["n"]) for e in claim.both.atoms(curtate_expectation)}
+        complete = Link(link.left.xreplace(whole), link.relation, link.right.xreplace(whole))
+        yield "e read as the complete expectation", complete, basis
+        for one in standard_assumptions(claim.both, basis)[:1]:
+            yield f"{one.words}, with e read as the complete expectation", complete, one.basis
     given = {name: datum.value for name, datum in later.data.items() if name in symbols}
     amounts = (link.left.free_symbols ^ link.right.free_symbols) & _AMOUNTS - basis.symbols
     for values in (given, dict.fromkeys(amounts, sp.S.One) if len(amounts) == 1 else {}):

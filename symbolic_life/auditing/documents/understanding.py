@@ -59,8 +59,7 @@ class _Walk:
         maths = " ".join(m.latex for p in paragraphs for m in p.parts if isinstance(m, Math))
         commas, points = (re.findall(rf"(?<![\d.,])0\{{?[{m}]\}}?\d\d", maths) for m in ",.")
         self.has_decimal_comma = len(commas) > len(points)
-        headings = (block.text for block in document.blocks if isinstance(block, Heading))
-        self.named_anywhere = words.assumptions_in(" ".join([*headings, *map(prose, paragraphs)]))
+        self.has_ring = re.search(r"ring|circ|e\s*\^\{?[0o]\b|\\dot\b", maths) is not None
 
     def entries(self) -> Iterator[Entry]:
         blocks = self.document.blocks
@@ -114,7 +113,11 @@ class _Walk:
         self.has_supposition = False
         data = self.context.data
         entries: list[Entry] = []
+        sentence_start = supposed_from = 0
         for written in formulas:
+            if words.opens_a_sentence(written.before):
+                sentence_start = len(entries)
+            supposed_from = supposed_from if self.has_supposition else sentence_start
             sentence = (
                 f"{words.last_sentence(written.before)}${words.first_sentence(written.after)}"
             )
@@ -126,12 +129,12 @@ class _Walk:
         later = self.context
         if not text.rstrip().endswith(":"):
             self._forget_cases(data if any(words.is_passing(w.before) for w in formulas) else None)
-        return [
-            replace(entry, later=later, has_premise=entry.has_premise or self.has_supposition)
-            if isinstance(entry, Claim)
-            else entry
-            for entry in entries
-        ]
+        for number, entry in enumerate(entries):
+            if isinstance(entry, Claim):
+                is_supposed = self.has_supposition and number >= supposed_from
+                has_premise = entry.has_premise or is_supposed
+                entries[number] = replace(entry, later=later, has_premise=has_premise)
+        return entries
 
     def _forget_cases(self, data: Mapping[sp.Expr, Datum] | None) -> None:
         """Bounds outlast their paragraph, but a special case such as "if n = 1" does not."""
@@ -169,7 +172,7 @@ class _Walk:
                     (each.words, *said),
                     limits,
                     doubt=written.doubt or each.doubt or doubt,
-                    named_anywhere=self.named_anywhere,
+                    has_ring=self.has_ring,
                 )
                 entries += self._chain(each, template, len(chains) > 1)
         if not chains and written.is_display and re.search(r"(?<![_^{]\w)(?<!_\{\w)=", plain):
@@ -238,7 +241,9 @@ class _Walk:
             self.has_supposition |= words.is_supposing(claim.written.before)
             yield claim.found("skipped", "it is a bound on something that the text does not settle")
             return
-        is_described = chain.sides[0] and (not chain.sides[1] or _is_datum(chain.sides[1]))
+        is_described = re.search("[A-Za-z]", chain.sides[0]) and (
+            not chain.sides[1] or _is_datum(chain.sides[1])
+        )
         if is_unread and is_described and chain.relations == ["="] and not self._is_new_name(chain):
             yield claim.found("definition", f"it gives {chain.sides[0]} a meaning or a value")
             return
@@ -356,7 +361,7 @@ class _Walk:
             _is_datum(claim.sides[1])
             and len(chain.sides) == 2
             and (left.has(Quantity) or left.free_symbols == {i})
-            and not re.search("[-+]|frac", claim.sides[0].partition("_")[0])
+            and (not left.is_Add or claim.sides[0][0] in "id")
         )
         if is_name and right.is_number and not right.has(Quantity):
             return replace(claim, defines=f"it gives {claim.sides[0]} a value")

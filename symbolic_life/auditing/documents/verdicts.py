@@ -83,7 +83,8 @@ def _judged(claim: Claim) -> Finding:
     if trials[-1].holds:
         return _confirmed(claim, trials)
     if claim.defines:
-        return claim.found("definition", claim.defines)
+        may_follow = link.left.has(Quantity) and link.right in (0, 1)
+        return (may_follow and _in_a_case(claim, trials[0])) or _excused(claim, "")
     counted = _counted(claim, trials)
     for words, other, narrower in (
         other_readings(claim, counted.basis) if counted.decision.witness else ()
@@ -93,18 +94,24 @@ def _judged(claim: Claim) -> Finding:
             reason = f"{words}, {decision.reason}"
             found = replace(counted, decision=replace(decision, reason=reason))
             return _confirmed(claim, [found])
-    for case, other, narrower in (
-        special_cases(claim, counted.basis) if counted.decision.witness else ()
-    ):
-        if try_link(other, narrower)[0].verdict in AGREEING:
-            under = case if counted.under in case else f"{counted.under} and {case}"
-            return claim.found("conditional", f"it holds under {under}", holds_under=under)
+    if special := _in_a_case(claim, counted):
+        return special
     if claim.is_approximate and link.relation == "=":
         # The word may be about another formula, if this one is nowhere near.
         error = _measured(link, counted.basis, counted.domain)
         if error is None or error.is_below(4):
             return _approximation(claim, basis)
     return _accused(claim, counted, trials)
+
+
+def _in_a_case(claim: Claim, counted: _Trial) -> Finding | None:
+    for case, other, narrower in (
+        special_cases(claim, counted.basis) if counted.decision.witness else ()
+    ):
+        if try_link(other, narrower)[0].verdict in AGREEING:
+            under = case if counted.under in case else f"{counted.under} and {case}"
+            return claim.found("conditional", f"it holds under {under}", holds_under=under)
+    return None
 
 
 def _excused(claim: Claim, reason: str) -> Finding:
@@ -126,7 +133,8 @@ def _as_figure(claim: Claim, basis: Basis) -> Finding | None:
         is_stale |= not claim.context.is_settled(given) or doubts.has_several_lives(claim)
     # A short figure such as i = 0.05 is a datum, however near it is to what the others imply.
     is_short = len(re.sub(r"\D", "", claim.sides[1]).lstrip("0")) < 3
-    if claim.defines and is_short and (is_stale or finding.verdict != "exact"):
+    is_bare = isinstance(claim.link.left, sp.Symbol | Quantity)
+    if claim.defines and is_bare and is_short and (is_stale or finding.verdict != "exact"):
         return _excused(claim, "")
     if finding.verdict == "exact" or (finding.verdict != "differs" and not is_stale):
         return finding
@@ -180,7 +188,6 @@ def _confirmed(claim: Claim, trials: list[_Trial]) -> Finding:
         # A slip often makes a formula that happens to hold in some special case.
         has_letters = (assumption.basis.symbols - _INTEREST) & claim.both.free_symbols
         is_far_fetched = not assumption.is_between_ages and not has_letters
-        is_far_fetched &= assumption.name not in claim.named_anywhere
         if is_far_fetched or counted.assumption:
             finding = _accused(claim, counted, trials[:-1])
             if finding.verdict == "refuted" and (finding.repairs or not is_far_fetched):
@@ -248,7 +255,10 @@ def _accused(claim: Claim, counted: _Trial, trials: list[_Trial]) -> Finding:
     if not is_mostly_false and not witness.diverges_on_one_side:
         return claim.found("skipped", "it fails only in some cases, which the text may not mean")
     repairs = repairs_for(claim, basis, counted.decision, counted.domain)
-    if error and link.relation == "=" and error.is_below(1000 if repairs else 20):
+    # Half a year's interest is the usual way to move a payment to the middle of the year.
+    powers = (power.exp.as_coeff_Add()[0] for power in claim.both.atoms(sp.Pow))
+    is_usual = not repairs or any(exponent.q == 2 for exponent in powers if exponent.is_Rational)
+    if error and link.relation == "=" and error.is_below(20 if is_usual else 1000):
         return claim.found("skipped", f"it may be meant as an approximation: {error}")
     if not repairs and (
         error is None or claim.is_approximate or doubts.needs_a_repair(claim, basis)

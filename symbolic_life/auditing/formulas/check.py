@@ -158,10 +158,11 @@ def check(
     judgements = (
         judge_given(formula, givens) if givens else judge(_with_counts_whole(formula), repairs)
     )
+    found = (j.finding if givens else with_saving_assumption(j.finding, basis) for j in judgements)
     return Check(
         text,
         basis,
-        tuple(_with_hint(with_saving_assumption(j.finding, basis), scope) for j in judgements),
+        tuple(_with_hint(finding, scope) for finding in found),
         reduce(or_, (judgement.domain for judgement in judgements)),
         next((judgement.error for judgement in judgements if judgement.error), None),
     )

@@ -31,10 +31,10 @@ _APPROXIMATE = re.compile(
 )
 _SUPPOSING = re.compile(
     r"\b(if|when|whenever|suppose|supposing|assume|assuming|let|given|set|setting|put|define"
-    r"|defining|such that|unless|whether|solve|solving|solves|require|requires|satisf\w+|condition"
+    r"|defining|such that|unless|whether|solve|solving|solves|require|requires|condition"
     r"|si|soit|soient|lorsque|supposons|posons|tel(le)? que|wenn|falls|sei|seien|setze\w*|gegeben"
     r"|sea|sean|cuando|supon\w+|dado|tal que)"
-    r"( that| que| we have| on a)?[\s:,]*(\$[\s,]*(and|et|und|y|,)\s*)*$"
+    r"( that| que| we have| on a)?[\s:,]*((\$[\s,]*)+(and|et|und|y)\s*)*$"
 )
 _CONDITIONAL = re.compile(
     r"\b(if|when|whenever|assum\w+|suppos\w+|provided|special case|in (this|that|the) case|only"
@@ -82,6 +82,11 @@ def assumptions_in(text: str) -> tuple[str, ...]:
 
 def last_sentence(text: str) -> str:
     return re.split(r"(?<=[^\W\d]{2}|[$)].|.[$)])[.!?]\s+(?=[^a-z])", text)[-1]
+
+
+def opens_a_sentence(before: str) -> bool:
+    """Whether a sentence begins between the last formula and this one."""
+    return re.search(r"[.!?]\s|^\s*[A-Z]", before.rpartition("$")[2]) is not None
 
 
 def first_sentence(text: str) -> str:
