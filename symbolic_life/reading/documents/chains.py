@@ -8,6 +8,7 @@ from .decoration import WORDS
 from .scanning import (
     OPERATOR,
     RELATION,
+    SIGN,
     SPACE,
     argument,
     ends_with,
@@ -16,7 +17,6 @@ from .scanning import (
     starts_with,
 )
 
-_SIGN = f"(?:{RELATION}|{OPERATOR})"
 _IMPLYING = re.compile(
     r"\\(?:implies|iff|(?:[Ll]ong)?(?:[Rr]ight|[Ll]eftright)arrow|therefore|because|forall)|[⇒⇔]"
 )
@@ -96,7 +96,7 @@ def _rows(latex: str) -> list[str]:
     for end in [*cuts, len(latex)]:
         row, start = latex[start:end], end + 2
         row = re.sub(rf"^(?:{SPACE}|\\left\s*\.|\\[hv]?phantom\{{[^{{}}]*\}})+", "", row)
-        sign = re.match(_SIGN, row)
+        sign = re.match(SIGN, row)
         if sign and ends_with(re.escape(sign[0]), rows[-1]):
             row = row[sign.end() :]  # repeated after the break
         elif starts_with(RELATION, row) and has_relation(rows[-1]):
@@ -146,7 +146,7 @@ def _pieces(row: str) -> tuple[list[tuple[str, bool]], str, str]:
         is_connecting = bool(_CONNECTING.match(text)) or text.strip().endswith(":")
         is_name = is_words and not is_connecting and " " not in text and text[:1] != "("
         is_apart = not _EDGES.sub("", before)
-        is_bound = ends_with(_SIGN, before) or starts_with(rf"(?:{_SIGN}|[_^])", after)
+        is_bound = ends_with(SIGN, before) or starts_with(rf"(?:{SIGN}|[_^])", after)
         if is_words and is_connecting and starts_with("-", after):
             is_bound = False
         if not is_arrow and (is_bound or (is_name and (not is_apart or _EDGES.sub("", after)))):

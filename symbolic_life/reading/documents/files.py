@@ -31,7 +31,8 @@ class Files:
         data = read_bytes(path, LARGEST_DOCUMENT)
         self.read.append(Path(os.path.realpath(path)))
         try:
-            return decode(data)[0]
+            # `decode` takes a run of returns for one line end, and would lose blank lines.
+            return decode(data if b"\n" in data else data.replace(b"\r", b"\n"))[0]
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 

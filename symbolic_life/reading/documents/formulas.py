@@ -14,6 +14,7 @@ from .scanning import (
     MATH_ENVIRONMENT,
     OPERATOR,
     RELATION,
+    SIGN,
     SPACE,
     argument,
     ends_with,
@@ -22,7 +23,6 @@ from .scanning import (
     starts_with,
 )
 
-_SIGN = f"(?:{RELATION}|{OPERATOR})"
 _GLUE = re.compile(
     r"(?P<space>\s+)|(?P<dots>\.\.\.|…)|(?P<operand>\d+(?:[.,]\d+)*(?:\\?%)?|\.\d+"
     r"|(?:exp|ln|log)(?=[(\[])|[A-Za-z](?![^\W\d]|'[a-z]))|(?P<sign>[-+=<>/−×≈≤≥])"
@@ -122,7 +122,7 @@ def continues(last: Written, following: Written) -> bool:
     is_term = starts_with(r"(?:\+|\\times|\\cdot\b)", second) or (
         starts_with(OPERATOR, second) and (re.match(r"\s*&", second) or not has_relation(second))
     )
-    return bool(starts_with(RELATION, second) or is_term or ends_with(_SIGN, first))
+    return bool(starts_with(RELATION, second) or is_term or ends_with(SIGN, first))
 
 
 def _plain(written: Written) -> str:
@@ -176,13 +176,13 @@ def _joins(first: _Token, second: _Token, is_spaced: bool) -> bool:
         return False
     if not is_spaced or first.kind == "opening" or second.kind == "closing":
         return True
-    is_signed = ends_with(_SIGN, first.text) or starts_with(_SIGN, second.text)
+    is_signed = ends_with(SIGN, first.text) or starts_with(SIGN, second.text)
     return is_signed or _are_factors(first, second)
 
 
 def _are_factors(first: _Token, second: _Token) -> bool:
     """Whether these are two formulas that no sign joins, and neither has a relation."""
-    if ends_with(_SIGN, first.text) or starts_with(_SIGN, second.text):
+    if ends_with(SIGN, first.text) or starts_with(SIGN, second.text):
         return False
     return all(token.math and not has_relation(token.text) for token in (first, second))
 

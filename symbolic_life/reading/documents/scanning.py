@@ -12,6 +12,7 @@ RELATION = (
     r"|triangleq|leq?|geq?|leqslant|geqslant|neq?|lt|gt)(?![A-Za-z]))"
 )
 OPERATOR = r"(?:[-+*/−–×·]|\\(?:times|cdot|div|pm)(?![A-Za-z]))"
+SIGN = f"(?:{RELATION}|{OPERATOR})"
 SPACE = r"(?:\s|[&~]|\\[,;:! ]|\\q?quad(?![A-Za-z])|\{\}(?!\s*[_^]))"
 _TOKEN = re.compile(r"\\(?:begin|end)\s*\{[^{}]*\}|\\[A-Za-z@]+|\\.|:=|=:|<=|>=|.", re.S)
 _BLANK = re.compile(r"\s*")

@@ -246,10 +246,10 @@ def _function(reader: "RowReader", glyph: Glyph, primes: int) -> Callable[..., s
             else None
         )
     letters = set(_letters(glyph.below))
-    is_product = letter == "s" or (letter == "S" and _COLUMNS.search(reader.source))
+    is_product = letter == "s" or (letter == "S" and bool(_COLUMNS.search(reader.source)))
     # After μ_{x+t}, or where they hold a sum of capitals, brackets are a factor.
     is_time = argument <= set("tsurhkn") and not any(n.kind == "sub" for n in reader.peek().rows[0])
-    is_product = is_product or (letter == "mu" and (not is_time or letters & set("tsurhkn")))
+    is_product = is_product or (letter == "mu" and (not is_time or bool(letters & set("tsurhkn"))))
     return (
         _of_status(letter, _status(reader, glyph.below), scope)
         if _is_age(glyph.below) and not is_product
