@@ -77,6 +77,10 @@ class Claim:
         return tuple(dict.fromkeys((*self.stated, *near, *self.later.mentioned)))
 
     @property
+    def uses_definitions(self) -> bool:
+        return self.reread(self.context.bare_scope) != self.link
+
+    @property
     def is_approximate(self) -> bool:
         texts = (*self.said, self.context.title, *self.context.headings[-1:])
         return self.link.relation == "≈" or any(map(words.is_approximate, texts))

@@ -47,7 +47,7 @@ def of_arithmetic(claim: Claim) -> str | None:
         return "its right side may carry on from the result of its left"
     if is_figure(left) and is_figure(right):
         return "it sets one figure to another, perhaps in other units"
-    if claim.reread(claim.context.bare_scope) != claim.link:
+    if claim.uses_definitions:
         return "it rests on a definition whose figures may be rounded"
     is_given = claim.both.free_symbols or claim.both.has(Quantity)
     if is_given and (claim.has_premise or words.is_supposing(claim.written.before)):
@@ -78,6 +78,8 @@ def of_the_formula(claim: Claim, basis: Basis) -> str | None:
         return "it may be an equation to solve"
     if any(not _is_age(age_of(one)) for q in quantities for s in q.statuses for one in lives(s)):
         return "a subscript in it may be no age"
+    if re.search(r"[)\]]\s*\^\s*\{\s*(\\left)?\(\s*(m|\d+)\s*(\\right)?\)", " ".join(claim.sides)):
+        return "a mark in brackets over a rate may be a frequency, and no power"
     if any(time.has(sp.log) for q in quantities for time in q.times):
         return "the text does not settle where a time in it is positive"
     if both.has(Lifetime, OfLifetimes) and both.has(commutation_R, commutation_S, commutation_N):
@@ -130,11 +132,14 @@ def needs_a_repair(claim: Claim, basis: Basis) -> bool:
     if not all(side.has(Quantity) for side in claim.both):
         known |= set(sp.symbols("x y"))  # under a law the age may drop out
     is_lopsided = link.left.free_symbols - known != link.right.free_symbols - known
-    is_defined = claim.reread(claim.context.bare_scope) != link
     is_standard = claim.both.free_symbols <= _explained(claim, basis)
     is_standard &= bool(_ages(claim.both)) or not claim.both.has(Quantity)
     return (
-        is_lopsided or is_defined or not is_standard or context.is_exercise or context.has_assumed
+        is_lopsided
+        or claim.uses_definitions
+        or not is_standard
+        or context.is_exercise
+        or context.has_assumed
     )
 
 

@@ -52,9 +52,12 @@ def other_readings(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basi
         if (limited := limited_by(basis, claim, bounds)) is not basis:
             yield f"where {_conditions_of(limited)}", link, limited
     symbols = claim.both.free_symbols
-    free = sorted(symbols - basis.symbols - basis.assumptions.symbols, key=str)
+    free = sorted(
+        symbols - _INTEREST - basis.mortality.free_symbols - basis.assumptions.symbols, key=str
+    )
     if free and (claim.both.has(Quantity, sp.Sum, sp.Integral) or symbols & _INTEREST):
         whole = frozenset(s for s in free if s.name in tuple("xyztunmkhj"))
+        whole |= {basis.mortality.limiting_age} & symbols
         domain = Domain(integers=whole).given(*(s > 0 for s in free))
         if not claim.stated or not set(claim.stated) & {"udd", "constant", "balducci"}:
             yield "at whole ages and times, and with positive symbols", link, basis.given(domain)

@@ -79,6 +79,10 @@ def _judged(claim: Claim) -> Finding:
         return _excused(claim, "it rests on figures that the text does not settle")
     if link.relation == "≈":
         return _approximation(claim, basis)
+    # A few points tell a new definition from the old, where a proof may be long in failing.
+    is_renamed = claim.defines and link.right.has(Quantity)
+    if is_renamed and (error := _measured(link, basis)) and error.failing:
+        return _excused(claim, "")
     trials = list(_trials(claim, basis))
     if trials[-1].holds:
         return _confirmed(claim, trials)
@@ -156,7 +160,8 @@ def _trials(claim: Claim, basis: Basis) -> Iterator[_Trial]:
     if not trial.holds and given and lawful and claim.both.has(Quantity):
         trial = _Trial(lawful, *try_link(link, lawful), f"the law of line {given.place.line}")
         yield trial
-    if not trial.holds and not claim.defines and (link.relation == "=" or claim.stated):
+    may_guess = link.relation == "=" and not claim.uses_definitions
+    if not trial.holds and not claim.defines and (may_guess or claim.stated):
         for assumption, decision, domain in under_assumptions(link, basis, claim.named):
             yield _Trial(assumption.basis, decision, domain, assumption.words, assumption)
 

@@ -33,6 +33,7 @@ _LAYOUT = re.compile(
     rf"{SPACE}*(?:\\left\s*(?:\\\{{|\.)\s*)?"
     rf"\\begin\{{({MATH_ENVIRONMENT}|aligned|alignedat|gathered|split|array|matrix|d?cases)\}}"
 )
+_NEXT_FACTOR = re.compile(r"\s*(\$|[(\[][\d\s]*[-+/][\d\s$]+[)\]])")
 _UNSAID = r"\ldots\text{words}"
 
 
@@ -96,6 +97,7 @@ def formulas_of(paragraph: Paragraph) -> list[Written]:
         has_dash = not is_split and any(token.text == "-" and not token.math for token in run)
         solid = [(k, token) for k, token in enumerate(run) if token.kind != "space"]
         is_spaced = any(j > k + 1 and _are_factors(a, b) for (k, a), (j, b) in pairwise(solid))
+        is_spaced |= is_split and bool(_NEXT_FACTOR.match(after) or re.search(r"\$\s*$", before))
         doubt = "a dash in it may be a minus or a pause" * has_dash
         first, last = maths[0], maths[-1]
         whole = Written(
