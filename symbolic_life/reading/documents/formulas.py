@@ -30,10 +30,11 @@ _GLUE = re.compile(
     re.S,
 )
 _LAYOUT = re.compile(
-    rf"{SPACE}*(?:\\left\s*(?:\\\{{|\.)\s*)?"
+    rf"(?:^{SPACE}*+)?(?:\\left\s*(?:\\\{{|\.)\s*)?"
     rf"\\begin\{{({MATH_ENVIRONMENT}|aligned|alignedat|gathered|split|array|matrix|d?cases)\}}"
 )
 _NEXT_FACTOR = re.compile(r"\s*(\$|[(\[][\d\s]*[-+/][\d\s$]+[)\]])")
+_LONGEST_FORMULA = 6000
 _UNSAID = r"\ldots\text{words}"
 
 
@@ -56,7 +57,11 @@ class Written:
     """The line of the delimiter before it, which the rows of one display share."""
 
     def plain(self) -> str:
-        return undecorated(expanded(self.latex, self.macros))
+        """Without macros and decoration."""
+        latex = " ".join(expanded(self.latex, self.macros).split())
+        if len(latex) > _LONGEST_FORMULA:
+            raise ReadError(f"a formula is limited to {_LONGEST_FORMULA:,} characters")
+        return undecorated(re.sub(r"(?:(?:\\[,;: ]|~) ?){20,}", r"\\quad ", latex))
 
     def continued(self, other: "Written") -> "Written":
         return replace(
