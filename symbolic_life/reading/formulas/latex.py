@@ -259,6 +259,9 @@ class RowReader(Cursor):
             return self._limit(node)
         if name in _ACCUMULATIONS:
             return self.total(node)
+        if name == "begin" and self.peek().kind == "group":
+            environment = "".join(part.text for part in self.peek().rows[0])
+            raise self.refuse(f"the environment {environment} is not read", node)
         if name not in FUNCTIONS or name in ("joint", "last", "life", "all", "any", "cases"):
             raise self.refuse(f"unknown command \\{node.text}", node)
         below, above = self.scripts()
