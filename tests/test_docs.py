@@ -33,7 +33,7 @@ def test_examples(page, cli, tmp_path, monkeypatch):
     for language, file, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         assert language != "python", "write Python examples as pycon, so that they are run"
         if file:
-            Path(file).parent.mkdir(exist_ok=True)
+            Path(file).parent.mkdir(parents=True, exist_ok=True)
             Path(file).write_text(text, encoding="utf-8")
         elif language == "pycon":
             test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)

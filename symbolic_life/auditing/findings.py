@@ -6,6 +6,7 @@ from typing import Any
 
 from ..deriving.derivation import Derivation
 from ..hooks import Displayed
+from ..reading.documents.parts import Place
 from ..reading.formulas.building import Link
 from ..reading.papers.paper import Paper
 
@@ -59,6 +60,22 @@ class Finding:
     summary: str = ""
     causes: tuple[SharedCause, ...] = ()
     remarks: tuple[str, ...] = ()
+    # The assumption under which it holds, though it does not in general.
+    holds_under: str | None = None
+    # Documents
+    place: Place | None = None
+
+    @property
+    def file(self) -> str | None:
+        return self.place.file if self.place else None
+
+    @property
+    def line(self) -> int | None:
+        return self.place.line if self.place else None
+
+    @property
+    def cell(self) -> int | None:
+        return self.place.cell if self.place else None
 
     @property
     def agrees(self) -> bool:
@@ -91,3 +108,13 @@ class Audit(Displayed):
 
     def counts(self, kind: str) -> Counter[str]:
         return Counter(finding.verdict for finding in self.findings if finding.kind == kind)
+
+
+@dataclass(frozen=True)
+class DocumentAudit(Audit):
+    """The findings on a document or a folder of them, each with its `file` and `line`.
+
+    With `lists_all` its reports also list what is confirmed, defined or not understood.
+    """
+
+    lists_all: bool = False

@@ -31,7 +31,7 @@ Define = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
-    Path | None, typer.Option("-o", "--output", help="Write .tex, .pdf, .html, .md, .csv or .json.")
+    Path | None, typer.Option("-o", "--output", help="Write .tex, .pdf, .html, .md, .csv or .json; audit also writes .sarif, and derive .py.")
 ]
 Fragment = Annotated[
     bool, typer.Option("--fragment", help="Write LaTeX to \\input, not a whole document.")

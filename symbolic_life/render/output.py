@@ -20,7 +20,7 @@ def check_output(path: Path | None, fragment: bool = False, is_derivation: bool 
         raise InputError("a fragment is LaTeX: give an output file that ends in .tex")
     if path is None:
         return
-    if suffix not in SUFFIXES and not (is_derivation and suffix == ".py"):
+    if suffix not in (*SUFFIXES, ".sarif") and not (is_derivation and suffix == ".py"):
         raise InputError(f"{path}: the suffix must be one of {', '.join(SUFFIXES)}")
     if suffix == ".pdf":
         from .tex.pdf import tex_engine

@@ -23,7 +23,7 @@ from ...reading.papers.paper import Formula
 from ..findings import AGREEING, Finding
 from .approximations import MeasuredError
 from .given import judge_given
-from .judging import judge, read_claim
+from .judging import judge, read_claim, with_saving_assumption
 
 _LIKE_NOTATION = re.compile("[ldpqaAePDNCM](x|_[tnk])|[aA]_(ddot|bar)")
 
@@ -89,6 +89,7 @@ class Check(Displayed):
             "counterexample": self.counterexample,
             "repairs": list(self.repairs),
             "explanation": self.explanation,
+            "holds_under": self.weakest.holds_under,
             "basis": self.basis.describe(),
             "notes": list(getattr(self.basis.mortality, "notes", ())),
             "assumed": self.assumed,
@@ -157,10 +158,11 @@ def check(
     judgements = (
         judge_given(formula, givens) if givens else judge(_with_counts_whole(formula), repairs)
     )
+    found = (j.finding if givens else with_saving_assumption(j.finding, basis) for j in judgements)
     return Check(
         text,
         basis,
-        tuple(_with_hint(judgement.finding, scope) for judgement in judgements),
+        tuple(_with_hint(finding, scope) for finding in found),
         reduce(or_, (judgement.domain for judgement in judgements)),
         next((judgement.error for judgement in judgements if judgement.error), None),
     )

@@ -298,8 +298,8 @@ class _Solver:
         basis, domain = so_far.basis, so_far.domain
         unknowns = self._unknowns(given, so_far)
         for symbol in unknowns:
-            if symbol not in basis.symbols and (found := _amount(given, symbol)) is not None:
-                yield from self.solve(_knowing(so_far, symbol, found, given))
+            if symbol not in basis.symbols and (root := _amount(given, symbol)) is not None:
+                yield from self.solve(_knowing(so_far, symbol, root, given))
                 return
         difference = basis.unfold(given.lhs - given.rhs, domain)
         unknowns = [symbol for symbol in unknowns if depends(difference, symbol)]

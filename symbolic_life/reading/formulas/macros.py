@@ -1,5 +1,7 @@
 """Other spellings of a symbol, such as those of the package actuarialsymbol, in the basic one."""
 
+import re
+
 from ...errors import ReadError
 from .nodes import Node, Row
 
@@ -10,6 +12,28 @@ _TWO_LETTERS = ("IA", "IbA", "DA", "Ia", "Iba", "Da", "Is", "Ds")
 _INFIX = {"over": "frac", "choose": "binom"}
 _STATUSES = ("term", "pureendow", "endow")
 _NUMERALS = {"itop": "1", "iitop": "2", "iiitop": "3"}
+# The package lifecon: the letter, its accent and the status. With no letter, an argument gives it.
+_LIFECON = {
+    "lcterm": ("", "", "term"),
+    "lcend": ("", "", "pureendow"),
+    "termins": ("A", "", "term"),
+    "terminsc": ("A", "bar", "term"),
+    "insend": ("A", "", "endow"),
+    "insendc": ("A", "bar", "endow"),
+    "pureend": ("A", "", "pureendow"),
+    "pureendc": ("A", "", "pureendow"),
+    "anndue": ("a", "ddot", "endow"),
+    "anncon": ("a", "bar", "endow"),
+    "annimm": ("a", "", "endow"),
+}
+_ORDERS = ("lcfirst", "lcsecond")
+_ANGLES = ("angl", "angln", "anglr", "anglk", "lcroof", "actuarialangle", "annuityangle")
+
+
+def is_known(name: str) -> bool:
+    """Whether a command of this name is read as a piece of actuarial notation."""
+    families = (_SYMBOLS, _TWO_LETTERS, _STATUSES, _NUMERALS, _LIFECON, _ORDERS, _ANGLES)
+    return name in ("actsymb", "nthtop", "joint") or any(name in each for each in families)
 
 
 def expanded(row: Row, source: str) -> Row:
@@ -23,7 +47,15 @@ def expanded(row: Row, source: str) -> Row:
     while waiting:
         node = waiting.pop()
         done += _Use(node, waiting, source).expansion()
-    return tuple(done)
+    return tuple(part for k, node in enumerate(done) for part in _unbraced(node, done, k))
+
+
+def _unbraced(node: Node, row: list[Node], place: int) -> Row:
+    """On the page a {+ b} is a + b, and no product."""
+    is_signed = node.kind == "group" and node.rows[0] and node.rows[0][0].is_mark("+", "-")
+    follows_a_term = place > 0 and row[place - 1].kind not in ("mark", "command", "gap", "break")
+    has_script = any(after.kind in ("sub", "sup") for after in row[place + 1 : place + 2])
+    return node.rows[0] if is_signed and follows_a_term and not has_script else (node,)
 
 
 class _Use:
@@ -48,7 +80,9 @@ class _Use:
             "bracket",
             "[",
         )
-        return self.waiting.pop().rows[0] if is_given else ()
+        before = self.source[: self.waiting[-1].position].rstrip() if is_given else ""
+        is_sized = re.search(r"\\(left|[bB]igg?l?|[,;:! ])$", before[-6:])  # so it opens a factor
+        return self.waiting.pop().rows[0] if is_given and not is_sized else ()
 
     def letter(self, text: str, accent: str) -> Node:
         letter = self.made("letter", text)
@@ -68,11 +102,17 @@ class _Use:
         scripts = [part.kind in ("sub", "sup") for part in inside]
         if node.kind == "group" and scripts and all(scripts):  # {_t}p_x
             return (self.made("group", "", ()), *inside)
+        is_lowered = self.waiting and self.waiting[-1].kind == "sub"
+        is_raised = len(inside) == 2 and inside[1].kind == "sup" and inside[0].text != "v"
+        if node.kind == "group" and is_raised and is_lowered and len(self.waiting) == 1:
+            return inside  # {A^{(m)}}_x
         is_accent = node.kind == "macro" and node.text in ("bar", "ddot", "mathring")
         is_angle = node.text == "bar" and self.waiting and self.waiting[-1].is_mark("|")
         is_accent = is_accent and not (is_angle and len(self.waiting) == 1)
         if is_accent and len(inside) > 1 and all(scripts[1:]) and inside[0].text in tuple("aAse"):
             return (self.made("macro", node.text, inside[:1]), *inside[1:])  # \ddot{a_x}
+        if node.text == "bar" and "".join(part.text for part in inside) in ("Ia", "IA", "Da", "DA"):
+            return tuple(self.made("macro", "bar", (part,)) for part in inside)
         return (node,)
 
     def _command(self, name: str) -> Row:
@@ -83,6 +123,12 @@ class _Use:
             return (self.made("bracket", "(", (first, self.starred(name[-1]))),)
         if name.removesuffix("xn") in _STATUSES:
             return self._status(name)
+        if name in _LIFECON:
+            letter, accent, status = _LIFECON[name]
+            base = (self.letter(letter, accent),) if letter else self.argument()
+            return (*base, self.made("sub", "", self._status(status)))
+        if name in _ORDERS:
+            return self._order(_ORDERS.index(name))
         if name in ("angln", "anglr", "anglk"):
             return (self.made("macro", "angl", (self.made("letter", name[-1]),)),)
         if name == "boxed":
@@ -97,6 +143,12 @@ class _Use:
             above, below = self.argument(), self.argument()
             return (*self._prescripts(below, above), *self.argument())
         return (self.node,)
+
+    def _order(self, place: int) -> Row:
+        rank = self.optional() or (self.made("digit", str(place + 1)),)
+        base, *members = (self.argument() for _ in range(3))
+        members[place] = (self.made("macro", "overset", rank, members[place]),)
+        return (*base, self.made("sub", "", (*members[0], self.made("mark", ":"), *members[1])))
 
     def _prescripts(self, below: Row, above: Row) -> Row:
         scripts = [

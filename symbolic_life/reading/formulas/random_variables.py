@@ -143,7 +143,7 @@ def lifetime(reader: Reader, glyph: Glyph) -> tuple[sp.Expr, Row] | None:
     is_random = scope.meaning_of_t == "lifetime"
     below = glyph.below or _age_in_brackets(reader, glyph)
     if not below and is_random and not scope.knows(glyph.letter):
-        below = _understood_age(glyph.letter, reader.whole_text())
+        below = _understood_age(glyph.letter, reader.whole_text() + " x" * scope.is_of_one_life)
     if glyph.letter == "T" and is_random and below and not _is_age(below):
         raise InputError(
             "ambiguous: is the subscript of T an age, or the number of a life? Write x or y for an "
