@@ -7,6 +7,8 @@ from typing import Any
 import flint
 import sympy as sp
 
+from .work import ALGEBRA
+
 _LARGEST_POWERS = (5000, 400, 150, 40, 20, 12, 8, 6, 4)
 _MOST_TERMS = 20_000
 _HIGHEST_POWER_OF_A_ROOT = 2500
@@ -113,6 +115,7 @@ class Field:
     def terms(self, polynomial: Any) -> list[sp.Expr]:
         if len(polynomial) > _MOST_TERMS:
             raise TooLarge
+        ALGEBRA.spend(len(polynomial))
         return [
             sp.Mul(
                 sp.Integer(int(coefficient)),

@@ -22,6 +22,7 @@ from .functions import (
     depends,
     free_parts,
 )
+from .rational import factored
 
 ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc, sp.erfi)
 _SMOOTH_ABOVE_ZERO = (sp.log, sp.gamma, sp.uppergamma, sp.lowergamma, sp.expint, sp.polygamma)
@@ -62,7 +63,9 @@ def _is_smooth_call(call: Any, variable: sp.Symbol, domain: Domain, test: Test) 
     if any(depends(order, variable) for order in orders) or not test(argument, variable, domain):
         return False
     if isinstance(call, sp.hyper):
-        return len(call.ap) <= len(call.bq) or domain.positive(1 - argument)
+        if len(call.ap) <= len(call.bq) or domain.positive(1 - argument):
+            return True
+        return domain.nonnegative(1 - variable) and domain.positive(factored(variable - argument))
     if isinstance(call, sp.Ei):
         return domain.nonzero(argument)
     return while_alive(argument, domain).positive(argument + int(isinstance(call, sp.factorial)))

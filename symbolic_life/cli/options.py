@@ -31,7 +31,12 @@ Define = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
-    Path | None, typer.Option("-o", "--output", help="Write .tex, .pdf, .html, .md, .csv or .json; audit also writes .sarif, and derive .py.")
+    Path | None,
+    typer.Option(
+        "-o",
+        "--output",
+        help="Write .tex, .pdf, .html, .md, .csv, .json, .sarif (audit) or .py (derive).",
+    ),
 ]
 Fragment = Annotated[
     bool, typer.Option("--fragment", help="Write LaTeX to \\input, not a whole document.")

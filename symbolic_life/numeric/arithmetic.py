@@ -14,9 +14,9 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz
 
+from ..algebra.work import spend
 from ..errors import UndefinedError
 from . import incomplete_gamma
-from .work import spend
 
 Number = Any
 _MOST_SERIES_TERMS = 2_000_000

@@ -28,6 +28,7 @@ from ..algebra.functions import (
     replace_free,
     replace_parts,
 )
+from ..algebra.work import spend
 from ..errors import (
     BeyondLifeError,
     DivergenceError,
@@ -43,7 +44,6 @@ from .iterated import iterated, levels
 from .shortcuts import closed_integral, closed_piece
 from .switches import not_found, poles, switches
 from .tails import Tail
-from .work import spend
 from .zeros import zeros
 
 _MOST_PIECES = 5000

@@ -7,6 +7,7 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from ..algebra.functions import Living, OfAge, free_symbols, peel
+from ..algebra.work import spend
 from ..errors import EvaluationError, PrecisionError
 from . import arithmetic as ar
 from .arithmetic import Number
@@ -14,7 +15,6 @@ from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, 
 from .power_tails import power_tail
 from .shortcuts import closed_sum
 from .tails import Tail
-from .work import spend
 
 TermAt = Callable[[int], Number]
 MOST_TERMS = 2_000_000

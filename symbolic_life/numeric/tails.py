@@ -32,6 +32,7 @@ from ..algebra.functions import (
     replace_free,
     split_constant,
 )
+from ..algebra.work import spend
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
 from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
@@ -48,7 +49,6 @@ from .envelopes import (
     smallest,
     times,
 )
-from .work import spend
 
 _GUARDS = (Provided, Nearby)
 _EVERYWHERE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc)

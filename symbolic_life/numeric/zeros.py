@@ -4,12 +4,12 @@ import sympy as sp
 from flint import arb, ctx
 
 from ..algebra.derivatives import slope
+from ..algebra.work import spend
 from ..errors import UndefinedError
 from . import arithmetic as ar
 from .arithmetic import Number
 from .compiler import Frame, compiled, key_of
 from .switches import not_found
-from .work import spend
 
 _MOST_RANGES = 3000
 

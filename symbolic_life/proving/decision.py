@@ -11,11 +11,11 @@ from ..algebra.convergence import convergence_conditions
 from ..algebra.domain import Domain
 from ..algebra.functions import replace_free
 from ..algebra.precision import exclusive
+from ..algebra.work import TooMuchWork
 from ..errors import BeyondLifeError, EvaluationError
 from ..model.basis import Basis
 from ..model.mortality.life_table import LifeTable
 from ..numeric.engines import Disagreement, Unconfirmed
-from ..numeric.work import TooMuchWork
 from . import doubts, extremes, probing
 from .depth import digits_needed
 from .equations_given import solved

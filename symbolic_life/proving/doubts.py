@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
+from ..algebra.work import TooMuchWork
 from ..errors import CornerError, PrecisionError
 from ..numeric import arithmetic as ar
-from ..numeric.work import TooMuchWork
 from .evaluation import Evaluation, Outcome
 
 STRICT = ("<", ">", "!=")

@@ -10,6 +10,7 @@ from flint import arb, fmpq
 from ..algebra.domain import Domain
 from ..algebra.functions import free_symbols
 from ..algebra.precision import precision
+from ..algebra.work import at_most
 from ..errors import DivergenceError, EvaluationError, UndefinedError
 from ..model.basis import Basis
 from ..numeric import arithmetic as ar
@@ -17,7 +18,6 @@ from ..numeric.arithmetic import Number
 from ..numeric.digits import brief
 from ..numeric.engines import confirm
 from ..numeric.evaluate import bits_for, enclose
-from ..numeric.work import at_most
 from .sampling import Sample
 
 DIGITS = 30

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import symbolic_life as sl
+from symbolic_life.auditing.formulas import judging
+from symbolic_life.reading.formulas.building import Link
 
 WRONG = r"$A_x = 1 - i\,\ddot a_x$"
 
@@ -126,3 +128,10 @@ def test_the_readme_shows_the_sample():
     assert f"file=docs/examples/notes.md\n{sample}```" in (root / "README.md").read_text(
         encoding="utf-8"
     )
+
+
+def test_exact_algebra_has_a_budget_too(monkeypatch):
+    monkeypatch.setattr(judging, "_ALGEBRA_OF_A_TRIAL", 50)
+    link = Link(sl.read("(a + b + c + 7)^6*(a - 3)"), "=", sl.read("(a + b + c + 7)^5*(a - 3)^2"))
+    decision = judging.try_link(link, sl.Basis())[0]
+    assert decision.reason == "this formula needs too much algebra"

@@ -18,12 +18,12 @@ import sympy as sp  # noqa: E402
 
 import symbolic_life as sl  # noqa: E402
 from symbolic_life.algebra.precision import precision  # noqa: E402
+from symbolic_life.algebra.work import at_most  # noqa: E402
 from symbolic_life.errors import UndefinedError  # noqa: E402
 from symbolic_life.model.mortality.laws import LAWS  # noqa: E402
 from symbolic_life.numeric import arithmetic as ar  # noqa: E402
 from symbolic_life.numeric.engines import approximate  # noqa: E402
 from symbolic_life.numeric.evaluate import enclose  # noqa: E402
-from symbolic_life.numeric.work import at_most  # noqa: E402
 
 NUMBERS = ["0", "1", "1", "2", "2", "3", "5", "1/2", "1/3", "3/2", "7/4", "0.9", "(-1)", "(-1/2)"]
 NAMES = ["k", "t", "u"]

@@ -2,10 +2,10 @@
 
 import pytest
 import sympy as sp
+from symbolic_life.derivations import dumas
 
 import symbolic_life as sl
 from symbolic_life import delta, v
-from symbolic_life.derivations import dumas
 
 k, m, n, x, omega, P, Delta = sp.symbols("k m n x omega P Delta")
 FIRST, SECOND = sl.Unspecified("I"), sl.Unspecified("II")

@@ -85,3 +85,8 @@ def test_closed_forms(law, l):
     expected = mpmath.quad(l, [30, 40, 100, 400, 3000, mpmath.inf]) / l(mpmath.mpf(30))
     assert derived.closed_form and derived.status == "proved"
     assert abs(sl.value(derived.result) / expected - 1) < 1e-9
+
+
+def test_a_term_insurance_under_a_logistic_force_closes():
+    derived = sl.derive("insurance_continuous(x, n=n)", sl.read_law("beard"))
+    assert derived.closed_form and derived.status == "proved"

@@ -11,6 +11,7 @@ from flint import fmpq
 
 from ...algebra.functions import replace_free
 from ...algebra.precision import precision
+from ...algebra.work import at_most
 from ...errors import SymbolicLifeError
 from ...model.basis import Basis
 from ...model.interest import INTEREST_SYMBOLS
@@ -20,7 +21,6 @@ from ...numeric.arithmetic import Number
 from ...numeric.digits import brief, fixed
 from ...numeric.engines import confirm
 from ...numeric.evaluate import enclose
-from ...numeric.work import at_most
 from ...reading.formulas.building import Link
 from ..figures.measuring import verdict_of
 from ..findings import Finding

@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...algebra.domain import Domain
+from ...algebra.work import at_most
 from ...errors import ReadError, SymbolicLifeError
 from ...model.basis import Basis
-from ...numeric.work import at_most
 from ...proving.decision import Decision
 from ...reading.documents.chains import chains_of
 from ...reading.formulas.building import Link

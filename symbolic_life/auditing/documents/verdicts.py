@@ -9,13 +9,13 @@ import sympy as sp
 
 from ...algebra.domain import Domain
 from ...algebra.precision import exclusive
+from ...algebra.work import at_most
 from ...errors import SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain
 from ...model.interest import INTEREST_SYMBOLS
 from ...model.mortality.base import Unspecified
 from ...model.quantities import Quantity
-from ...numeric.work import at_most
 from ...proving.decision import Decision
 from ...reading.formulas.building import Link
 from ..findings import AGREEING, Finding

@@ -7,6 +7,7 @@ import sympy as sp
 
 from ...algebra.domain import Domain, requirements
 from ...algebra.functions import Dots, Provided, replace_free
+from ...algebra.work import ALGEBRA, at_most
 from ...errors import ReadError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain
@@ -14,7 +15,6 @@ from ...model.interest import i
 from ...model.mortality.decrements import LAST_CAUSE
 from ...model.quantities import Lifetime, Quantity, with_variables
 from ...model.statuses import horizon, with_mortality
-from ...numeric.work import at_most
 from ...printing.plain import plain
 from ...proving.decision import Decision, decide
 from ...proving.proof import proves
@@ -33,6 +33,7 @@ from .usual import AS_ONE_TABLE, Assumption, as_one_table, standard_assumptions,
 
 _WORK_OF_A_TRIAL = 10_000
 _WORK_OF_A_GUESS = 4_000
+_ALGEBRA_OF_A_TRIAL = 20_000
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tupl
 def try_link(link: Link, basis: Basis, work: int = _WORK_OF_A_TRIAL) -> tuple[Decision, Domain]:
     """`decide_link` within a budget of work, on a basis that may not suit the link at all."""
     try:
-        with at_most(work):
+        with at_most(work), ALGEBRA.at_most(_ALGEBRA_OF_A_TRIAL):
             return decide_link(link, basis)
     except SymbolicLifeError as error:
         return Decision("undecided", str(error)), Domain()

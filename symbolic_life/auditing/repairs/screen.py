@@ -12,12 +12,12 @@ from flint import arb
 from ...algebra.domain import Domain
 from ...algebra.functions import Dots, peel, replace_free
 from ...algebra.precision import precision
+from ...algebra.work import TooMuchWork, at_most
 from ...errors import EvaluationError, PrecisionError
 from ...model.basis import Basis
 from ...model.interest import i
 from ...numeric import arithmetic as ar
 from ...numeric.evaluate import enclose
-from ...numeric.work import TooMuchWork, at_most
 from ...proving.equations_given import solved
 from ...proving.sampling import Sample, Sampler
 from ...reading.formulas.building import Link

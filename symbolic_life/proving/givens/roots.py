@@ -13,10 +13,10 @@ from ...algebra.rational import factored
 from ...algebra.regularity import STEPWISE
 from ...algebra.roots import root
 from ...algebra.sums_and_integrals import has_formal_parts
+from ...algebra.work import at_most
 from ...errors import EvaluationError, InputError
 from ...hooks import plain
 from ...numeric.evaluate import enclose, holds
-from ...numeric.work import at_most
 from ..equations_given import only_solution
 from ..proof import signs_of
 

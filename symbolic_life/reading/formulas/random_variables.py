@@ -244,7 +244,11 @@ def _function(reader: Reader, glyph: Glyph, primes: int) -> Callable[..., sp.Exp
         if _STANDING_ALONE[letter].search(reader.whole_text()):  # then it is a number, and a factor
             return None
         return q.force if letter == "mu" else q.survivors
-    if letter not in ("S", "s", "F", "f", "mu") or argument & {"i", "v", "d", "delta"}:
+    # Beside a lifetime, S_x(...) is no commutation column, whatever its brackets hold.
+    is_factor = argument & {"i", "v", "d", "delta"} and (
+        letter == "mu" or scope.meaning_of_t != "lifetime"
+    )
+    if letter not in ("S", "s", "F", "f", "mu") or is_factor:
         return None
     if not glyph.below:
         return _of_status(letter, sp.S.Zero, scope) if _is_of_the_newborn(reader) else None
