@@ -132,6 +132,7 @@ def test_the_readme_shows_the_sample():
 
 def test_exact_algebra_has_a_budget_too(monkeypatch):
     monkeypatch.setattr(judging, "_ALGEBRA_OF_A_TRIAL", 50)
-    link = Link(sl.read("(a + b + c + 7)^6*(a - 3)"), "=", sl.read("(a + b + c + 7)^5*(a - 3)^2"))
+    power = sl.read("(a + b + c + 7)^6")
+    link = Link(power, "=", power.expand())
     decision = judging.try_link(link, sl.Basis())[0]
     assert decision.reason == "this formula needs too much algebra"
