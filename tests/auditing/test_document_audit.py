@@ -133,6 +133,8 @@ def test_the_readme_shows_the_sample():
 def test_exact_algebra_has_a_budget_too(monkeypatch):
     monkeypatch.setattr(judging, "_ALGEBRA_OF_A_TRIAL", 50)
     power = sl.read("(a + b + c + 7)^6")
-    link = Link(power, "=", power.expand())
+    link = Link(
+        sl.read("log(1 + (a + b + c + 7)^6)"), "=", sl.read(f"log(1 + {sl.plain(power.expand())})")
+    )
     decision = judging.try_link(link, sl.Basis())[0]
     assert decision.reason == "this formula needs too much algebra"
