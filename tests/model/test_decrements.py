@@ -10,6 +10,7 @@ import symbolic_life as sl
 RATES = "age,q(death),q(ill health),q(age-retirement)\n60,0.1,0.2,0.1\n61,0.2,0.3,0.1\n"
 SAME_TABLE = [
     RATES,
+    "age,q(1),q(2),q(3),remark\n60,0.1,0.2,0.1,checked\n61,0.2,0.3,0.1,\n",
     "Age;q_1;q_2;q_3;q(tau)\r\n60;0,1;0,2;0,1;0,4\r\n61;0,2;0,3;0,1;0,6\r\n",
     "x\tl\td_death\td_lapse\td_old\n60\t1000\t100\t200\t100\n61\t600\t120\t180\t60\n62\t240\n",
     "x,l_x,d_x,w_x,r_x,salary\n60,1000,100,200,100,3.5\n61,600,120,180,60,3.6\n",
@@ -35,6 +36,7 @@ def test_a_table_as_people_head_it(tmp_path, text, encoding):
         ("age,q_death,q_lapse,retirement\n60,0.1,0.1,0.2\n", "'retirement' is not understood"),
         ("age,q'(1),q(2)\n0,0.1,0.2\n", "one kind"),
         ("age,l,d_death,gone\n60,100000,1000,50\n61,98950,2000,40\n", "another cause"),
+        ("age,q(1),q(2)\n0,n/a,0.6\n", "line 2: 'n/a' is no number"),
         ("age,q(1),q(2)\n0,0.7,0.6\n", "outside 0 to 1"),
     ],
 )

@@ -84,7 +84,7 @@ def test_an_index_named_i_is_not_interest():
         (r"$\log 2x = 1$", "how far", "x ="),
         (r"$\prod_{k=1}^n k \cdot c = 1$", "how far", r"\prod"),
         (r"$\int_0^1 t = 1$", "differential", "^1"),
-        (r"$a = \begin{pmatrix} b & t \\ c & t \end{pmatrix}$", "unknown command", r"\begin"),
+        (r"$a = \begin{pmatrix} b & t \\ c & t \end{pmatrix}$", "pmatrix is not read", r"\begin"),
         (r"\ddot a_x = annuity_due(x)", "plain text inside LaTeX", "annuity"),
         (r"$\foo x = 1$", "unknown command", r"\foo"),
         ("$(a] = 1$", "closed by", "]"),

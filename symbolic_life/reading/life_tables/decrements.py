@@ -51,10 +51,12 @@ def read_decrement_table(source: str | Path) -> Mortality:
         if len(set(meanings.values())) < len(meanings):
             raise InputError("two columns have headings that mean the same")
         mark = decimal_mark(record.cells[text] for record in records for text in meanings)
-        unread = [text for text in others if any(readings(r.cells[text], mark) for r in records)]
+        unread = [text for text in others if any(_readings(r.cells[text], mark) for r in records)]
         columns: dict[tuple[str, str], Column] = {meaning: {} for meaning in meanings.values()}
         ages = [_number(r.cells[age], mark, r.line).value for r in records]
-        if not ages or ages[0].denominator > 1 or any(b != a + 1 for a, b in pairwise(ages)):
+        if not ages:
+            raise InputError("the table has headings, but no rows")
+        if ages[0].denominator > 1 or any(b != a + 1 for a, b in pairwise(ages)):
             raise InputError("the ages must be whole, and rise by 1")
         for at, record in zip(map(int, ages), records, strict=True):
             for text, meaning in meanings.items():
@@ -87,8 +89,15 @@ def _causes(headings: list[str]) -> bool:
     )
 
 
+def _readings(text: str, mark: str | None) -> list[PrintedNumber]:
+    try:
+        return list(readings(text, mark))
+    except InputError:
+        return []
+
+
 def _number(text: str, mark: str | None, line: int) -> PrintedNumber:
-    found = readings(text, mark)
+    found = _readings(text, mark)
     if len({number.value for number in found}) != 1:
         fault = "may be read in two ways" if found else "is no number"
         raise InputError(f"line {line}: '{shown(text)}' {fault}")
