@@ -1,5 +1,6 @@
 """How a term depends on a variable. Integration and the strategy both go by this."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -157,3 +158,11 @@ def along(term: sp.Expr, t: sp.Symbol, line: sp.Expr, s: sp.Symbol, domain: Doma
 
     moved = replace_free(term, {t: (s - intercept) / slope})
     return tidy(moved.replace(is_moved, lambda part: simplest(sp.expand(part))), domain)
+
+
+def summands_in_all(expression: sp.Expr, variables: Iterable[sp.Symbol]) -> list[sp.Expr]:
+    """Its summands, multiplied out in each of several variables."""
+    terms = [expression]
+    for variable in variables:
+        terms = [part for term in terms for part in summands(term, variable)]
+    return terms

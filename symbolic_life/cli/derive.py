@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -33,10 +32,7 @@ def derive(
     define: o.Define = None,
     given: o.Given = None,
     json: o.Json = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", help="Write .tex, .pdf, .html, .md, .csv, .json or .py."),
-    ] = None,
+    output: o.Output = None,
     fragment: o.Fragment = False,
 ) -> None:
     """Derive a quantity, or show that a relation holds, step by step."""

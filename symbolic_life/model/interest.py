@@ -42,6 +42,11 @@ def force_of_interest(rate: sp.Expr) -> sp.Expr:
     return delta if rate == i else sp.log(1 + rate)
 
 
+def nominal_interest(m: sp.Expr, rate: sp.Expr = i) -> sp.Expr:
+    """i^(m). With m infinite it is the force of interest."""
+    return force_of_interest(rate) if m is sp.oo else m * ((1 + rate) ** (1 / m) - 1)
+
+
 def certain_due(term: sp.Expr, per_year: sp.Expr, rate: sp.Expr) -> sp.Expr:
     """ä^(m) for a term certain; ā at m = oo."""
     if rate == 0:

@@ -425,7 +425,7 @@ def _with_growth_outside(total: sp.Expr, s: sp.Symbol, at: Callable[[sp.Expr], N
         lines = (linear_in(f.args[0], s) for f in sp.Mul.make_args(term) if isinstance(f, sp.exp))
         return sp.Add(*(line[0] for line in lines if line))
 
-    if not depends(total, s) or not total.is_Add or total.has(sp.Sum, sp.Integral):
+    if not depends(total, s) or total.has(sp.Sum, sp.Integral):
         return total
     try:
         fastest = max(map(rate, total.args), key=lambda own: ar.ball(at(own)).mid())

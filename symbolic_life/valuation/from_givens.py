@@ -47,7 +47,7 @@ def _without_idle_symbols(answer: sp.Expr, solution: "Solution") -> sp.Expr:
     domain = solution.domain.replaced(solution.basis.values)
     reduced = as_ordinary(normal(solution.basis.unfold(answer, solution.domain), domain))
     is_closed = reduced.free_symbols < answer.free_symbols and not has_formal_parts(reduced)
-    return reduced if is_closed and solution.is_equal(answer, reduced) else answer
+    return reduced if is_closed and solution.holds(answer, "=", reduced) else answer
 
 
 def only_answer(

@@ -19,6 +19,7 @@ from ...model.statuses import age_of, lives
 from ...printing.plain import plain
 
 Reading = tuple[str, Basis, Domain]
+AS_ONE_TABLE = "with uniform decrements in the table of all causes, not in each alone"
 _BETWEEN_AGES = {
     "udd": "uniform deaths within each year of age (UDD)",
     "constant": "a constant force within each year of age",
@@ -164,11 +165,7 @@ def _reaches(quantity: Quantity) -> list[sp.Expr]:
     """How far ahead it looks, where that is stated."""
     if isinstance(quantity, OfLifetimes):
         return [time for time in quantity.times if time.free_symbols]
-    spans = (a for name, a in quantity.arguments.items() if name in ("t", "n", "defer"))
-    return [sp.Add(*(span for span in spans if span is not sp.oo))]
-
-
-AS_ONE_TABLE = "with uniform decrements in the table of all causes, not in each alone"
+    return [sp.Add(*(span for span in quantity.spans if span is not sp.oo))]
 
 
 def as_one_table(basis: Basis) -> Basis:

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ...algebra.domain import Domain
-from ...algebra.shapes import summands
+from ...algebra.shapes import summands_in_all
 from ...model.quantities import Benefit, covariance, mean, survival, variance
 from ...proving.steps import Context, Rewrite, Words
 from .walking import rewrite_parts
@@ -14,10 +14,8 @@ from .walking import rewrite_parts
 
 def _terms(function: sp.Expr, times: list[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
     """Each random part with its coefficient; the part 1 has the constant."""
-    terms, found = [function], dict[sp.Expr, sp.Expr]()
-    for time in times:
-        terms = [part for term in terms for part in summands(term, time)]
-    for term in terms:
+    found: dict[sp.Expr, sp.Expr] = {}
+    for term in summands_in_all(function, times):
         constant, random = term.as_independent(*times, as_Add=False)
         found[random] = found.get(random, 0) + constant
     return found

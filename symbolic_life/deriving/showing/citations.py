@@ -12,7 +12,7 @@ import sympy as sp
 
 from ...algebra.functions import plus
 from ...model import quantities as q
-from ...model.interest import rate_of_discount
+from ...model.interest import nominal_interest, rate_of_discount
 from ...model.quantities import Benefit, Payments, Setting, named, parted
 from ...model.statuses import age_of, aged, lives, with_mortality
 from ...proving.steps import Context, Words
@@ -142,8 +142,7 @@ def _between_ages(
         return
     rate, m, name = (1 + stream.rate) ** stream.moment - 1, stream.per_year, ASSUMPTIONS["udd"]
     rate = stream.rate if stream.moment == 1 else rate
-    down = rate_of_discount(rate, m)
-    up = down if m is oo else m * ((1 + rate) ** (1 / m) - 1)
+    up, down = nominal_interest(m, rate), rate_of_discount(rate, m)
     if stream.event == "failure":
         yield name, rate / up * valued([replace(stream, per_year=1)])
     elif stream.is_level and (stream.in_advance or stream.is_continuous):

@@ -57,9 +57,7 @@ class Moves:
         self.goal, self.context, self.below = goal, context, below
         self._known: dict[tuple[sp.Expr, Domain], list[Move]] = {}
         quantities = sorted(goal.atoms(Quantity), key=sp.default_sort_key)
-        spans = [
-            a for one in quantities for k, a in one.arguments.items() if k in ("t", "n", "defer")
-        ]
+        spans = [span for one in quantities for span in one.spans]
         spans += [end for total in goal.atoms(sp.Sum, sp.Integral) for end in peel(total)[2:]]
         self._far = [sp.oo] * (sp.oo in spans)
         self._ages = [age_of(lives(one.status)[0]) for one in quantities]

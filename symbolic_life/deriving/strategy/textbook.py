@@ -16,7 +16,7 @@ from ...algebra.limits import NoLimit
 from ...algebra.rational import factored
 from ...algebra.special import at_one
 from ...algebra.tidy import simplest, tidy
-from ...model.interest import d, delta, i, v
+from ...model.interest import d, delta, i, nominal_interest, v
 from ...model.quantities import Quantity
 from ...proving.steps import Context, Rewrite, Words, write_out
 from ..rules.walking import new_conditions, rewrite_parts
@@ -33,7 +33,7 @@ _MEANINGS = {
     _IMMEDIATE(_N): (1 - v**_N) / i,
     _DUE(_N): (1 - v**_N) / d,
     _CONTINUOUS(_N): (1 - v**_N) / delta,
-    _INTEREST(_M): _M * ((1 + i) ** (1 / _M) - 1),
+    _INTEREST(_M): nominal_interest(_M),
     _DISCOUNT(_M): _M * (1 - v ** (1 / _M)),
 }
 _BOTH = _MEANINGS[_INTEREST(_M)] * _MEANINGS[_DISCOUNT(_M)]

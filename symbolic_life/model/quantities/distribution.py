@@ -24,7 +24,7 @@ from ...algebra.functions import (
     replace_parts,
     split_constant,
 )
-from ...algebra.shapes import summands
+from ...algebra.shapes import summands, summands_in_all
 from ...algebra.special import reduce_special
 from ...errors import EvaluationError
 from ..mortality.law import WrittenLaw
@@ -48,7 +48,7 @@ def expected(function: sp.Expr, event: Any, lifetimes: Lifetimes, setting: Setti
     function, event = parts
     if not lifetimes or function == 0:
         return _where(function, event)
-    if len(lifetimes) > 1 and len(terms := _terms(function, lifetimes)) > 1:
+    if len(lifetimes) > 1 and len(terms := summands_in_all(function, lifetimes)) > 1:
         return sp.Add(*(expected(term, event, lifetimes, setting) for term in terms))
     if _between_lives(event, lifetimes) is not None:
         require_no_ties(tuple(lifetimes.values()))
@@ -101,14 +101,6 @@ def _between_lives(part: Any, lifetimes: Lifetimes) -> sp.Expr | None:
     """An innermost switch that compares lifetimes."""
     switches = map(switch_of, reversed(free_parts(part, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Rel)))
     return next((s for s in switches if len(s.free_symbols & lifetimes.keys()) > 1), None)
-
-
-def _terms(function: sp.Expr, lifetimes: Lifetimes) -> list[sp.Expr]:
-    """Multiplied out, so that each term has as few lives as may be."""
-    terms = [function]
-    for time in lifetimes:
-        terms = [part for term in terms for part in summands(term, time)]
-    return terms
 
 
 def _alive(setting: Setting, times: list[sp.Symbol]) -> Setting:

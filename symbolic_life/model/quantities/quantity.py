@@ -119,6 +119,11 @@ class Quantity(sp.Expr):
         """The arguments that are never negative: all but the rate."""
         return [value for name, value in self.arguments.items() if name != "i"]
 
+    @property
+    def spans(self) -> list[sp.Expr]:
+        """Its time, its term and its deferment, as far as it has them."""
+        return [value for name, value in self.arguments.items() if name in ("t", "n", "defer")]
+
     def changed(self, **arguments: Any) -> Self:
         """The same quantity with other values of some arguments."""
         return self.func(*self.statuses, **self.arguments | arguments)

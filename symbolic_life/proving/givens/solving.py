@@ -93,18 +93,18 @@ class Solution:
         for written in self.divisors:
             divisor = self.with_symbols(written)
             own, value = self.basis.resolve(divisor), divisor
-            if Domain().nonzero(own) or self._holds(divisor, "!=", sp.S.Zero):
+            if Domain().nonzero(own) or self.holds(divisor, "!=", sp.S.Zero):
                 continue
             with suppress(Open):
                 own = value = self.value(divisor)
             if _is_general(own, self.basis) or own.free_symbols:
                 if _letters(own) <= _letters(asked) and not is_zero(own, self.domain):
                     continue
-            elif self._holds(value, "!=", sp.S.Zero):
+            elif self.holds(value, "!=", sp.S.Zero):
                 continue
             raise Open(f"the givens leave {plain(wanted)} open: {plain(written)} may be 0")
 
-    def _holds(self, left: sp.Expr, relation: str, right: sp.Expr) -> bool:
+    def holds(self, left: sp.Expr, relation: str, right: sp.Expr) -> bool:
         if _is_general(left, self.basis):
             return proves(_from_age_0(left, self.basis), relation, right, self.basis, self.domain)
         return decide(left, relation, right, self.basis, self.domain).verdict == "proved"
@@ -149,19 +149,12 @@ class Solution:
             decide(left, "=", right, self.general, domain, exact=True).verdict == "proved"
         )
 
-    def is_equal(self, left: sp.Expr, right: sp.Expr) -> bool:
-        return self._holds(left, "=", right)
-
     def _missing(self, expression: sp.Expr, labels: dict[Label, sp.Eq]) -> str:
         """Which one or two further values would settle it."""
         quantities = sp.Tuple(expression, *self.left).atoms(Quantity)
         statuses = {status for one in quantities for status in one.statuses}
         for one in quantities:
-            spans = [
-                a
-                for k, a in one.arguments.items()
-                if k in ("t", "n", "defer") and a not in (0, sp.oo)
-            ]
+            spans = (span for span in one.spans if span not in (0, sp.oo))
             statuses |= {aged(one.status, span) for span in spans}
         own = {part for one in expression.atoms(q.Contract) for part in (one.benefit, one.premiums)}
         statuses_in_order = sorted(statuses, key=sp.default_sort_key)[:4]

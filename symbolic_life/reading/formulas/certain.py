@@ -10,15 +10,10 @@ from ...model.interest import (
     certain_due,
     d,
     discount_factor,
-    force_of_interest,
     i,
+    nominal_interest,
     rate_of_discount,
 )
-
-
-def nominal_interest(m: sp.Expr, rate: sp.Expr = i) -> sp.Expr:
-    """i^(m). With m infinite it is the force of interest."""
-    return force_of_interest(rate) if m is sp.oo else m * ((1 + rate) ** (1 / m) - 1)
 
 
 def nominal_discount(m: sp.Expr, rate: sp.Expr = i) -> sp.Expr:

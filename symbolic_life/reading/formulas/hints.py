@@ -37,16 +37,12 @@ def with_hints(text: str, scope: Scope, is_formula: bool) -> Scope:
     is_column, is_random = _BESIDE_A_COLUMN.search(text), _AT_RANDOM.search(text)
     if is_column and is_random and not re.search(r"(E|Var|Cov|Pr)\b", text):
         meaning = "either"
+    elif is_column:
+        meaning = "column"
+    elif is_random:
+        meaning = "lifetime"
     else:
-        meaning = (
-            "column"
-            if is_column
-            else "lifetime"
-            if is_random
-            else "either"
-            if is_formula
-            else "column"
-        )
+        meaning = "either" if is_formula else "column"
     return replace(
         scope,
         has_select_ages=scope.has_select_ages or bool(_SELECT_AGE.search(text)),
