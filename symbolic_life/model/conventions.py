@@ -123,7 +123,7 @@ def _within_the_table(expression: sp.Basic, basis: Basis) -> list[sp.Basic]:
     if table.is_closed:
         return needs
     for quantity in sorted(expression.atoms(Quantity), key=sp.default_sort_key):
-        times = [t for name, t in quantity.arguments.items() if name in ("t", "n", "defer")]
+        times = quantity.spans
         reach = sp.Add(*times) if times else int(not isinstance(quantity, survivors))
         if sp.oo not in times:
             needs += [age_of(one) + reach <= table.end_age for one in lives(quantity.status)]

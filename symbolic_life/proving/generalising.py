@@ -31,9 +31,7 @@ def with_letters(
         )
         domain = domain.given(age >= youngest, integers=[age])
     quantities = {q for q in expression.atoms(Quantity) if not q.has(Mortality)}
-    times = [
-        t for q in quantities for name, t in q.arguments.items() if name in ("t", "n", "defer")
-    ]
+    times = [t for q in quantities for t in q.spans]
     constants = {time.as_coeff_Add()[0] for time in times}
     longest = max((c for c in constants if c.is_Integer), default=0)
     if longest < _SHORTEST_TERM:

@@ -132,6 +132,8 @@ def test_a_case_stays_inside_the_sum_whose_index_decides_it():
     j, k = sp.symbols("j k")
     inner = sp.Sum(sp.Piecewise((1, j < k), (0, True)), (j, 0, 3))
     assert not sp.Sum(inner, (k, 0, 2)).free_symbols
+    assert not sp.Sum(1 + inner, (k, 0, 2)).has(sp.Sum(1, (j, 0, 3)))
+    assert sl.value("sum(1 + sum(cases(1, j < k, 0), j, 0, 3), k, 0, 2)") == 6
     assert sl.value("sum(sum(cases(1, j < k, 0), j, 0, 3), k, 0, 2)") == 3
 
 
