@@ -22,7 +22,9 @@ _NAMES = 'a list such as ["x", "n"], or pairs such as { Age = "x" }'
 _ENTRIES = "entries"
 
 _SETTING = dict.fromkeys(("basis", "symbols", "rounded", "define"), _PAIRS) | {"assume": _TEXT}
-_COMMON = {"id": _WORD, "note": _TEXT, "at": _PAIRS, **_SETTING}
+_COMMON = {"id": _WORD, "note": _TEXT, "at": _PAIRS, **_SETTING} | dict.fromkeys(
+    ("approximate", "editorial"), _FLAG
+)
 KINDS = {
     "formula": _COMMON
     | dict.fromkeys(("printed", "reads", "series"), _TEXT)

@@ -15,7 +15,8 @@ class Item:
     """`at` gives values to symbols; `note` is the transcriber's remark.
 
     `rounded` holds the constants that are known only to their printed places. Each has its value
-    from the basis or from `at`.
+    from the basis or from `at`. An `approximate` entry is offered as such by the author; an
+    `editorial` one is the editor's statement, not the author's.
     """
 
     id: str
@@ -24,6 +25,8 @@ class Item:
     at: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     note: str = ""
     rounded: dict[sp.Symbol, PrintedNumber] = field(default_factory=dict)
+    approximate: bool = False
+    editorial: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

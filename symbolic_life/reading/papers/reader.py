@@ -82,6 +82,8 @@ def _item(kind: str, entry: Entry, setting: PaperContext) -> Item:
         "at": at,
         "note": entry.get("note", ""),
         "rounded": {s: number for s, number in setting.rounded.items() if s not in own},
+        "approximate": entry.get("approximate", False),
+        "editorial": entry.get("editorial", False),
     }
     if kind == "table":
         return read_table(entry, setting, common)
