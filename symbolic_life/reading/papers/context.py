@@ -1,6 +1,7 @@
 """What a paper file, or one of its entries, says of the basis, the symbols and the notation."""
 
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 
 import sympy as sp
@@ -35,6 +36,7 @@ class PaperContext:
     words: dict[str, str] = field(default_factory=dict)
     rounded: dict[sp.Symbol, PrintedNumber] = field(default_factory=dict)
     decimal: str | None = None
+    typical: Domain = Domain()
 
     @property
     def constants(self) -> dict[sp.Symbol, sp.Expr]:
@@ -78,7 +80,10 @@ class PaperContext:
             for symbol, number in self.rounded.items()
             if symbol.name not in symbols and _agrees(symbol, number, basis)
         }
-        return PaperContext(self.folder, scope, basis, words, kept | rounded, decimal)
+        with place("typical"):
+            own = read_domain(entry.get("typical", ""), scope)
+        typical = reduce(Domain.without, own.symbols, self.typical) | own
+        return PaperContext(self.folder, scope, basis, words, kept | rounded, decimal, typical)
 
     def _basis(
         self, own: dict[str, str], domain: Domain, symbols: dict[str, str], scope: Scope

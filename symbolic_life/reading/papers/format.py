@@ -21,7 +21,9 @@ _PAIRS = 'pairs such as { name = "text" }'
 _NAMES = 'a list such as ["x", "n"], or pairs such as { Age = "x" }'
 _ENTRIES = "entries"
 
-_SETTING = dict.fromkeys(("basis", "symbols", "rounded", "define"), _PAIRS) | {"assume": _TEXT}
+_SETTING = dict.fromkeys(("basis", "symbols", "rounded", "define"), _PAIRS) | dict.fromkeys(
+    ("assume", "typical"), _TEXT
+)
 _COMMON = {"id": _WORD, "note": _TEXT, "at": _PAIRS, **_SETTING} | dict.fromkeys(
     ("approximate", "editorial"), _FLAG
 )
@@ -176,7 +178,7 @@ def _advice(key: str, allowed: Iterable[str]) -> str:
         return f"it belongs under [basis], or in basis = {{ {key} = ... }}"
     if key in TOP and not homes:
         return "it belongs at the top of the file, above every [heading]"
-    if homes and key not in ("id", "note", "title", "decimal", "assume"):
+    if homes and key not in ("id", "note", "title", "decimal", "assume", "typical"):
         return close if close and close[14:-2].startswith(key) else f"it belongs in a {homes}"
     return close or f"the keys here are {', '.join(allowed)}"
 

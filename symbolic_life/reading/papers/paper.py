@@ -5,6 +5,7 @@ from pathlib import Path
 
 import sympy as sp
 
+from ...algebra.domain import Domain
 from ...model.basis import Basis
 from ..formulas.scope import Scope
 from ..sheets.printed import PrintedNumber
@@ -16,7 +17,8 @@ class Item:
 
     `rounded` holds the constants that are known only to their printed places. Each has its value
     from the basis or from `at`. An `approximate` entry is offered as such by the author; an
-    `editorial` one is the editor's statement, not the author's.
+    `editorial` one is the editor's statement, not the author's. `typical` is where the author
+    works: it limits no verdict, but examples are taken from it.
     """
 
     id: str
@@ -27,6 +29,7 @@ class Item:
     rounded: dict[sp.Symbol, PrintedNumber] = field(default_factory=dict)
     approximate: bool = False
     editorial: bool = False
+    typical: Domain = Domain()
 
 
 @dataclass(frozen=True, kw_only=True)

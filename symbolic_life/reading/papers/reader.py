@@ -84,6 +84,7 @@ def _item(kind: str, entry: Entry, setting: PaperContext) -> Item:
         "rounded": {s: number for s, number in setting.rounded.items() if s not in own},
         "approximate": entry.get("approximate", False),
         "editorial": entry.get("editorial", False),
+        "typical": setting.typical,
     }
     if kind == "table":
         return read_table(entry, setting, common)
