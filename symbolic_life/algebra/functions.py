@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from . import folding  # noqa: F401  (it must act before any sum is built)
+from . import patches  # noqa: F401  (it must act before any sum is built)
 from .balls import sign_at, whole_at
 
 

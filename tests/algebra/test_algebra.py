@@ -165,3 +165,15 @@ def test_taylor_coefficients_of_a_sum_whose_index_is_the_power():
 def test_a_symbolic_power_has_no_power_series():
     with pytest.raises(NoSeries):
         taylor_coefficients(sp.exp(y**a), y, 2, DOMAIN)
+
+
+def test_a_root_of_high_order_is_left_as_it_is_written():
+    import mpmath
+
+    import symbolic_life as sl
+
+    power = sp.Rational(281, 250) ** sp.Rational(700_001, 1_000_003)
+    with mpmath.workdps(30):
+        expected = mpmath.mpf("1.124") ** (mpmath.mpf(700_001) / 1_000_003)
+        assert mpmath.almosteq(sl.value(power, digits=25), expected, 1e-24)
+    assert sp.Integer(3**200) ** sp.Rational(3, 100) == 3**6
