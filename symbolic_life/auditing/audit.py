@@ -13,6 +13,7 @@ from ..numeric.engines import require_engine
 from ..reading.documents.reader import is_document
 from ..reading.papers.paper import Claim, Figure, Formula, Item, Paper, Table
 from ..reading.papers.reader import read_paper
+from .consequences import with_consequences
 from .documents.audit import Notes, read_notes
 from .figures.measuring import audit_figure
 from .figures.tables import audit_table
@@ -106,6 +107,6 @@ def audit_papers(
             audits.append(DocumentAudit(paper.paper, paper.findings(results)))
             continue
         derivations = {name: next(results) for name in derivation_names(paper)}
-        findings = tuple(finding for _ in paper.items for finding in next(results))
+        findings = with_consequences(paper.items, [next(results) for _ in paper.items])
         audits.append(Audit(paper, findings, derivations))
     return audits

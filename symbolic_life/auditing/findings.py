@@ -9,6 +9,7 @@ from ..hooks import Displayed
 from ..reading.documents.parts import Place
 from ..reading.formulas.building import Link
 from ..reading.papers.paper import Paper
+from ..reading.sheets.printed import PrintedNumber
 
 AGREEING = ("proved", "numerical", "exact", "near")
 DISAGREEING = ("refuted", "differs")
@@ -46,10 +47,13 @@ class Finding:
     link: int | None = None
     reconstructed: bool = False
     repaired: tuple[Link, ...] = ()
+    # The formula's own text after each repair.
+    repairs_as_written: tuple[str, ...] = ()
     # Figures. `units` is printed minus computed, in units of the last printed digit.
     column: str | None = None
     row: int | None = None
     units: str | None = None
+    number: PrintedNumber | None = field(default=None, repr=False)
     # Whether the table's own finding reports this cell's cause, once for all its cells.
     shared: bool = False
     # Whether the rounding of the constants declared as rounded can account for the difference.
@@ -62,6 +66,12 @@ class Finding:
     remarks: tuple[str, ...] = ()
     # The assumption under which it holds, though it does not in general.
     holds_under: str | None = None
+    # Whether it only holds a definition against itself; and whether the statement is the editor's.
+    by_definition: bool = False
+    editorial: bool = False
+    # The id of the wrong entry given which this one is right, and its place in the audit.
+    follows_from: str | None = None
+    origin: int | None = None
     # Documents
     place: Place | None = None
 

@@ -25,7 +25,7 @@ from ..reading.formulas.hints import with_hints, with_standard_names
 from ..reading.formulas.scope import Scope
 from ..reading.formulas.spelling import written_sides
 from .formulas.check import Check, check
-from .formulas.judging import for_every_outcome
+from .formulas.links import for_every_outcome
 from .formulas.open_ends import continued, to_the_end_of_life
 
 

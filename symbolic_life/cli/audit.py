@@ -25,7 +25,8 @@ def audit(
         bool, typer.Option("--confine", help="Refuse any file outside the paper's folder.")
     ] = False,
     list_all: Annotated[
-        bool, typer.Option("--all", help="List every formula of a document, with the reason.")
+        bool,
+        typer.Option("--full", "--all", help="Print the whole report, with what is confirmed."),
     ] = False,
     format: Annotated[
         str, typer.Option("--format", metavar="FORMAT", help="Print text, json, github or sarif.")
@@ -39,7 +40,9 @@ def audit(
     from ..auditing.findings import DocumentAudit
     from ..deriving.bundled import bundled_papers
     from ..render.annotations import as_github, as_sarif
-    from ..render.output import check_output, emit, write
+    from ..render.content.edition import without_figures
+    from ..render.content.overview import overview
+    from ..render.output import check_output, emit, show, terminal_width, write
 
     if format not in ("text", "json", "github", "sarif"):
         raise InputError(f"--format is text, json, github or sarif, not '{format}'")
@@ -51,7 +54,13 @@ def audit(
     with o.progress_bar() as progress:
         audits = audit_papers(found, progress, in_parallel=True, engine=engine)
     audits = [replace(a, lists_all=list_all) if isinstance(a, DocumentAudit) else a for a in audits]
-    if format in ("text", "json"):
+    is_shown = format == "text" and not json and output is None
+    if is_shown and list_all:
+        for each in audits:
+            show(each if isinstance(each, DocumentAudit) else without_figures([each]))
+    elif is_shown and not papers:
+        show(overview(audits, terminal_width()))
+    elif format in ("text", "json"):
         emit(audits, json or format == "json", output, fragment)
     else:
         if output is not None:

@@ -148,6 +148,8 @@ def name_latex(name: str) -> str:
     if not parts:
         return f"{{{word_latex(name)}}}"
     stem, index, number, primes = parts.groups(default="")
+    if index in ("bar", "tilde", "hat", "dot", "ddot") and (stem in GREEK or len(stem) == 1):
+        return rf"\{index}{{{word_latex(stem)}}}{primes}"
     below = ",".join(word_latex(part) for part in (index or number).split("_") if part)
     return word_latex(stem) + primes + (below and f"_{{{below}}}")
 

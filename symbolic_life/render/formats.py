@@ -44,8 +44,10 @@ def _inert(cell: str) -> str:
 def as_text(result: Any, width: int = 80, colour: bool = False) -> str:
     from .terminal import terminal_text
 
-    content, result = content_of(result)
-    return terminal_text(getattr(content, "screen", content.document)(result), width, colour)
+    if not isinstance(result, Document):
+        content, result = content_of(result)
+        result = getattr(content, "screen", content.document)(result)
+    return terminal_text(result, width, colour)
 
 
 def document_of(result: Any, with_figures: bool = True) -> Document:

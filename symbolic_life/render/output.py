@@ -78,8 +78,19 @@ def emit(
     if json_wanted:
         sys.stdout.write(formats.as_json(result))
     elif path is None:
-        is_screen = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
-        # An old Windows console would show the colour codes as text.
-        has_colour = is_screen and (os.name != "nt" or "WT_SESSION" in os.environ)
-        width = min(shutil.get_terminal_size().columns, 120)
-        sys.stdout.write(formats.as_text(result, width, has_colour and not os.getenv("NO_COLOR")))
+        show(result)
+
+
+def terminal_width() -> int:
+    return min(shutil.get_terminal_size().columns, 120)
+
+
+def show(result: Any) -> None:
+    """Print a result, or a document, in the terminal."""
+    from . import formats
+
+    is_screen = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    # An old Windows console would show the colour codes as text.
+    has_colour = is_screen and (os.name != "nt" or "WT_SESSION" in os.environ)
+    has_colour &= not os.getenv("NO_COLOR")
+    sys.stdout.write(formats.as_text(result, terminal_width(), has_colour))

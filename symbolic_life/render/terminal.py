@@ -81,7 +81,7 @@ class _Writer:
             case b.Value():
                 yield block.digits
             case b.Record():
-                yield from self.wrapped(block.head, style=_BOLD) if block.head else ()
+                yield from ("", *self.wrapped(block.head, style=_BOLD)) if block.head else ()
                 room = max(len(label) for label, _ in block.fields) + 2
                 for label, line in block.fields:
                     yield from self.wrapped(line, f"{label}:".ljust(room), " " * room)

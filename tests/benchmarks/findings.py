@@ -9,7 +9,7 @@ from symbolic_life.auditing.audit import audit_papers, find_paper
 from symbolic_life.deriving.bundled import bundled_papers
 from symbolic_life.render.blocks import Code, Document, Heading, Paragraph
 from symbolic_life.render.content import edition
-from symbolic_life.render.content.findings import tables
+from symbolic_life.render.content.findings import consequences, tables
 from symbolic_life.render.content.printed_tables import cell_errata, table_account
 from symbolic_life.render.markdown import markdown_text
 from symbolic_life.render.output import write_file
@@ -28,11 +28,12 @@ def findings_page(audits):
     blocks = [Paragraph(ORIGIN), Paragraph([edition.CAVEAT]), edition.index(audits)]
     for number, audit in enumerate(audits, 1):
         blocks += [*edition.paper_heading(audit, number), *edition.summary(audit)]
-        if errata := edition.errata(audit):
-            blocks += [Heading(2, "Errata"), *errata]
+        sections = edition.sections(audit)
+        for title in ("Errata", "Approximations", "Not settled"):
+            blocks += [Heading(2, title), *sections[title]] if sections[title] else []
         blocks += [Heading(2, "Tables")] if tables(audit) else []
         for table, cells in tables(audit):
-            blocks += [*table_account(audit, table), *cell_errata(cells)]
+            blocks += [*table_account(audit, table), *cell_errata(cells, consequences(audit))]
     return markdown_text(Document("Findings in the bundled papers", blocks))
 
 

@@ -27,6 +27,11 @@ def test_what_euler_as_transcribed_gets_wrong(bundled_audit):
     garbled = {"§3 (125)", "§18 ratio", "§24 infants", "§25", "§25 O"}
     irregular = {"§11 smooth in childhood", "§11 smooth at adult ages"}
     assert ids(audit, "refuted") == lost_a_factor | wrong_signs | garbled | irregular
+    assert {f.id for f in audit.findings if f.editorial} == irregular
+    assert {f.id for f in audit.findings if f.follows_from == "§22"} == {
+        "§23 rising",
+        "§23 falling",
+    }
     assert ids(audit, "unreadable") == {"§20 age 4"}
     assert not ids(audit, "undecided")
     assert [f.verdict for f in audit.findings if f.id == "§26 (3)"] == ["proved", "refuted"]
@@ -47,10 +52,12 @@ def test_euler_is_derived_for_any_table(bundled_audit):
 @gumbel
 def test_what_gumbel_as_transcribed_gets_wrong(bundled_audit):
     audit = bundled_audit("gumbel")
-    formulas = {"22", "23", "v_1", "order of magnitude"}
-    claims = {"years of table VII", "highest age of the men", "six differences"}
+    formulas = {"22", "23", "v_1"}
+    claims = {"years of table VII", "highest age of the men"}
     roots = {f"{letter} {group}" for letter in "yz" for group in ("for one sex", "together")}
     assert ids(audit, "refuted") == formulas | claims
+    assert ids(audit, "approximation") == {"order of magnitude"}
+    assert [f.follows_from for f in audit.findings if f.id == "y together"] == ["z together"]
     assert ids(audit, "differs") == roots | {"years with a record", "VII", "IX"}
     assert not ids(audit, "undecided") | ids(audit, "unreadable") | ids(audit, "numerical")
     cells = [f for f in audit.findings if f.kind == "figure" and f.verdict == "differs"]

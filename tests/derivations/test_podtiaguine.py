@@ -89,8 +89,10 @@ def test_the_progression_has_its_own_value_where_its_ratio_is_one(audit):
 def test_the_formulas_refuted(audit):
     formulas = [f for f in audit.findings if f.kind == "formula"]
     approximations, garbled = {"2", "7", "11"}, {"survival in λ", "annuity", "inequality", "8"}
-    assert {f.id for f in formulas if f.verdict == "refuted"} == approximations | garbled
-    assert {f.verdict for f in formulas} <= {"refuted", "proved", "numerical"}
+    assert {f.id for f in formulas if f.verdict == "refuted"} == garbled
+    assert {f.id for f in formulas if f.verdict == "approximation"} == approximations
+    assert {f.verdict for f in formulas} <= {"refuted", "approximation", "proved", "numerical"}
+    assert sum(f.by_definition for f in formulas) == 13
 
 
 def test_every_cell_is_audited(audit):

@@ -29,6 +29,8 @@ def test_dumas_findings(bundled_audit):
     audit = bundled_audit("dumas")
     failing = ["22", "22, at 1 and 2", "23", "II, sufficient", "VII, whole life"]
     assert not_proved(audit) == dict.fromkeys(failing, "refuted")
+    assert {f.id for f in audit.findings if f.follows_from == "22"} == {"22, at 1 and 2", "23"}
+    assert all(0 < float(f.at["k"]) < 0.13 for f in audit.findings if f.id in failing[:3])
     formulas = [finding for finding in audit.findings if finding.kind == "formula"]
     assert all(finding.reconstructed for finding in formulas)
     assert {str(number) for number in range(1, 24)} <= {f.id.split(",")[0] for f in formulas}

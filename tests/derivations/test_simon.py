@@ -97,7 +97,7 @@ def test_every_derivation_is_proved(audit):
 
 def test_the_audit_refutes_the_garbled_formulas_and_proves_the_rest(audit):
     not_proved = {f.id: f.verdict for f in audit.findings if f.verdict != "proved"}
-    assert not_proved == {"q": "refuted", "V_a": "refuted", "end of the table": "refuted"}
+    assert not_proved == {"q": "refuted", "V_a": "refuted", "end of the table": "approximation"}
 
 
 def test_the_fit_passes_through_three_values_of_a_table():

@@ -13,7 +13,7 @@ from ...model.interest import INTEREST_SYMBOLS
 from ...model.quantities import Quantity, curtate_expectation, death, expectation, survival
 from ...printing.plain import plain
 from ...reading.formulas.building import Link
-from ..formulas.judging import at_values
+from ..formulas.links import at_values
 from ..formulas.usual import standard_assumptions
 from .claims import Claim
 

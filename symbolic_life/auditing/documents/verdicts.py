@@ -20,7 +20,7 @@ from ...proving.decision import Decision
 from ...reading.formulas.building import Link
 from ..findings import AGREEING, Finding
 from ..formulas.approximations import MeasuredError, measured_error
-from ..formulas.judging import try_link, under_assumptions
+from ..formulas.links import try_link, under_assumptions
 from ..formulas.open_ends import OMEGA
 from ..formulas.usual import Assumption
 from . import doubts

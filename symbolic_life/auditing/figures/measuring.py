@@ -120,6 +120,7 @@ def measure(
             verdict=verdict or "undecided",
             computed=_shown(value, printed) or brief(value),
             units=_units_text(units),
+            number=printed,
             explanation="; ".join(remarks),
         )
         centre = moderate(value)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import sympy as sp
 
@@ -15,11 +16,15 @@ from ...proving.proof import proves
 from ...proving.sampling import Sample
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import read_formula
+from ...reading.formulas.scope import Scope
 from ...reading.papers.paper import Claim
 from ..findings import Finding
-from .judging import at_values, decide_link
+from .approximations import worst_of
+from .judging import as_offered, error_of, flagged
+from .links import at_values, decide_link, in_typical_range
 
 Point = dict[sp.Symbol, sp.Expr]
+_WEAKEST_FIRST = (*WEAKEST_FIRST[:3], "approximation", *WEAKEST_FIRST[3:])
 
 
 def audit_claim(claim: Claim) -> Finding:
@@ -31,18 +36,29 @@ def audit_claim(claim: Claim) -> Finding:
         links = [at_values(link, claim.at) for link in read_formula(claim.holds, claim.scope)]
     except ReadError as error:
         return replace(blank, explanation=str(error))
-    basis = claim.basis.at(claim.at)
-    findings = [
-        _on_domain(replace(blank, read_as=link.as_shown()), link, basis)
-        if claim.grid is None
-        else _on_grid(replace(blank, read_as=link.as_shown()), link, basis, claim.grid)
-        for link in links
-    ]
-    return min(findings, key=lambda finding: WEAKEST_FIRST.index(finding.verdict))
+    basis, findings = claim.basis.at(claim.at), []
+    for number, link in enumerate(as_offered(links, claim)):
+        own = replace(blank, read_as=link.as_shown())
+        if claim.grid is None:
+            found = _on_domain(own, link, basis, claim)
+            read = partial(_link_in, claim, number)
+            findings.append(flagged(found, claim, read))
+        else:
+            findings.append(_on_grid(own, link, basis, claim.grid, claim.approximate))
+    # Of links that are equally sure, one that says something stands for the claim.
+    return min(findings, key=lambda f: (_WEAKEST_FIRST.index(f.verdict), f.by_definition))
 
 
-def _on_domain(blank: Finding, link: Link, basis: Basis) -> Finding:
-    decision, _ = decide_link(link, basis)
+def _link_in(claim: Claim, number: int, scope: Scope) -> Link:
+    return read_formula(claim.holds, scope)[number]
+
+
+def _on_domain(blank: Finding, link: Link, basis: Basis, claim: Claim) -> Finding:
+    decision, domain = decide_link(link, basis)
+    is_approximate = claim.approximate and link.relation == "≈"
+    if is_approximate and (error := error_of(link, decision, basis, domain, claim.typical)):
+        return error.as_verdict_on(blank)
+    decision = in_typical_range(link, decision, basis, domain, claim.typical)
     finding = replace(blank, verdict=decision.verdict, explanation=decision.reason)
     return _showing(finding, decision.witness) if decision.witness else finding
 
@@ -71,11 +87,15 @@ def _gap(found: Evaluation) -> Fraction:
     return abs(as_fraction(found.difference))
 
 
-def _on_grid(blank: Finding, link: Link, basis: Basis, grid: tuple[Point, ...]) -> Finding:
-    relation = link.relation
-    if relation == "≈":
+def _on_grid(
+    blank: Finding, link: Link, basis: Basis, grid: tuple[Point, ...], is_approximate: bool
+) -> Finding:
+    if link.relation == "≈" and not is_approximate:
         return replace(blank, verdict="undecided", explanation="a claim needs a bound, not ≈")
+    relation = link.relation.replace("≈", "=")
     results = [_at_point(link, basis, point) for point in grid]
+    if link.relation == "≈" and (error := worst_of(results, "=", "points")) and error.failing:
+        return error.as_verdict_on(blank)
     if failing := [found for found in results if found.contradicts(relation)]:
         worst = max(failing, key=_gap)
         if (dispute := dispute_over(worst)) is not None:

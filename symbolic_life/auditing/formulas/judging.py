@@ -1,39 +1,37 @@
 """Verdicts on formulas, with the error of an approximation and the repairs of a slip."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
-from ...algebra.domain import Domain, requirements
-from ...algebra.functions import Dots, Provided, replace_free
-from ...algebra.work import ALGEBRA, at_most
-from ...errors import ReadError, SymbolicLifeError
+from ...algebra.domain import Domain
+from ...algebra.functions import Dots
+from ...errors import ReadError
 from ...model.basis import Basis
 from ...model.conventions import formula_domain
 from ...model.interest import i
-from ...model.mortality.decrements import LAST_CAUSE
-from ...model.quantities import Lifetime, Quantity, with_variables
-from ...model.statuses import horizon, with_mortality
-from ...printing.plain import plain
-from ...proving.decision import Decision, decide
-from ...proving.proof import proves
+from ...proving.decision import Decision
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import read, read_chains
 from ...reading.formulas.scope import Definition, Scope
-from ...reading.papers.paper import Formula
+from ...reading.papers.paper import Formula, Item
 from ..findings import AGREEING, Finding
 from ..repairs.screen import Screen
 from ..repairs.search import Repair, find_repairs
 from .approximations import MeasuredError, measured_error
 from .conditions import is_condition, require_honoured, stated_domain
-from .open_ends import OMEGA, continued, to_the_end_of_life
-from .series import decide_series
-from .usual import AS_ONE_TABLE, Assumption, as_one_table, standard_assumptions, usual_readings
-
-_WORK_OF_A_TRIAL = 10_000
-_WORK_OF_A_GUESS = 4_000
-_ALGEBRA_OF_A_TRIAL = 20_000
+from .links import (
+    at_values,
+    decide_link,
+    in_typical_range,
+    narrowed,
+    under_assumptions,
+    without_guards,
+)
+from .restating import restates_a_definition
+from .usual import AS_ONE_TABLE, as_one_table
 
 
 @dataclass(frozen=True)
@@ -43,60 +41,6 @@ class Judgement:
     finding: Finding
     domain: Domain = Domain()
     error: MeasuredError | None = None
-
-
-def at_values(link: Link, values: dict[sp.Symbol, sp.Expr]) -> Link:
-    if not values:
-        return link
-    return Link(replace_free(link.left, values), link.relation, replace_free(link.right, values))
-
-
-def decide_link(link: Link, basis: Basis, series: sp.Expr | None = None) -> tuple[Decision, Domain]:
-    """The verdict on one link, and the domain on which it was sought."""
-    link, lost = _without_guards(link)
-    basis = basis.for_lives_in(sp.Tuple(link.left, link.right))
-    if _names_limiting_age(link, basis):
-        if basis.mortality.limiting_age is not sp.oo:
-            return decide_link(link, basis.given(Domain().given(_omega_of(basis), *lost)), series)
-        link = Link(to_the_end_of_life(link.left), link.relation, to_the_end_of_life(link.right))
-    domain = formula_domain([link.left, link.right], basis).given(*lost)
-    link, domain = for_every_outcome(link, basis, domain)
-    if link.relation == "≈":
-        decision = _decide_approximation(link, basis, domain)
-    elif link.left.has(Dots) or link.right.has(Dots):
-        decision = _decide_dots(link, series, basis, domain)
-    else:
-        decision, domain = _decide_fairly(link, basis, domain)
-    mortality = basis.mortality
-    if LAST_CAUSE in mortality.causes and mortality.alone(LAST_CAUSE).is_unspecified:
-        verdict = "numerical" if decision.verdict == "proved" else decision.verdict
-        reason = f"for three causes, which stand in for any number, {decision.reason}"
-        decision = replace(decision, verdict=verdict, reason=reason)
-    if decision.verdict == "refuted" and _names_limiting_age(link, basis):
-        reason = "omega, the limiting age, needs a table or a law that has one; or declare it"
-        return Decision("undecided", reason), domain
-    return decision, domain
-
-
-def try_link(link: Link, basis: Basis, work: int = _WORK_OF_A_TRIAL) -> tuple[Decision, Domain]:
-    """`decide_link` within a budget of work, on a basis that may not suit the link at all."""
-    try:
-        with at_most(work), ALGEBRA.at_most(_ALGEBRA_OF_A_TRIAL):
-            return decide_link(link, basis)
-    except SymbolicLifeError as error:
-        return Decision("undecided", str(error)), Domain()
-
-
-def under_assumptions(
-    link: Link, basis: Basis, named: Sequence[str] = ()
-) -> Iterator[tuple[Assumption, Decision, Domain]]:
-    """The verdict under each standard assumption in turn, up to one under which it holds."""
-    for assumption in standard_assumptions(sp.Tuple(link.left, link.right), basis, named):
-        work = _WORK_OF_A_TRIAL if assumption.name in named[:2] else _WORK_OF_A_GUESS
-        decision, domain = try_link(link, assumption.basis, work)
-        yield assumption, decision, domain
-        if decision.verdict in AGREEING:
-            return
 
 
 def with_saving_assumption(finding: Finding, basis: Basis) -> Finding:
@@ -110,79 +54,6 @@ def with_saving_assumption(finding: Finding, basis: Basis) -> Finding:
     return finding
 
 
-def for_every_outcome(link: Link, basis: Basis, domain: Domain) -> tuple[Link, Domain]:
-    """A relation between random variables is one for each time at which the lives may end."""
-    sides = sp.Tuple(link.left, link.right)
-    if not sides.has(Lifetime):
-        return link, domain
-    sides, lifetimes = with_variables(sides)
-    names = {time: sp.Symbol(f"T({plain(status)})") for time, status in lifetimes.items()}
-    ends = (horizon(with_mortality(status, basis.mortality)) for status in lifetimes.values())
-    within = (
-        name < end for name, end in zip(names.values(), ends, strict=True) if end is not sp.oo
-    )
-    left, right = replace_free(sides, names)
-    return Link(left, link.relation, right), domain.given(*(t > 0 for t in names.values()), *within)
-
-
-def _decide_fairly(link: Link, basis: Basis, domain: Domain) -> tuple[Decision, Domain]:
-    """A formula is refuted only if it also fails on each usual reading."""
-    decision = decide(link.left, link.relation, link.right, basis, domain)
-    for words, other, narrower in usual_readings(sp.Tuple(link.left, link.right), basis, domain):
-        if decision.verdict != "refuted":
-            break
-        found = decide(link.left, link.relation, link.right, other, narrower)
-        if found.verdict != "refuted":
-            return replace(found, reason=f"{words}, {found.reason}"), narrower
-        if other is basis:
-            decision, domain = found, narrower
-    return decision, domain
-
-
-def _without_guards(link: Link) -> tuple[Link, list[sp.Rel]]:
-    """The link, and as conditions what its sides needed before SymPy cancelled parts of them."""
-    sides, lost = [], []
-    for side in (link.left, link.right):
-        parts = side.args[1:] if isinstance(side, Provided) else ()
-        # When x^a has a value is no single condition.
-        is_plain = parts and all(
-            isinstance(p, sp.log) or p.is_Pow and p.exp.is_Rational for p in parts
-        )
-        sides.append(side.args[0] if is_plain else side)
-        lost += requirements(sp.Tuple(*parts)) if is_plain else []
-    return Link(sides[0], link.relation, sides[1]), lost
-
-
-def _names_limiting_age(link: Link, basis: Basis) -> bool:
-    sides = sp.Tuple(link.left, link.right)
-    is_declared = OMEGA in basis.symbols | basis.domain.symbols
-    return OMEGA in sides.free_symbols and not is_declared and sides.has(Quantity)
-
-
-def _omega_of(basis: Basis) -> sp.Eq:
-    return sp.Eq(OMEGA, basis.mortality.limiting_age)
-
-
-def _decide_approximation(link: Link, basis: Basis, domain: Domain) -> Decision:
-    if not (link.left - link.right).has(Dots) and proves(link.left, "=", link.right, basis, domain):
-        decision = decide(link.left, "=", link.right, basis, domain, exact=True)
-        if decision.verdict == "proved":
-            return Decision("proved", f"the two sides are exactly equal: {decision.reason}")
-    return Decision("undecided", "an approximation is neither true nor false")
-
-
-def _decide_dots(link: Link, series: sp.Expr | None, basis: Basis, domain: Domain) -> Decision:
-    """A series of quantities, as D_x + D_{x+1} + ..., is carried on; any other runs in powers."""
-    has_quantities = any(dots.has(Quantity) for dots in (link.left - link.right).atoms(Dots))
-    left, right = map(continued, (link.left, link.right)) if has_quantities else (None, None)
-    if series is None and left and right:
-        decision = decide(left[0], link.relation, right[0], basis, domain)
-        if decision.verdict in AGREEING or max(left[1], right[1]) > 2:
-            whole = plain(right[0] if right[1] else left[0])
-            return replace(decision, reason=f"with the dots read as {whole}, {decision.reason}")
-    return decide_series(link, series, basis, domain)
-
-
 def _read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
     """The links that a formula asserts, and those that are its conditions, such as "for n ≥ 1"."""
     links, *later = read_chains(text, formula.scope)
@@ -191,6 +62,11 @@ def _read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
         limits = all(is_condition(link, links, formula) for link in chain)
         (conditions if limits else links).extend(chain)
     return [at_values(link, formula.at) for link in links], conditions
+
+
+def links_in(formula: Formula, scope: Scope) -> list[Link]:
+    """Its links as this scope reads them, with their symbols left free."""
+    return _read_links(formula.reads or formula.printed, replace(formula, scope=scope, at={}))[0]
 
 
 def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
@@ -205,7 +81,19 @@ def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
 
 def audit_formula(formula: Formula) -> list[Finding]:
     """One finding for each link of the formula."""
-    return [judgement.finding for judgement in judge(formula)]
+    return [
+        flagged(judgement.finding, formula, partial(_link_in, formula, number))
+        for number, judgement in enumerate(judge(formula))
+    ]
+
+
+def _link_in(formula: Formula, number: int, scope: Scope) -> Link:
+    return links_in(formula, scope)[number]
+
+
+def flagged(finding: Finding, item: Item, read: Callable[[Scope], Link]) -> Finding:
+    is_idle = finding.verdict == "proved" and restates_a_definition(item, read)
+    return replace(finding, by_definition=is_idle)
 
 
 def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
@@ -222,6 +110,7 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         series = read(formula.series, formula.scope) if formula.series else None
     except ReadError as refusal:
         return [Judgement(replace(blank, explanation=str(refusal)))]
+    links = as_offered(links, formula)
     decided = _on_one_reading(links, basis, series)
     text, repairs = formula.reads or formula.printed, {}
     if with_repairs:
@@ -230,14 +119,16 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         )
     judgements = []
     for number, (link, (decision, domain)) in enumerate(zip(links, decided, strict=True)):
-        mended, witness = repairs.get(number, []), decision.witness
-        error = None if mended else _error(link, decision, basis, domain)
+        mended = repairs.get(number, [])
+        decision = in_typical_range(link, decision, basis, domain, formula.typical, series)
+        error = None if mended else error_of(link, decision, basis, domain, formula.typical)
         remarks = [f"It holds with '{r.new}' for '{r.old}'" for r in mended[:1]]
         if error is not None:
             remarks.append(
                 f"{'Measured' if link.relation == '≈' else 'As an approximation'}: {error}"
             )
-        repaired = tuple(_without_guards(repair.link)[0] for repair in mended)
+        repaired = tuple(without_guards(repair.link)[0] for repair in mended)
+        witness = decision.witness
         finding = replace(
             blank,
             verdict=decision.verdict,
@@ -246,11 +137,30 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
             link=number + 1 if len(links) > 1 else None,
             at=witness.sample.described() if witness else {},
             computed=" against ".join(witness.sides()) if witness else None,
-            repairs=tuple(map(str, repaired)),
+            # With the author's names written out, a true formula may say no more than a = a.
+            repairs=tuple(
+                repair.text if new.left == new.right else str(new)
+                for new, repair in zip(repaired, mended, strict=True)
+            ),
             repaired=repaired,
+            repairs_as_written=tuple(repair.text for repair in mended),
         )
+        if formula.approximate and link.relation == "≈" and error is not None:
+            finding = error.as_verdict_on(finding)
         judgements.append(Judgement(finding, _relevant(domain, link, basis), error))
     return judgements
+
+
+def as_offered(links: list[Link], item: Item) -> list[Link]:
+    """In an approximate entry each = is ≈, unless the author has written ≈ where it applies."""
+    if not item.approximate or any(link.relation == "≈" for link in links):
+        return links
+    return [
+        replace(link, relation="≈")
+        if link.relation == "=" and not sp.Tuple(link.left, link.right).has(Dots)
+        else link
+        for link in links
+    ]
 
 
 def _on_one_reading(
@@ -272,11 +182,14 @@ def _relevant(domain: Domain, link: Link, basis: Basis) -> Domain:
     return Domain(tuple(c for c in domain.conditions if not c.free_symbols & rate), domain.integers)
 
 
-def _error(link: Link, decision: Decision, basis: Basis, domain: Domain) -> MeasuredError | None:
+def error_of(
+    link: Link, decision: Decision, basis: Basis, domain: Domain, typical: Domain
+) -> MeasuredError | None:
     """For ≈, and for a refuted equation that is nearly true of ordinary contracts."""
     sides = sp.Tuple(link.left, link.right)
     if sides.has(Dots) or decision.verdict in AGREEING:
         return None
+    domain = narrowed(domain, typical, link, basis)
     if link.relation == "≈":
         return measured_error(link, basis, domain)
     if (

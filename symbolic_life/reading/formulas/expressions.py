@@ -262,7 +262,8 @@ def define(scope: Scope, key: str, meaning: str | sp.Lambda) -> Scope:
     }
     parameters = {} if is_plain else used
     symbols = tuple(map(inner.symbol, arguments))
-    return scope.defining(Definition(glyph, parameters, symbols, value, is_prefix))
+    is_literal = re.fullmatch(r"[$\s]*-?[\d.,]+%?[$\s]*", meaning) is not None
+    return scope.defining(Definition(glyph, parameters, symbols, value, is_prefix, is_literal))
 
 
 def define_as(scope: Scope, key: str, value: sp.Expr | None) -> Scope:

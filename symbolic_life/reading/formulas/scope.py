@@ -60,6 +60,8 @@ class Definition:
     arguments: tuple[sp.Symbol, ...]
     meaning: sp.Expr
     is_prefix: bool = False
+    is_literal: bool = False
+    """Whether the meaning was given as a plain number, and not worked out."""
 
     def match(self, glyph: Glyph) -> dict[str, Row] | None:
         """The row that each parameter in a script stands for. A free superscript is a power."""

@@ -24,6 +24,7 @@ from .context import PaperContext, require_values, symbol_named
 from .format import KINDS, Entry, name_of, parse, place
 from .paper import Claim, Figure, Formula, Item, Paper
 from .tables import read_table, with_data
+from .typical import with_ranges_in_use
 
 _MOST_POINTS = 100_000
 
@@ -52,7 +53,7 @@ def read_paper(path: Path, name: str | None = None, confine: bool = False) -> Pa
                 if "data" not in entry or entry.keys() & {"columns", "quantity"}:
                     with place(name_of(kind, entry)):
                         items.append(_item(kind, entry, outer.within(entry)))
-        basis = top.basis.at(top.constants)
+        basis, items = top.basis.at(top.constants), with_ranges_in_use(items)
     title, author, source, note = (
         content.get(k, "") for k in ("title", "author", "source", "note")
     )

@@ -6,7 +6,7 @@ from typing import Any
 from ...auditing.findings import Audit
 from ...printing.plain import plain
 from .edition import document, without_figures
-from .findings import COLUMNS, finding_data, finding_record
+from .findings import COLUMNS, FLAGS, finding_data, finding_record
 from .phrases import basis_notes
 from .summary import screen
 
@@ -34,6 +34,7 @@ def data(audits: list[Audit]) -> dict[str, Any]:
 
 
 def records(audits: list[Audit]) -> Iterator[Sequence[str]]:
-    yield "paper", *COLUMNS
+    columns = (*COLUMNS, *FLAGS)
+    yield "paper", *columns
     for audit in audits:
-        yield from ((audit.name, *finding_record(finding)) for finding in audit.findings)
+        yield from ((audit.name, *finding_record(finding, columns)) for finding in audit.findings)

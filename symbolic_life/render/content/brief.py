@@ -14,7 +14,7 @@ _LONGEST_PIECE = 16
 _LONGEST_NOTE = 80
 
 
-def erratum_line(links: list[Finding]) -> Line:
+def erratum_line(links: list[Finding], is_quoted: bool = True) -> Line:
     """The links of one formula that have the same verdict, or one figure or claim."""
     first = links[0]
     name = name_of(first)
@@ -24,7 +24,7 @@ def erratum_line(links: list[Finding]) -> Line:
     line: list[Inline] = [name + ", as reconstructed," * first.reconstructed + " "]
     line += [Verdict(first.verdict), ": "]
     evidence = "; ".join(dict.fromkeys(map(_evidence, links)))
-    if all(link.repairs for link in links) and first.kind == "formula":
+    if not is_quoted or all(link.repairs for link in links) and first.kind == "formula":
         return [*line, evidence]
     line.append(Code(_cut(first.printed, _LONGEST_QUOTATION)))
     line += [f", {evidence}" if first.kind == "figure" else f" ({evidence})"] if evidence else []
@@ -41,7 +41,7 @@ def _evidence(finding: Finding) -> str:
         if old in new:
             new, old = new.replace(old, _cut(old, _LONGEST_PIECE), 1), _cut(old, _LONGEST_PIECE)
         return f"holds with '{new}' for '{old}'"
-    if not finding.computed:
+    if not finding.computed or finding.verdict == "approximation":
         return reason
     if finding.kind == "figure":
         return f"computed {finding.computed}" + (f" ({finding.cause})" if finding.cause else "")

@@ -7,22 +7,28 @@ from importlib import import_module
 from itertools import groupby, takewhile
 from typing import cast
 
-from ...auditing.findings import Audit, DocumentAudit, Finding
+import sympy as sp
+
+from ...auditing.findings import DISAGREEING, Audit, DocumentAudit, Finding
 from ...errors import SymbolicLifeError
-from ...printing.lettering import Lettered
+from ...printing.lettering import GREEK, Lettered
 from ...reading.formulas.expressions import read, read_formula
 from ...reading.papers.paper import Claim, Formula, Item
 from .. import blocks as b
 from . import derivation, notes
 from .findings import (
+    carried_into,
     cause_of,
+    consequences,
+    counted_apart,
     figure_text,
     in_the_text,
     is_bundled,
     name_of,
+    on_the_author,
     own_words,
     reason_and_remark,
-    short_repairs,
+    repairs_as_written,
     tables,
     tally,
     verdicts_by_kind,
@@ -35,6 +41,15 @@ CAVEAT = (
     "printer's or the author's. A cause or a repair is a hypothesis, and changes no verdict."
 )
 _SURE, _FEWEST_TO_CITE = ("=", "proved"), 3
+_SECTIONS = (
+    *("Errata", "Approximations", "Not settled"),
+    *("Confirmed in the text", "True by definition", "The editor's own statements"),
+)
+_APART = (
+    "Counted apart: what is carried forward is right given an earlier error, and is shown under "
+    "it; what holds by definition repeats the paper file's own setting; what is editorial is not "
+    "the author's."
+)
 _RECONSTRUCTED = (
     "The transcription is garbled here. The verdict is on this reconstruction from the argument."
 )
@@ -60,7 +75,7 @@ def index(audits: list[Audit]) -> b.Table:
         [
             [b.Reference(audit.paper.author or audit.name, f"paper-{number}")],
             audit.title,
-            tally(finding.verdict for finding in audit.findings if finding.kind != "table"),
+            tally(finding.verdict for finding in on_the_author(audit)),
         ]
         for number, audit in enumerate(audits, 1)
     ]
@@ -77,6 +92,8 @@ def paper_heading(audit: Audit, number: int) -> list[b.Block]:
 def summary(audit: Audit) -> list[b.Block]:
     counts = [(name.capitalize(), tally(found)) for name, found in verdicts_by_kind(audit).items()]
     blocks: list[b.Block] = [b.Table((), counts, "lp")] if counts else []
+    if any(map(counted_apart, audit.findings)):
+        blocks.append(b.Paragraph([_APART], is_aside=True))
     blocks += basis_paragraphs(audit.paper.basis)
     blocks += [b.Paragraph(["Note: ", own_words(audit, audit.paper.note)])] * bool(audit.paper.note)
     blocks += [b.Paragraph([f"Note: {note}"]) for note in audit.paper.notes]
@@ -93,32 +110,84 @@ def _edition(audit: Audit, with_figures: bool) -> list[b.Block]:
     found = [
         block for table in tables(audit) for block in table_blocks(audit, *table, with_figures)
     ]
-    wrong = errata(audit) + [block for table in tables(audit) for block in table_errata(*table)]
-    sections = {
-        "Errata": wrong or [b.Paragraph(["None: everything is confirmed."])],
+    parts, followers = sections(audit), consequences(audit)
+    wrong = parts.pop("Errata")
+    wrong += [block for table in tables(audit) for block in table_errata(*table, followers)]
+    in_order = {
+        "Errata": wrong or [b.Paragraph(["None."])],
+        **{title: parts[title] for title in ("Approximations", "Not settled")},
         "Tables": found and [b.Paragraph([LEGEND], is_aside=True), *found],
         "Plots": _plots(audit) if with_figures else [],
-        "Confirmed in the text": _confirmed(audit),
+        **parts,
         "Derivations": _derivations(audit),
     }
-    for title, content in sections.items():
+    for title, content in in_order.items():
         blocks += [b.Heading(2, title), *content] if content else []
     return blocks
 
 
-def _entries(audit: Audit) -> list[tuple[Item | None, list[Finding]]]:
+Entry = tuple[Item | None, list[Finding]]
+
+
+def _entries(audit: Audit) -> list[Entry]:
     """Each item of the text, with its findings: one for each link of a formula."""
     items = {(type(item).__name__.lower(), item.id): item for item in audit.paper.items}
     groups = groupby(in_the_text(audit), key=lambda finding: (finding.kind, finding.id))
     return [(items.get(key), list(findings)) for key, findings in groups]
 
 
-def errata(audit: Audit) -> list[b.Block]:
-    return [
-        _erratum(audit, item, findings)
-        for item, findings in _entries(audit)
-        if not all(finding.agrees for finding in findings)
-    ]
+def _section_of(findings: list[Finding]) -> str | None:
+    """None for an entry whose only errors are shown under earlier ones."""
+    open_verdicts = {f.verdict for f in findings if not (f.agrees or f.follows_from)}
+    if findings[0].editorial:
+        return "The editor's own statements"
+    if open_verdicts & set(DISAGREEING):
+        return "Errata"
+    if open_verdicts:
+        return "Approximations" if "approximation" in open_verdicts else "Not settled"
+    if any(finding.follows_from for finding in findings):
+        return None
+    is_idle = all(finding.by_definition for finding in findings)
+    return "True by definition" if is_idle else "Confirmed in the text"
+
+
+def sections(audit: Audit) -> dict[str, list[b.Block]]:
+    """The entries outside tables, under the title of each section."""
+    entries: dict[str | None, list[Entry]] = {title: [] for title in _SECTIONS}
+    for entry in (every := _entries(audit)):
+        entries.setdefault(_section_of(entry[1]), []).append(entry)
+    owners = {id(finding): item for item, findings in every for finding in findings}
+    followers = consequences(audit)
+
+    def erratum(item: Item | None, findings: list[Finding]) -> b.Record:
+        after = [f for finding in findings for f in followers.get(id(finding), ())]
+        own = _erratum(audit, item, findings)
+        return replace(own, fields=[*own.fields, *_carried(audit, findings, after, owners)])
+
+    def blocks(own: list[Entry]) -> list[b.Block]:
+        sound = [entry for entry in own if all(finding.agrees for finding in entry[1])]
+        others = (entry for entry in own if not all(finding.agrees for finding in entry[1]))
+        return [*(erratum(*entry) for entry in others), *_confirmed(audit, sound)]
+
+    return {title: blocks(entries[title]) for title in _SECTIONS}
+
+
+def _carried(
+    audit: Audit, findings: list[Finding], after: list[Finding], owners: dict[int, Item | None]
+) -> list[tuple[str, b.Line]]:
+    """Later entries that are right given this error, each as transcribed."""
+    own = {id(finding) for finding in findings}
+    later = [f for f in after if id(f) in owners and id(f) not in own]
+    fields: list[tuple[str, b.Line]] = []
+    for _, run in groupby(later, lambda finding: (finding.kind, finding.id)):
+        first, *others = run
+        name = name_of(replace(first, link=None) if others else first)
+        item = owners[id(first)]
+        text = item.reads if isinstance(item, Formula) and item.reconstructed else None
+        quoted = _as_transcribed(text or first.printed, item)
+        fields.append(("Carried into", [own_words(audit, name), ": ", *quoted]))
+    cells = [finding for finding in after if id(finding) not in owners]
+    return [*fields, ("Carried into", [carried_into(cells)])] if cells else fields
 
 
 def _is_accepted(text: str, item: Item) -> bool:
@@ -171,8 +240,12 @@ def _erratum(audit: Audit, item: Item | None, findings: list[Finding]) -> b.Reco
     is_latex = bool(re.fullmatch(r"\s*\$[^$]*\$\s*", checked))
     for finding in findings:
         if finding.link:
-            fields.append((f"Link {finding.link}", [b.Verdict(finding.verdict)]))
-        fields += [] if finding.agrees else _evidence(finding, is_latex)
+            origin = "" if finding.origin is None else name_of(audit.findings[finding.origin])
+            given = f"; right given {origin[:1].lower()}{origin[1:]}" * bool(origin)
+            fields.append(
+                (f"Link {finding.link}", [b.Verdict(finding.verdict), own_words(audit, given)])
+            )
+        fields += [] if finding.agrees or finding.follows_from else _evidence(finding, is_latex)
     notes = filter(None, [_RECONSTRUCTED * first.reconstructed, own_words(audit, first.note)])
     return b.Record(_head(audit, findings), [*fields, *(("Note", [note]) for note in notes)])
 
@@ -187,9 +260,8 @@ def _evidence(finding: Finding, is_latex: bool) -> list[tuple[str, b.Line]]:
         fields += [("Cause", [said])] if said else []
     else:
         said, remark = reason_and_remark(finding)
-        fields.append(
-            ("Counterexample" if finding.verdict == "refuted" else "Reason", [Lettered(said)])
-        )
+        label = {"refuted": "Counterexample", "approximation": "Error"}.get(finding.verdict)
+        fields.append((label or "Reason", _with_symbols(said, finding)))
         if finding.computed and finding.computed.partition(" ")[0] not in said:
             fields.append(("Computed", [finding.computed]))
         fields += (
@@ -197,8 +269,16 @@ def _evidence(finding: Finding, is_latex: bool) -> list[tuple[str, b.Line]]:
             if remark
             else []
         )
-    mended = enumerate(short_repairs(finding))
+    mended = enumerate(repairs_as_written(finding))
     return fields + [("Or" if k else "Repaired", line) for k, line in mended]
+
+
+def _with_symbols(text: str, finding: Finding) -> b.Line:
+    """The names of a point's symbols, such as omega_bar, are set as mathematics."""
+    spelt = [name for name in finding.at if len(name) > 1 and name.isidentifier()]
+    names = "|".join(name for name in spelt if name.partition("_")[0] in GREEK)
+    pieces = re.split(rf"\b({names})(?= = )", text) if names else [text]
+    return [b.Math(sp.Symbol(p)) if k % 2 else Lettered(p) for k, p in enumerate(pieces)]
 
 
 def _remark(remark: str, is_latex: bool) -> b.Line:
@@ -210,13 +290,11 @@ def _remark(remark: str, is_latex: bool) -> b.Line:
     return [edit[1], new, " in place of ", old]
 
 
-def _confirmed(audit: Audit) -> list[b.Block]:
+def _confirmed(audit: Audit, entries: list[Entry]) -> list[b.Block]:
     blocks: list[b.Block] = []
     figures: list[list[b.Cell]] = []
-    for item, findings in _entries(audit):
+    for item, findings in entries:
         first = findings[0]
-        if not all(finding.agrees for finding in findings):
-            continue
         if first.kind == "figure":
             figures.append(
                 [first.id, figure_text(first.printed), first.computed or "", first.verdict]

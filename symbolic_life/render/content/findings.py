@@ -10,7 +10,7 @@ from typing import Any
 from ...auditing.findings import Audit, Finding
 from ...deriving.bundled import bundled_papers
 from ...printing.lettering import Lettered
-from ..blocks import Code, Inline, Line, Math, Spelled
+from ..blocks import Code, Inline, Line, Math, Printed, Spelled, plural
 from .phrases import place
 
 ORDER = (
@@ -23,6 +23,7 @@ COLUMNS = (
     *("id", "kind", "link", "column", "at", "verdict", "printed", "computed", "units", "cause"),
     *("explanation", "repairs", "read_as", "reconstructed", "note"),
 )
+FLAGS = ("by_definition", "editorial", "follows_from")
 
 
 def tally(verdicts: Iterable[str]) -> str:
@@ -30,17 +31,49 @@ def tally(verdicts: Iterable[str]) -> str:
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in ORDER if counts[verdict])
 
 
+def counted_apart(finding: Finding) -> str | None:
+    """The heading under which it is counted, if it says nothing of its own about the author."""
+    if finding.editorial:
+        return "editorial"
+    return "by definition" if finding.by_definition else finding.follows_from and "carried forward"
+
+
 def verdicts_by_kind(audit: Audit) -> dict[str, list[str]]:
     """A formula counts once for each of its links."""
+    kinds = ("formulas", "claims", "figures", "table cells")
     groups: dict[str, list[str]] = {
         "derivations": [derivation.status for derivation in audit.derivations.values()],
-        **{name: [] for name in ("formulas", "claims", "figures", "table cells")},
+        **{name: [] for name in (*kinds, "carried forward", "by definition", "editorial")},
     }
     for finding in audit.findings:
         if finding.kind != "table":
             group = "table cells" if is_cell(finding) else f"{finding.kind}s"
-            groups[group].append(finding.verdict)
+            groups[counted_apart(finding) or group].append(finding.verdict)
     return {name: verdicts for name, verdicts in groups.items() if verdicts}
+
+
+def on_the_author(audit: Audit) -> list[Finding]:
+    """The findings that count: each error once, and nothing that is the editor's."""
+    return [f for f in audit.findings if f.kind != "table" and not counted_apart(f)]
+
+
+def consequences(audit: Audit) -> dict[int, list[Finding]]:
+    """Under the `id()` of each first error, the findings that are right given it."""
+    found: dict[int, list[Finding]] = {}
+    for finding in audit.findings:
+        first = finding
+        while first.origin is not None:
+            first = audit.findings[first.origin]
+        if first is not finding:
+            found.setdefault(id(first), []).append(finding)
+    return found
+
+
+def carried_into(followers: list[Finding]) -> str:
+    names = [name_of(f) for f in followers if not is_cell(f)]
+    cells = Counter(f.id for f in followers if is_cell(f))
+    names += [f"{plural(count, 'cell')} of table {table}" for table, count in cells.items()]
+    return "; ".join(name[0].lower() + name[1:] for name in names)
 
 
 def is_bundled(audit: Audit) -> bool:
@@ -91,8 +124,8 @@ def table_sentences(table: Finding) -> list[str]:
 
 
 def own_errata(cells: list[Finding]) -> list[Finding]:
-    """The cells that no cause of the whole table explains."""
-    return [cell for cell in cells if not cell.agrees and not cell.shared]
+    """The cells that neither a cause of the whole table nor an earlier error explains."""
+    return [cell for cell in cells if not (cell.agrees or cell.shared or cell.follows_from)]
 
 
 def cell_place(cell: Finding, cells: list[Finding]) -> str:
@@ -115,11 +148,16 @@ def reason_and_remark(finding: Finding) -> tuple[str, str]:
     return reason, "".join(remark)
 
 
-def short_repairs(finding: Finding, longest: int = LONGEST_READING) -> list[Line]:
-    """Without those that are too long to take in, if the explanation names the edit."""
-    lines = zip(finding.repairs, repair_lines(finding), strict=True)
-    is_told = bool(reason_and_remark(finding)[1])
-    return [line for text, line in lines if len(text) <= longest or not is_told]
+def repairs_as_written(finding: Finding, longest: int = LONGEST_READING) -> list[Line]:
+    """In the author's notation; without those too long to take in, since the edit is named."""
+    if not finding.repairs_as_written:
+        return repair_lines(finding)
+    texts = (" ".join(text.split()) for text in finding.repairs_as_written)
+    return [
+        [Printed(text, True) if re.fullmatch(r"\$[^$]*\$", text) else Code(text)]
+        for text in texts
+        if len(text) <= longest
+    ]
 
 
 def repair_lines(finding: Finding) -> list[Line]:
@@ -127,7 +165,7 @@ def repair_lines(finding: Finding) -> list[Line]:
     if len(finding.repaired) != len(finding.repairs):
         return [[Code(repair)] for repair in finding.repairs]
     return [
-        [Spelled(text, [Math(link)]) if len(str(link)) <= LONGEST_READING else Code(text)]
+        [Spelled(text, [Math(link)]) if text == str(link)[:LONGEST_READING] else Code(text)]
         for text, link in zip(finding.repairs, finding.repaired, strict=True)
     ]
 
@@ -151,18 +189,22 @@ def finding_data(finding: Finding) -> dict[str, Any]:
         "note": finding.note,
         "shared": finding.shared,
         **{name: finding[name] for name in ("holds_under", "file", "line", "cell")},
+        **{name: finding[name] for name in FLAGS},
+        "repairs_as_written": list(finding.repairs_as_written),
         "causes": [asdict(cause) | {"cells": str(cause.cells)} for cause in finding.causes],
     }
     data = {name: finding[name] for name in always} | {"repairs": list(finding.repairs)}
     if finding.within_rounding is not None:
         data["within_rounding"] = finding.within_rounding
+    if finding.origin is not None:
+        data["origin"] = finding.origin
     return data | {name: value for name, value in optional.items() if value}
 
 
-def finding_record(finding: Finding) -> list[str]:
+def finding_record(finding: Finding, columns: Iterable[str] = COLUMNS) -> list[str]:
     fields = finding_data(finding) | {
         "at": place(finding.at),
         "repairs": "; ".join(finding.repairs),
-        "reconstructed": "true" if finding.reconstructed else "",
+        **{f: "true" * finding[f] for f in ("reconstructed", "by_definition", "editorial")},
     }
-    return [str(fields.get(column) or "") for column in COLUMNS]
+    return [str(fields.get(column) or "") for column in columns]

@@ -10,7 +10,15 @@ from ...printing.plain import plain
 from ...reading.papers.paper import Table
 from .. import blocks as b
 from ..plots import Curve, Plot
-from .findings import cause_of, cell_place, figure_text, own_errata, own_words, table_sentences
+from .findings import (
+    carried_into,
+    cause_of,
+    cell_place,
+    figure_text,
+    own_errata,
+    own_words,
+    table_sentences,
+)
 from .phrases import basis_line, key_name
 
 LEGEND = (
@@ -101,7 +109,9 @@ def _marked(table: Table, cells: list[Finding]) -> b.Table:
     return b.Table(header, list(rows.values()), "r" * len(header), len(table.keys))
 
 
-def table_errata(finding: Finding, cells: list[Finding]) -> list[b.Block]:
+def table_errata(
+    finding: Finding, cells: list[Finding], followers: dict[int, list[Finding]]
+) -> list[b.Block]:
     """What disagrees in a table: each shared cause once, and then the other cells."""
     if finding.agrees and not finding.causes:
         return []
@@ -109,16 +119,20 @@ def table_errata(finding: Finding, cells: list[Finding]) -> list[b.Block]:
     fields: list[tuple[str, b.Line]] = [("Cells", [summary])]
     fields += [("Cause", [cause]) for cause in causes]
     record = b.Record([f"Table {finding.id}: ", b.Verdict(finding.verdict)], fields)
-    return [record, *cell_errata(cells)]
+    return [record, *cell_errata(cells, followers)]
 
 
-def cell_errata(cells: list[Finding]) -> list[b.Block]:
+def cell_errata(cells: list[Finding], followers: dict[int, list[Finding]]) -> list[b.Block]:
+    def cause(cell: Finding) -> str:
+        after = carried_into(followers.get(id(cell), []))
+        return (cause_of(cell) or "none found") + (after and f"; carried into {after}")
+
     rows = [
         (
             cell_place(cell, cells),
             figure_text(cell.printed),
             cell.computed or cell.verdict,
-            cause_of(cell) or "none found",
+            cause(cell),
         )
         for cell in own_errata(cells)
     ]
