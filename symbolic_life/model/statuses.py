@@ -170,6 +170,19 @@ def lives(status: sp.Basic) -> list[Any]:
     return [status]
 
 
+def as_joint_lives(status: sp.Basic) -> list[tuple[int, sp.Basic]]:
+    """Weights and joint statuses whose survival adds up to this one's: inclusion and exclusion."""
+    if not isinstance(status, _Group):
+        return [(1, status)]
+    terms, *others = map(as_joint_lives, status.args)
+    for member in others:
+        both = [(a * b, joint(one, other)) for a, one in terms for b, other in member]
+        terms = (
+            both if isinstance(status, joint) else [*terms, *member, *((-a, s) for a, s in both)]
+        )
+    return terms
+
+
 def age_of(single: Any) -> sp.Expr:
     return single.age if isinstance(single, Status) else single
 

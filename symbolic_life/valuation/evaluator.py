@@ -28,6 +28,10 @@ Values = Sequence[fmpq | sp.Expr]
 
 MOST_DIGITS = 10_000
 _QUICK_PASSES = 2
+# Quadrature costs about the square of its digits. A closed form is sought once that has come to
+# what a derivation costs: at once from 200 digits on, and after 100 rows at 20.
+_WORK_OF_A_PROOF = 200**2
+_GAIN_OF_A_RUN = 10
 _SHORT_FRACTION = 128
 _MOST_EXACT_BITS = 4_000_000
 
@@ -62,7 +66,8 @@ class Evaluator:
         self._plan = plan_for(self.expression, basis, self.names, whole)
         self._program: Program = self._plan.program
         self._frame: Frame = {SHORTCUTS: True}
-        self._rows, self._runs = 0, runs
+        self._rows, self._runs, self._first_shared = 0, runs, 1 if runs else 2
+        self._work_to_spare = _WORK_OF_A_PROOF if self._plan.has_integral else 0
         integers = {symbol.name for symbol in basis.assumptions.integers}
         self._integers = [place for place, name in enumerate(names) if name in integers]
         # A formula for any value of a parameter may have a special case at this one.
@@ -128,7 +133,7 @@ class Evaluator:
     def _enclosures(self, values: Values, digits: int) -> Iterator[Number]:
         """Ever narrower ones: at first by the plan, and then as this point alone unfolds."""
         passes, earlier = precisions(digits, 7), ar.unknown()
-        if (frame := self._planned_frame(values)) is not None:
+        if (frame := self._planned_frame(values, digits)) is not None:
             try:
                 yield self._first_pass(frame, next(passes))
                 yield (earlier := run_at(self._program, frame, next(passes)))
@@ -164,15 +169,24 @@ class Evaluator:
         finally:
             ar.most_exact_bits.reset(token)
 
-    def _planned_frame(self, values: Values) -> Frame | None:
+    def _share(self, may_derive: bool) -> None:
+        plan = self._plan
+        self._program, columns = with_columns(self.expression, plan.basis, plan.domain, may_derive)
+        for name, (recurrence, movers) in columns.items():
+            if name not in self._frame or self._frame[name].recurrence != recurrence:
+                self._frame[name] = KnownValues(recurrence, bool(movers & self._runs))
+
+    def _planned_frame(self, values: Values, digits: int) -> Frame | None:
         if not (self._is_general and all(type(value) is fmpq for value in values)):
             return None
         self._rows += 1
-        if self._rows == (1 if self._runs else 2):
-            plan = self._plan
-            self._program, columns = with_columns(self.expression, plan.basis, plan.domain)
-            for name, (recurrence, movers) in columns.items():
-                self._frame[name] = KnownValues(recurrence, bool(movers & self._runs))
+        if self._work_to_spare > 0:
+            self._work_to_spare -= digits**2 // (_GAIN_OF_A_RUN if self._runs else 1) + 1
+            if self._work_to_spare <= 0:
+                self._share(may_derive=True)
+                self._first_shared = 0
+        if self._rows == self._first_shared:
+            self._share(may_derive=False)
         frame = self._frame | dict(zip(self._plan.frame_keys, values, strict=True))
         try:
             return frame if all(is_met(frame) for is_met in self._plan.conditions) else None

@@ -41,6 +41,7 @@ class Plan:
     frame_keys: tuple[str, ...]
     conditions: tuple[Condition, ...]
     is_transcendental: bool
+    has_integral: bool
 
 
 def symbols_named(name: str, expression: sp.Expr, basis: Basis) -> set[sp.Symbol]:
@@ -102,7 +103,8 @@ def plan_for(
         if need is not sp.true and need.free_symbols <= known
     )
     keys = tuple(map(key_of, stand_ins.values()))
-    return Plan(general, domain, compiled(unfolded), keys, tuple(conditions), unfolded.has(sp.exp))
+    kinds = unfolded.has(sp.exp), unfolded.has(sp.Integral)
+    return Plan(general, domain, compiled(unfolded), keys, tuple(conditions), *kinds)
 
 
 def _needs(quantity: Quantity) -> list[sp.Basic]:

@@ -7,6 +7,7 @@ For a benefit Q deferred u years, with a term of n years, on a single or a joint
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -14,21 +15,34 @@ from flint import ctx, fmpq
 from sympy.core.symbol import Str
 
 from ..algebra.domain import Domain
-from ..algebra.functions import peel, rebuilt, replace_free
+from ..algebra.functions import Provided, peel, rebuilt, replace_free
 from ..errors import EvaluationError
 from ..model import quantities as q
 from ..model.basis import Basis
-from ..model.interest import Varying
+from ..model.interest import Varying, discounted
+from ..model.mortality.life_table import LifeTable
 from ..model.quantities import Benefit, Contract, Payments, Quantity, Setting, named
-from ..model.statuses import age_of, each_life, joint, life, lives, with_mortality
+from ..model.quantities.chances import MOST_MULTIPLIED_OUT
+from ..model.statuses import (
+    age_of,
+    as_joint_lives,
+    each_life,
+    joint,
+    last,
+    life,
+    lives,
+    with_mortality,
+)
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.compiler import Frame, Program, compiled, key_of
 from ..numeric.shortcuts import closed_integral
+from .closed_forms import in_closed_form
 
 _LONGEST_WALK = 130
 _SHORTEST_TERM = 4
 _MOST_BYTES = 100_000_000
+_DYING, _LASTING = life(0, LifeTable([1, 0])), life(0, LifeTable([1, 1, 0]))
 
 
 @dataclass(frozen=True)
@@ -121,12 +135,16 @@ class _LookUp(sp.Expr):
 
 @lru_cache(maxsize=128)
 def with_columns(
-    expression: sp.Expr, basis: Basis, domain: Domain
+    expression: sp.Expr, basis: Basis, domain: Domain, may_derive: bool
 ) -> tuple[Program, dict[str, tuple[Recurrence, set[str]]]]:
     """The expression's program, and each KnownValues that its frame must hold: the recurrence, and
-    the names of the symbols that are part of all its ages."""
+    the names of the symbols that are part of all its ages.
+
+    With `may_derive`, a benefit that has a closed form is taken by that instead.
+    """
     names: dict[Recurrence, str] = {}
     movers: dict[Recurrence, set[str]] = {}
+    closed: dict[sp.Symbol, sp.Expr] = {}
 
     def shared(part: Any) -> Any:
         if isinstance(part, Contract) or (isinstance(part, Benefit) and part.only is None):
@@ -134,6 +152,13 @@ def with_columns(
             part = part.map_statuses(lambda status: with_mortality(status, basis.mortality))
             # The 0 that is added refuses an age beyond life, even if the rest cancels.
             return shared(part.definition(Setting(domain, set()))) + q.death(part.status, 0)
+        if isinstance(part, Benefit) and _is_linear_in_few_lives(part):
+            parts = as_joint_lives(part.status)
+            return sp.Add(*(k * shared(part.map_statuses(lambda _, s=s: s)) for k, s in parts))
+        is_sought = may_derive and isinstance(part, Benefit)
+        if is_sought and (form := in_closed_form(part, basis, domain)) is not None:
+            closed[stand_in := sp.Dummy()] = form  # it must not be unfolded again
+            return stand_in
         if isinstance(part, Quantity):
             ages = [age_of(one) for one in lives(part.status)] if part.statuses else []
             recurrence = _recurrence_of(part, basis, domain) if _are_fractions(ages) else None
@@ -148,8 +173,14 @@ def with_columns(
 
     # Under a discount function, a value a year on is not the value at the next age.
     expression = expression if isinstance(basis.rate, Varying) else shared(expression)
-    program = compiled(basis.unfold(expression, domain))
+    program = compiled(replace_free(basis.unfold(expression, domain), closed))
     return program, {name: (recurrence, movers[recurrence]) for recurrence, name in names.items()}
+
+
+def _is_linear_in_few_lives(benefit: Benefit) -> bool:
+    """A last survivor has no recurrence, but the single and joint lives that make it up have."""
+    is_few = benefit.status.has(last) and len(lives(benefit.status)) <= MOST_MULTIPLIED_OUT
+    return is_few and len(benefit.statuses) == 1 and all(s.is_linear for s in benefit.payments())
 
 
 def _are_fractions(ages: list[sp.Expr]) -> bool:
@@ -181,6 +212,8 @@ def _recurrence_of(quantity: Quantity, basis: Basis, domain: Domain) -> Recurren
     ages = tuple(sp.Symbol(f"age of life {k}") for k in range(len(singles)))
     unused = iter(ages)
     status = each_life(status, lambda one: life(next(unused), one.mortality))
+    are_whole = all(domain.integer(time) for time in (stream.defer, *(one.age for one in singles)))
+    domain = domain.given(integers=ages if are_whole else ())
     return _recurrence(replace(stream, status=status), ages, basis, domain)
 
 
@@ -192,12 +225,16 @@ def _recurrence(
         part = replace(stream, defer=stream.defer + wait, term=term)
         return named([part], Setting(domain, letters))
 
+    def one_year(wait: sp.Expr) -> sp.Expr:
+        found = _year_of_uniform_deaths(replace(stream, defer=stream.defer + wait), basis, domain)
+        return valued(wait, 1) if found is None else found
+
     letters = sp.Tuple(*(a for a in vars(stream).values() if isinstance(a, sp.Basic))).free_symbols
     whole = basis.unfold(valued(0, stream.term), domain)
     integrals = whole.atoms(sp.Integral)
     if integrals and all(closed_integral(*peel(integral)[:2]) for integral in integrals):
         return None
-    first_year = valued(0, 1) - (0 if stream.term is sp.oo else valued(stream.term, 1))
+    first_year = one_year(0) - (0 if stream.term is sp.oo else one_year(stream.term))
     _, factor, _ = stream.split(sp.S.One)
     parts = (
         whole,
@@ -206,6 +243,40 @@ def _recurrence(
     )
     others = set().union(*(part.free_symbols for part in parts)) - set(ages)
     return Recurrence(tuple(map(key_of, ages)), tuple(map(key_of, others)), *map(compiled, parts))
+
+
+def _year_of_uniform_deaths(stream: Payments, basis: Basis, domain: Domain) -> sp.Expr | None:
+    """The first year of cover, at whole ages on tables with uniform deaths; else None.
+
+    There each life either lives through the year or dies at a uniform time in it. What the year is
+    worth when so many die is a constant, which need not be summed or integrated at every age.
+    """
+    singles, wait = lives(stream.status), stream.defer
+    is_uniform = all(
+        type(one.mortality) is LifeTable
+        and one.mortality.fractional == "udd"
+        and domain.integer(one.age)
+        for one in singles
+    )
+    is_constant = not basis.resolve(sp.Tuple(stream.rate, stream.per_year)).free_symbols
+    if stream.per_year == 1 or not (
+        is_uniform and is_constant and len(singles) <= MOST_MULTIPLIED_OUT
+    ):
+        return None
+
+    def worth(deaths: int) -> sp.Expr:
+        status = joint(*[_DYING] * deaths) if deaths else _LASTING
+        year = replace(stream, status=status, amount=sp.S.One, defer=sp.S.Zero, term=sp.S.One)
+        return Provided(basis.unfold(year.value(Setting(Domain(), set()))))
+
+    def chance(one: life, dies: bool) -> sp.Expr:
+        after = q.survival(one, wait + 1)
+        return q.survival(one, wait) - after if dies else after
+
+    worths = [worth(deaths) for deaths in range(len(singles) + 1)]
+    fates = product((False, True), repeat=len(singles))
+    mean = sp.Add(*(worths[sum(fate)] * sp.Mul(*map(chance, singles, fate)) for fate in fates))
+    return stream.amount**stream.moment * discounted(wait, stream.rate, stream.moment) * mean
 
 
 def _without_lone_sums(expression: sp.Expr) -> sp.Expr:

@@ -29,7 +29,7 @@ from .generality import (
     with_values,
 )
 from .identities import IDENTITIES, general_identity
-from .planning import as_far_as_survival, mortalities_of, to_closed_form
+from .planning import as_far_as_survival, has_plain_survival, mortalities_of, to_closed_form
 from .reading import bundled_or_read
 from .series import SERIES
 from .textbook import elementary_functions
@@ -96,16 +96,7 @@ def _plan(start: sp.Expr, basis: Basis, method: str | None, terms: int | None) -
     has_law = not mortalities or any(isinstance(mortality, Law) for mortality in mortalities)
     if not has_law:
         return general_identity
-    return to_closed_form if all(map(_has_plain_survival, mortalities)) else as_far_as_survival
-
-
-def _has_plain_survival(mortality: Mortality) -> bool:
-    """Whether survival needs no sum, no integral, and no root of a transcendental equation."""
-    alive = mortality.survival(sp.Dummy(), sp.Dummy())
-    equations = mortality.limiting_age.atoms(sp.Lambda)
-    return not alive.has(sp.Sum, sp.Integral) and all(
-        equation.expr.is_polynomial(*equation.variables) for equation in equations
-    )
+    return to_closed_form if all(map(has_plain_survival, mortalities)) else as_far_as_survival
 
 
 def _derived(start: sp.Expr, basis: Basis, plan: Plan) -> Derivation:

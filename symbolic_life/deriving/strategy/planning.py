@@ -42,6 +42,15 @@ def mortalities_of(expression: sp.Basic, basis: Basis) -> set[Mortality]:
     return {part for mortality in own for part in mortality.parts}
 
 
+def has_plain_survival(mortality: Mortality) -> bool:
+    """Whether survival needs no sum, no integral, and no root of a transcendental equation."""
+    alive = mortality.survival(sp.Dummy(), sp.Dummy())
+    equations = mortality.limiting_age.atoms(sp.Lambda)
+    return not alive.has(sp.Sum, sp.Integral) and all(
+        equation.expr.is_polynomial(*equation.variables) for equation in equations
+    )
+
+
 @dataclass(frozen=True)
 class Definitions:
     """Define the quantities made of others if there are any, and otherwise the sums and integrals.
@@ -157,6 +166,13 @@ def as_far_as_survival(derivation: Derivation) -> Derivation:
 
 
 def to_closed_form(derivation: Derivation) -> Derivation:
+    return attempt(
+        worked_out(derivation), elementary_functions, collect_if_shorter, as_in_a_textbook
+    )
+
+
+def worked_out(derivation: Derivation) -> Derivation:
+    """With its sums and integrals closed where they can be, and nothing yet tidied."""
     derivation = attempt(with_law(derivation), by_cases, until_the_end, cancel_poles)
     derivation = attempt(derivation, name_remaining_time(derivation.start), geometric_sum)
     for _ in range(_DEEPEST_NESTING):
@@ -164,4 +180,4 @@ def to_closed_form(derivation: Derivation) -> Derivation:
         derivation = attempt(derivation, separate, name_constants, substitute_standard, integrate)
         if derivation is before or not derivation.last.has(sp.Integral):
             break
-    return attempt(derivation, elementary_functions, collect_if_shorter, as_in_a_textbook)
+    return derivation

@@ -15,6 +15,7 @@ from ..statuses import ANY_CAUSE, Kind, aged, alone, horizon, joint, last, life,
 from .quantity import REQUIRED, Notation, Quantity, Setting
 
 oo = sp.oo
+MOST_MULTIPLIED_OUT = 4
 
 
 def is_single(status: sp.Basic) -> bool:
@@ -53,10 +54,23 @@ class survival(Quantity):
         members = [survival(member, self["t"]) for member in self.status.args]
         if isinstance(self.status, joint):
             return sp.Mul(*members)
-        either = members[0]
-        for member in members[1:]:
-            either = sp.Add(*(p - p * member for p in sp.Add.make_args(either))) + member
+        return _at_least_one(members)
+
+
+def _at_least_one(chances: list[sp.Expr]) -> sp.Expr:
+    """Of independent events. A few are multiplied out, as books have them; n would take 2^n terms.
+
+    1 - ∏(1 - p) would lose its digits, and its tail could not be bounded.
+    """
+    if len(chances) <= MOST_MULTIPLIED_OUT:
+        either = chances[0]
+        for chance in chances[1:]:
+            either = sp.Add(*(p - p * chance for p in sp.Add.make_args(either))) + chance
         return either
+    # An eighth at a time keeps both the size and the depth small.
+    cut = len(chances) // 8 + 1
+    none = sp.Mul(*(1 - chance for chance in chances[:cut]))
+    return _at_least_one(chances[:cut]) + none * _at_least_one(chances[cut:])
 
 
 def _lasting_share(single: life, setting: Setting) -> sp.Expr:
@@ -115,6 +129,8 @@ def density(status: sp.Basic, time: sp.Expr, cause: Kind = ANY_CAUSE) -> sp.Expr
         return survival(status, time) * force(aged(status, time), cause)
     others = survival if isinstance(status, joint) else death
     members = status.args
+    if len(members) > MOST_MULTIPLIED_OUT:  # by halves, or the size would grow as its square
+        members = tuple(status.func(*members[k::2]) for k in (0, 1))
     return sp.Add(
         *(
             density(member, time, cause)
