@@ -27,7 +27,7 @@ _MOST_PARTS = 100_000
 _LARGEST_FACTORIAL = 20_000
 _OF_INTEREST = Domain().given(i > -1, v > 0, d < 1)
 _operations: ContextVar[list[sp.Expr] | None] = ContextVar("operations", default=None)
-RELATIONS = {"==": "=", "≤": "<=", "≥": ">=", "≠": "!=", "~=": "≈"}
+RELATIONS = {"==": "=", "≤": "<=", "≥": ">=", "≠": "!=", "~=": "≈", "::": "=", "∷": "="}
 
 
 @dataclass(frozen=True)

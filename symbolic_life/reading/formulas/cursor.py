@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from typing import Any
+from unicodedata import normalize
 
 import sympy as sp
 
@@ -67,7 +68,29 @@ class Cursor:
             runs[-1] += self.take().text
         return runs
 
+    def starts_a_number(self) -> bool:
+        node = self.peek()
+        is_pointed = node.is_mark(".") and self.peek(1).kind == "digit"
+        return node.kind == "digit" or is_pointed or is_vulgar(node) or self._is_barred_number()
+
+    def _is_barred_number(self) -> bool:
+        """A logarithm whose whole part alone is negative."""
+        node, mark = self.peek(), unwrapped((self.peek(1),))
+        digits = node.rows[0] if (node.kind, node.text) == ("macro", "bar") else ()
+        is_whole = 0 < len(digits) < 5 and all(part.kind == "digit" for part in digits)
+        is_marked = len(mark) == 1 and mark[0].is_mark(".", ",")
+        return is_whole and is_marked and self.peek(2).kind == "digit"
+
     def number(self, has_decimal_comma: bool) -> sp.Expr:
+        if self._is_barred_number():
+            characteristic = int("".join(digit.text for digit in self.take().rows[0]))
+            return self._decimal(has_decimal_comma) - characteristic
+        value = sp.S.Zero if is_vulgar(self.peek()) else self._decimal(has_decimal_comma)
+        if value.is_Integer and is_vulgar(self.peek()):
+            value += sp.Rational(*map(int, normalize("NFKC", self.take().text).split("⁄")))
+        return value
+
+    def _decimal(self, has_decimal_comma: bool) -> sp.Expr:
         start, runs, decimals = self.peek(), self._digits(), ""
         if any(len(run) != 3 for run in runs[1:]):
             raise self.refuse(
@@ -146,6 +169,10 @@ class Cursor:
         if found is None:
             raise self.refuse("a prescript must stand before a letter", start)
         return Glyph(*found, before_below, before_above, *self.scripts(), start.position)
+
+
+def is_vulgar(node: Node) -> bool:
+    return node.kind == "mark" and "⁄" in normalize("NFKC", node.text)
 
 
 def _is_braced_symbol(node: Node) -> bool:

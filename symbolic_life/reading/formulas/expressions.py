@@ -22,16 +22,17 @@ from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
 from .hints import with_hints, with_standard_names
 from .latex import RowReader
 from .latex_rows import layout, with_text_opened
-from .nodes import Row, split
+from .nodes import Row, sole_letter, split
 from .plain import TreeReader, latex_row, name_of, parse
 from .scope import Definition, Glyph, Scope, glyph_of_name
 from .statements import statements, trimmed
 
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
 _DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
+_NOT_PLAIN = re.compile(r"[_|∴ẋẏż¼-¾⅐-⅞]|&c\.|log\.|[A-Za-z)]\.[A-Za-z(]|(^|[-+=(*/])\s*,\d")
 _WRITTEN_LAW = re.compile(r"\s*(mu|μ|l)\s*(?:\(\s*x\s*\)|_x)?\s*=")
 _KIND_WORD = re.compile(
-    r"(?:(\S+)\s+)?(integer|real|interest|function|positive|nonnegative|negative|nonzero)"
+    r"(?:(\S+)\s+)?(integer|real|interest|function|fluent|positive|nonnegative|negative|nonzero)"
 )
 
 
@@ -82,11 +83,20 @@ def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
         try:
             return _plain_chains(text, scope)
         except ReadError:
-            has_word = re.search("[A-Za-z]{3}", re.sub("Var|Cov", "", text))
-            if "$" not in text and re.search("[_|]", text) and not has_word:
+            has_word = re.search("[A-Za-z]{3}", re.sub(r"Var|Cov|log\.", "", text))
+            if "$" not in text and _NOT_PLAIN.search(text) and not has_word:
                 with suppress(ReadError):
                     return _latex_chains(text, scope)
             raise
+
+
+def other_readings(text: str, scope: Scope, any_log: bool = False) -> Iterator[tuple[str, Scope]]:
+    """Each scope in which an older author may have meant the formula, with words that say so."""
+    is_old = re.search(r"(?i:log(\.|arithm| of))|Log", text) or (any_log and "log" in text)
+    if is_old and not scope.look_up(Glyph("log")):
+        yield "with log as the common logarithm", define(scope, r"$\log u$", "log10(u)")
+    if re.search(r"\^\s*\{?\s*2", text) and any(d.is_prefix for d in scope.definitions):
+        yield "with a 2 over an operator as its repetition", replace(scope, repeats_operators=True)
 
 
 def read_part(latex: str, whole: str, scope: Scope) -> sp.Expr:
@@ -226,7 +236,9 @@ def _head(key: str, scope: Scope) -> tuple[Glyph, list[str], bool]:
         return glyph_of_name(name_of(tree.children[0])), arguments, False
     if tree.data == "latex":
         reader = RowReader(latex_row(tree.children[0], key), scope, key)
-        glyph, rest = reader.glyph(), reader.row[reader.index :]
+        is_word = reader.peek().kind == "command"
+        glyph = Glyph(reader.take().text) if is_word else reader.glyph()
+        rest = reader.row[reader.index :]
         rows = (
             split(rest[0].rows[0], ",", ";")
             if len(rest) == 1 and rest[0].kind == "bracket"
@@ -234,8 +246,9 @@ def _head(key: str, scope: Scope) -> tuple[Glyph, list[str], bool]:
             if rest
             else []
         )
-        if all(len(row) == 1 and row[0].kind == "letter" for row in rows):
-            return glyph, [row[0].text for row in rows], bool(rest) and rest[0].kind == "letter"
+        if all(map(sole_letter, rows)) and (len(rows) == 1 or not is_word):
+            is_prefix = is_word or bool(sole_letter(rest))
+            return glyph, [row[0].text for row in rows], is_prefix
     raise InputError("a definition introduces a name, such as k, a(j, n) or $a_j(n)$")
 
 
@@ -292,7 +305,8 @@ def declare(scope: Scope, name: str, description: str) -> Scope:
         return replace(scope, functions=scope.functions | {name})
     own = scope.own - {name} if _describes_interest(name, clauses) else scope.own | {name}
     kept = tuple(d for d in scope.definitions if d.pattern != glyph_of_name(name))
-    return replace(scope.declaring(name), own=own, definitions=kept)
+    fluents = scope.fluents | {name} if "fluent" in clauses else scope.fluents - {name}
+    return replace(scope.declaring(name), own=own, definitions=kept, fluents=fluents)
 
 
 def _describes_interest(name: str, clauses: list[str]) -> bool:

@@ -18,6 +18,7 @@ _AT_RANDOM = re.compile(
     r"|(\^|overline|angl|lcroof|lfloor|min|max)\s*(\\left)?[({\s]*(-\s*\\delta\s*|2\s*)?T"
     r"|T_\{(\\overline\{)?[xyz][:,]?[xyz]|\\begin\{(d?cases|array)"
 )
+_DECIMAL_COMMA = re.compile(r"[-+=({]\s*,\d")
 _OF_CAUSES = re.compile(r"\^\s*\{[^{}()]*(\\left)?\(\s*(\\tau|τ|1)\s*(\\right)?\)")
 
 
@@ -30,7 +31,7 @@ def with_standard_names(text: str, scope: Scope) -> Scope:
 
 
 def with_hints(text: str, scope: Scope, is_formula: bool) -> Scope:
-    """With its select ages and its causes noted, and with what T_x is outside a mean.
+    """With its select ages, causes and decimal commas noted, and what T_x is outside a mean.
 
     An expression that stands alone is to be valued, and only the column has a value.
     """
@@ -45,6 +46,7 @@ def with_hints(text: str, scope: Scope, is_formula: bool) -> Scope:
         meaning = "either" if is_formula else "column"
     return replace(
         scope,
+        has_decimal_comma=scope.has_decimal_comma or bool(_DECIMAL_COMMA.search(text)),
         has_select_ages=scope.has_select_ages or bool(_SELECT_AGE.search(text)),
         has_causes=bool(scope.mortality.causes or _OF_CAUSES.search(text)),
         meaning_of_t=meaning,

@@ -5,14 +5,17 @@ from functools import lru_cache
 
 import sympy as sp
 
+from ...errors import InputError, ReadError
 from . import building, conditions, random_variables
 from .building import Link
 from .cursor import END
+from .fluxions import fluxion
+from .general_terms import Term, to_a_last_term, to_so_many_terms
 from .latex_reader import Reader
 from .latex_symbols import SymbolReader
 from .latex_totals import ACCUMULATIONS, ENDING_A_TERM, TotalReader
-from .nodes import RELATION_MARKS, Node, Row, last_position
-from .scope import Scope
+from .nodes import RELATION_MARKS, Node, Row, last_position, sole_letter, split
+from .scope import Glyph, Scope
 from .vocabulary import FUNCTIONS, derivative
 
 _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
@@ -37,34 +40,73 @@ class RowReader(SymbolReader, TotalReader):
         return value
 
     def chain(self) -> list[Link]:
-        start, sides, relations = self.peek(), [building.whole(self.sum)], []
+        start, relations = self.peek(), []
+        parts = split(self.row, *RELATION_MARKS)
+        is_proportion = len(parts) > 1 and all(len(split(part, ":")) == 2 for part in parts)
+        side = self._ratio if is_proportion else self.sum
+        sides = [building.whole(side)]
         while self.peek().is_mark(*RELATION_MARKS):
+            if not is_proportion and self.source.startswith(("::", "∷"), self.peek().position):
+                raise self.refuse("a proportion is written a : b :: c : d")
             relations.append(self.take().text)
-            sides.append(building.whole(self.sum))
+            sides.append(building.whole(side))
         if self.peek() is not END:
             raise self.unexpected(self.peek())
         if not relations:
             raise self.refuse("a formula needs a relation, such as =")
         return self.guarded(start, building.links, sides, relations)
 
+    def _ratio(self) -> sp.Expr:
+        antecedent, colon = self.sum(), self.take()
+        if not colon.is_mark(":"):
+            raise self.unexpected(colon)
+        return self.guarded(colon, building.quotient, antecedent, self.sum())
+
     def sum(self) -> sp.Expr:
-        start = self.peek()
-        terms: list[sp.Expr | None] = []
+        start, count = self.peek(), tuple[Row, ...]()
+        terms: list[Term | None] = []
         if self.peek() == Node("group", "", ((),)) and self.peek(1).is_mark("+", "-"):
             self.take()
-        while not terms or self.peek().is_mark("+", "-") or self.peek().kind == "dots":
+        while not terms or self._continues_a_sum(terms):
             sign = -1 if self.peek().is_mark("+", "-") and self.take().text == "-" else 1
             if self.peek().kind == "dots":
-                self.take()
+                count = self.take().rows
                 terms.append(None)
             else:
-                terms.append(sign * self.term())
-        return self.guarded(start, building.series, terms)
+                first, value = self.index, self.term(is_later=bool(terms))
+                terms.append(Term(sign, self.row[first : self.index], sign * value))
+        return self.guarded(start, self._series, terms, *count)
 
-    def term(self) -> sp.Expr:
+    def _continues_a_sum(self, terms: list[Term | None]) -> bool:
+        """A last term may follow the dots without a sign."""
+        node = self.peek()
+        is_last_term = terms[-1] is None and terms[2:] and self._starts_a_factor(node)
+        return bool(node.is_mark("+", "-") or node.kind == "dots" or is_last_term)
+
+    def _series(self, terms: list[Term | None], count: Row = ()) -> sp.Expr:
+        def read(row: Row, names: list[str]) -> sp.Expr:
+            return self.read(row, self.scope.binding(*names))
+
+        printed = [term for term in terms if term is not None]
+        gap = terms.index(None) if len(printed) == len(terms) - 1 else 0
+        head, tail = printed[:gap], printed[gap:]
+        if count:
+            total = to_so_many_terms(head, self.read(count), read)
+            return sp.Add(total, *(term.value for term in tail))
+        try:
+            return building.series([term and term.value for term in terms])
+        except InputError:
+            if not (head and tail) or (total := to_a_last_term(head, tail[0], read)) is None:
+                raise
+            return sp.Add(total, *(term.value for term in tail[1:]))
+
+    def term(self, is_later: bool) -> sp.Expr:
         """A product, remembered by its text: the search for repairs reads it many times."""
         rest = self.row[self.index :]
         length = next((k for k, n in enumerate(rest) if n.is_mark(*ENDING_A_TERM)), len(rest))
+        dots = next((k for k in range(1, length - 1) if rest[k].kind == "dots"), 0)
+        if dots and is_later:
+            return self._term_with_dots(rest[:dots])
         if length < 2 or any(node.is_mark("|") for node in rest):
             return self.product()
         stop = rest[length].position if length < len(rest) else last_position(rest[-1]) + 1
@@ -82,6 +124,17 @@ class RowReader(SymbolReader, TotalReader):
                 known[text] = value, (rest[:length], length == len(rest)), operations
         building.note_again(operations)
         return value
+
+    def _term_with_dots(self, before: Row) -> sp.Expr:
+        """Dots that continue no product are those of the sum, as in a + a^2 + a^3 ... a^n."""
+        start = self.index
+        try:
+            return self.product()
+        except ReadError:
+            if before[-1].is_mark("*"):
+                raise
+            self.index = start + len(before)
+            return self.read(before)
 
     def _starts_a_factor(self, node: Node) -> bool:
         if node.is_mark("|"):
@@ -112,7 +165,7 @@ class RowReader(SymbolReader, TotalReader):
                 return value
             elif divided:
                 raise self.refuse("ambiguous: a/bc may mean a/(bc) or (a/b)c; use \\frac")
-            elif node.kind == "digit":
+            elif self.starts_a_number():
                 raise self.refuse("a digit follows a factor: brace a long script, or write \\cdot")
             elif node.position in self.after_gap:
                 raise self.refuse(
@@ -165,7 +218,7 @@ class RowReader(SymbolReader, TotalReader):
 
     def primary(self) -> sp.Expr:
         node = self.peek()
-        if node.kind == "digit" or (node.is_mark(".") and self.peek(1).kind == "digit"):
+        if self.starts_a_number():
             return self.number(self.scope.has_decimal_comma)
         if (found := random_variables.operator(self)) is not None:
             return found
@@ -197,6 +250,15 @@ class RowReader(SymbolReader, TotalReader):
             if differentiated is not None:
                 return differentiated
             return building.quotient(*map(self.read, node.rows))
+        if node.text == "vinculum":
+            return self.read(node.rows[0])
+        if node.text == "dot":
+            beneath = node.rows[0]
+            is_barred = [part.text for part in beneath] == ["bar"] and beneath[0].rows[0][1:]
+            value = self.read(beneath[0].rows[0] if is_barred else beneath)
+            return fluxion(value, 1, self.scope, self.whole_text(), _age(node))
+        if node.text == "bar":
+            raise self.refuse("ambiguous: a bar as a bracket, a status or a term", node)
         if node.text == "cases":
             return conditions.cases(node.rows[0], self.read)
         if node.text in ("sqrt", "binom"):
@@ -241,15 +303,21 @@ class RowReader(SymbolReader, TotalReader):
         if name == "begin" and self.peek().kind == "group":
             environment = "".join(part.text for part in self.peek().rows[0])
             raise self.refuse(f"the environment {environment} is not read", node)
-        if name not in FUNCTIONS or name in ("joint", "last", "life", "all", "any", "cases"):
+        own = self.scope.look_up(Glyph(node.text), lambda found: found.is_prefix)
+        if (
+            not own
+            and name not in FUNCTIONS
+            or name in ("joint", "last", "life", "all", "any", "cases")
+        ):
             raise self.refuse(f"unknown command \\{node.text}", node)
         below, above = self.scripts()
+        own = None if below and name == "log" else own
         if below and name != "log" or (above and above[0].is_mark("-")):
             raise self.refuse(f"the script on \\{node.text} is not read", node)
         if self.peek().kind == "bracket":
             arguments = self.arguments()
             if (
-                name in ("log", "ln", "log10")
+                (own or name in ("log", "ln", "log10"))
                 and self.peek().kind == "sup"
                 and not self.is_prescript()
             ):
@@ -261,8 +329,19 @@ class RowReader(SymbolReader, TotalReader):
             arguments = [self.factor()]
             if self._starts_a_factor(self.peek()) and self.peek().kind != "command":
                 raise self.refuse(f"ambiguous: how far does \\{node.text} reach? Use brackets")
-        value = FUNCTIONS[name](*arguments, *([self.read(below)] if below else []))
+        if own and len(arguments) == 1:
+            value = own[0].at({}, arguments)
+        elif own:
+            raise self.refuse(f"{node.text} takes one argument", node)
+        else:
+            value = FUNCTIONS[name](*arguments, *([self.read(below)] if below else []))
         return building.power(value, self.read(above)) if above else value
+
+
+def _age(dotted: Node) -> str:
+    """The x of a dot over all of L_x."""
+    scripts = [node.rows[0] for node in dotted.rows[0][1:] if node.kind == "sub"]
+    return sole_letter(scripts[0]) if len(dotted.rows[0]) == 2 and scripts else ""
 
 
 def _is_numeric_fraction(node: Node) -> bool:

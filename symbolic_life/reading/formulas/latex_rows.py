@@ -11,6 +11,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 from ...errors import ReadError
 from .macros import expanded
 from .nodes import RELATION_MARKS, Node, Row
+from .period import modernised
 
 _GREEK_NAMES = re.findall(
     r"\w+",
@@ -35,7 +36,7 @@ _MARKS = {
     **dict.fromkeys(("ne", "neq", "≠"), "!="),
     **dict.fromkeys(("approx", "simeq", "doteq", "cong", "approxeq", "fallingdotseq"), "≈"),
     **dict.fromkeys(("vert", "mid", "lvert", "rvert", "urcorner"), "|"),
-    **dict.fromkeys(("equiv", "coloneqq", ":="), "="),
+    **dict.fromkeys(("equiv", "coloneqq", ":=", "∷", "dblcolon", "Colon"), "="),
     "−": "-",
     "–": "-",
     "′": "'",
@@ -60,7 +61,7 @@ _SYNONYMS = {
     **dict.fromkeys(("dfrac", "tfrac", "cfrac"), "frac"),
     **dict.fromkeys(("dbinom", "tbinom"), "binom"),
 }
-_COMBINING = {"\u0304": "bar", "\u0308": "ddot", "\u030a": "mathring"}
+_COMBINING = {"\u0304": "bar", "\u0307": "dot", "\u0308": "ddot", "\u030a": "mathring"}
 _FUNCTION_WORDS = ("exp", "log", "ln", "sqrt", "sin", "cos", "tan", "min", "max", "abs")
 # In eighteenths of a quad.
 _WIDTHS = {"\\,": 3, "\\:": 4, "\\;": 5, "\\ ": 6, "~": 6, "\\!": -3, "quad": 18, "phantom": 18}
@@ -96,7 +97,7 @@ def layout(latex: str, source: str | None = None, offset: int = 0) -> Row:
         tree = parser("latex.lark", "row").parse(latex)
     except UnexpectedInput as error:
         raise refusal(error, source, offset, len(latex)) from None
-    return _Builder(source, offset).row(tree)
+    return modernised(_Builder(source, offset).row(tree), source)
 
 
 def _spliced(node: Node) -> Row:
@@ -189,6 +190,8 @@ class _Builder:
         position, text = self.offset + (token.start_pos or 0), token.lstrip("\\")
         if token.type == "PHANTOM":
             return Node("group", "", ((),), position)
+        if text in ("∴", "∵"):
+            return Node("therefore", "", (), position)
         if token.type == "WORD":
             if text not in _FUNCTION_WORDS:
                 cause = f"'{text}' is plain text inside LaTeX: put $ signs around the LaTeX alone"

@@ -10,9 +10,10 @@ from ...model.quantities import Benefit, annuity_due
 from . import building, certain, random_variables
 from .actuarial import is_numbered_constant, is_standard, read_actuarial
 from .cursor import END, Cursor
+from .fluxions import fluxion
 from .latex_reader import Reader
 from .latex_rows import GREEK_LETTERS
-from .nodes import Node, Row, split, unwrapped
+from .nodes import Node, Row, sole_letter, split, unwrapped
 from .scope import Glyph
 from .vocabulary import FUNCTIONS
 
@@ -24,6 +25,8 @@ _FREQUENCIES = (
     *(tuple(Node("digit", digit) for digit in m) for m in ("2", "4", "12")),
 )
 _OPERATOR_WORDS = ("Var", "Cov", "Pr", "Corr", "EPV", "APV")
+_TWICE = (Node("digit", "2"),)
+_FLOWING = ("l", "L", "mu")
 _TIME_LETTERS = set("tnksruh")
 _EXPONENT_LETTERS = tuple("tnkmsrhju")
 
@@ -84,9 +87,11 @@ class SymbolReader(Reader):
                 if definition.arguments
                 else []
             )
-            return definition.at(
-                scripts, arguments
-            ), () if definition.pattern.above else glyph.above
+            value = definition.at(scripts, arguments)
+            above = () if definition.pattern.above else glyph.above
+            if self.scope.repeats_operators and definition.is_prefix and above == _TWICE:
+                return definition.at(scripts, [value]), ()
+            return value, above
         if self.scope.look_up(glyph) is not None:
             raise self.refuse(
                 f"{glyph.letter} is defined as a function, with other arguments", node
@@ -108,7 +113,7 @@ class SymbolReader(Reader):
         if name in self.scope.declared:
             return self.scope.symbol(name), above
         if glyph.accent in ("dot", "ddot") and not is_standard(glyph):
-            raise self.refuse("a dot as a derivative is not read: write \\frac{d}{dt}", node)
+            return self._fluxion(node, glyph)
         for meaning in (random_variables.function_of_time, random_variables.lifetime):
             start = self.index
             if (known := meaning(self, glyph)) is not None:
@@ -152,6 +157,16 @@ class SymbolReader(Reader):
                     node,
                 )
         return self.scope.symbol(name), above
+
+    def _fluxion(self, node: Node, glyph: Glyph) -> tuple[sp.Expr, Row]:
+        """Over an annuity or an insurance a dot is as likely to be another accent, misprinted."""
+        bare = replace(glyph, accent="")
+        if is_standard(bare) and bare.letter not in _FLOWING and not self.scope.look_up(bare):
+            raise self.refuse("ambiguous: a fluxion, or another accent; write \\frac{d}{dx}", node)
+        value, above = self._meaning(node, bare)
+        age = "" if glyph.before_below else sole_letter(glyph.below)
+        order = 1 + (glyph.accent == "ddot")
+        return fluxion(value, order, self.scope, self.whole_text(), age), above
 
     def _may_be_time(self, name: str) -> bool:
         """Whether the brackets after a letter of interest hold a time: v(t), δ(0) or v(n - t)."""

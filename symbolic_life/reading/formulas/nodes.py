@@ -7,9 +7,10 @@ RELATION_MARKS = ("=", "<", ">", "<=", ">=", "!=", "≈")
 
 @dataclass(frozen=True)
 class Node:
-    """A letter, digit, mark, command, dots, break, gap, indent, group, bracket, sub, sup or macro.
+    """One sign, or one construction with its arguments.
 
-    `rows` are its arguments. Two nodes are equal if they are written alike, wherever they stand.
+    Its `kind` is letter, digit, mark, command, dots, therefore, break, gap, indent, group, bracket,
+    sub, sup or macro. Two nodes are equal if they are written alike, wherever they stand.
     """
 
     kind: str
@@ -38,6 +39,11 @@ def last_position(node: Node) -> int:
     """Where the last node inside it starts."""
     inner = [row[-1] for row in node.rows if row]
     return max(node.position, last_position(inner[-1])) if inner else node.position
+
+
+def sole_letter(row: Row) -> str:
+    """The letter that is all of a row; otherwise nothing."""
+    return row[0].text if [node.kind for node in row] == ["letter"] else ""
 
 
 def unwrapped(row: Row) -> Row:

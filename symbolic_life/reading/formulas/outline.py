@@ -12,7 +12,8 @@ from .tokens import Token, tokens_of
 
 Span = range
 _RELATION = re.compile(r"[<>!=~]=|[=<>≤≥≠≈]|\\([lgn]eq?|approx|simeq|[lg]eqslant|equiv)")
-_PARTING = (",", ";", ":", "|", "&", "$", ".", "\\\\", r"\quad", r"\qquad")
+_PARTING: tuple[str, ...] = (",", ";", ":", "|", "&", "$", ".", "\\\\", r"\quad", r"\qquad")
+_PARTING += ("::", "∷", "∴", r"\therefore")
 _TIMES = ("*", "/", r"\cdot", r"\times", "×", "·")
 CLOSING = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 _ACCENTS = (r"\ddot", r"\bar", r"\overline", r"\mathring")

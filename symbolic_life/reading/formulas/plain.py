@@ -90,6 +90,9 @@ class TreeReader:
             factors.append(building.power(factor, sp.S.NegativeOne) if operator == "/" else factor)
         return building.number(sp.Mul(*factors))
 
+    def _ratio(self, antecedent: Tree, consequent: Tree) -> sp.Expr:
+        return building.quotient(self.number(antecedent), self.number(consequent))
+
     def _signed(self, sign: Token, tree: Tree) -> sp.Expr:
         return self.number(tree) if sign == "+" else -self.number(tree)
 

@@ -146,6 +146,10 @@ class Scope:
     bound: frozenset[str] = frozenset()
     standard_names: bool = False
     has_decimal_comma: bool = False
+    fluents: frozenset[str] = frozenset()
+    """The letters that flow, for Newton's dot."""
+    repeats_operators: bool = False
+    """Whether λ²x, for an operator of the author's, is λλx and no square."""
     has_select_ages: bool = False
     """Whether the text has an age in square brackets, so that one without them is ultimate."""
     has_causes: bool = False

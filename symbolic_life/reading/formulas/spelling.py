@@ -114,6 +114,8 @@ def _of_node(node: Node, after: Node | None, source: str) -> str:
     if node.kind == "macro":
         if node.text == "cases":
             return rf"\begin{{cases}} {inside[0]} \end{{cases}}"
+        if node.text == "vinculum":
+            return rf"\overline{{{inside[0]}}}"
         if node.text == "nthroot":
             return rf"\sqrt[{inside[0]}]"
         is_angle = node.text == "angl" or (after is not None and after.is_mark("|"))
@@ -125,7 +127,10 @@ def _of_node(node: Node, after: Node | None, source: str) -> str:
         return name_latex(node.text)
     if node.kind == "command":
         return f"\\{node.text}" if node.text in _COMMANDS else word_latex(node.text, "mathrm")
+    if node.kind == "dots" and inside:
+        return rf"\dots \text{{ to }} {inside[0]} \text{{ terms}}"
     fixed = {
+        "therefore": r"\therefore",
         "dots": r"\dots",
         "break": r"\\",
         "gap": "&" if node.text else r"\;",

@@ -20,7 +20,7 @@ def trimmed(row: Row) -> Row:
     while row:
         if row[-1].kind in ("gap", "break") or row[-1].is_mark(".", ",", ";"):
             row = row[:-1]
-        elif row[0].kind in ("gap", "break"):
+        elif row[0].kind in ("gap", "break", "therefore"):
             row = row[1:]
         elif len(row) > 2 and row[-2].kind == "gap" and _is_label(row[-1]):
             row = row[:-2]
@@ -101,7 +101,11 @@ def _with_lists_as_bounds(row: Row) -> Row:
 
 
 def statements(row: Row) -> list[Row]:
-    """Each formula of a display. They are parted by a new line, or by a comma or a wide space."""
+    """Each formula of a display. They are parted by ∴, a new line, a comma or a wide space."""
+    row = trimmed(row)
+    for index, node in enumerate(row):
+        if node.kind == "therefore":
+            return [*statements(row[:index]), *statements(row[index:])]
     row = _joined(trimmed(_with_lists_as_bounds(_with_remarks_opened(row))))
     found: list[Row] = []
     start = 0

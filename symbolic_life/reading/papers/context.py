@@ -1,5 +1,6 @@
 """What a paper file, or one of its entries, says of the basis, the symbols and the notation."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
@@ -19,6 +20,7 @@ from ...printing.plain import plain
 from ..bases import CAUSE, NAMED, read_basis
 from ..formulas.expressions import declare, define, read, read_domain
 from ..formulas.scope import Scope, glyph_of_name
+from ..formulas.undefined import undefined_symbols
 from ..sheets.printed import PrintedNumber, readings
 from .format import Entry, place, suggestion
 
@@ -84,6 +86,14 @@ class PaperContext:
             own = read_domain(entry.get("typical", ""), scope)
         typical = reduce(Domain.without, own.symbols, self.typical) | own
         return PaperContext(self.folder, scope, basis, words, kept | rounded, decimal, typical)
+
+    def undefined_in(self, text: str, given: Iterable[sp.Symbol]) -> tuple[str, ...]:
+        """The symbols of a formula that this setting does not explain, nor `given` values."""
+        scope = self.scope.declaring(*(symbol.name for symbol in given))
+        if not self.words.keys() & _RATE_KEYS:
+            stated = {symbol.name for symbol in self.basis.assumptions.symbols} | scope.own
+            scope = replace(scope, declared=scope.declared - (INTEREST_SYMBOLS.keys() - stated))
+        return tuple(dict.fromkeys(use.key for use in undefined_symbols(text, scope)))
 
     def _basis(
         self, own: dict[str, str], domain: Domain, symbols: dict[str, str], scope: Scope

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...errors import InputError, SymbolicLifeError
 from ..bases import BASIS_KEYS, CAUSE, NAMED
+from .figures import CONVENTIONS
 
 FORMAT = 1
 Entry = dict[str, Any]
@@ -20,6 +21,9 @@ _MARK = '"." or ","'
 _PAIRS = 'pairs such as { name = "text" }'
 _NAMES = 'a list such as ["x", "n"], or pairs such as { Age = "x" }'
 _ENTRIES = "entries"
+_COUNT = "a whole number, without quotes"
+_CONVENTION = " or ".join(f'"{name}"' for name in CONVENTIONS)
+_CONVENTIONS = f'{_CONVENTION}, or pairs such as {{ heading = "barred" }}'
 
 _SETTING = dict.fromkeys(("basis", "symbols", "rounded", "define"), _PAIRS) | dict.fromkeys(
     ("assume", "typical"), _TEXT
@@ -30,14 +34,17 @@ _COMMON = {"id": _WORD, "note": _TEXT, "at": _PAIRS, **_SETTING} | dict.fromkeys
 KINDS = {
     "formula": _COMMON
     | dict.fromkeys(("printed", "reads", "series"), _TEXT)
-    | dict.fromkeys(("reconstructed", "general"), _FLAG),
-    "figure": _COMMON | {"printed": _WORD, "quantity": _TEXT, "decimal": _MARK},
+    | dict.fromkeys(("reconstructed", "general", "drafted"), _FLAG)
+    | {"line": _COUNT},
+    "figure": _COMMON
+    | {"printed": _WORD, "quantity": _TEXT, "decimal": _MARK, "logarithms": _CONVENTION},
     "claim": _COMMON
     | dict.fromkeys(("printed", "holds", "where"), _TEXT)
     | {"for": _PAIRS, "general": _FLAG},
     "table": _COMMON
     | dict.fromkeys(("title", "file", "across", "quantity"), _TEXT)
-    | {"sheet": _WORD, "keys": _NAMES, "columns": _PAIRS, "data": _PAIRS, "decimal": _MARK},
+    | {"sheet": _WORD, "keys": _NAMES, "columns": _PAIRS, "data": _PAIRS, "decimal": _MARK}
+    | {"between": _PAIRS, "logarithms": _CONVENTIONS, "drafted": _FLAG},
 }
 TOP = {
     "format": _WORD,
@@ -188,9 +195,14 @@ def _value(key: str, value: Any, kind: str, source: str) -> Any:
         if isinstance(value, list) and all(isinstance(entry, dict) for entry in value):
             return value
         raise InputError(f"begin each {key} with [[{key}]], in double brackets")
-    if kind in (_PAIRS, _NAMES) and isinstance(value, dict):
+    if kind in (_PAIRS, _NAMES, _CONVENTIONS) and isinstance(value, dict):
+        inner = _CONVENTION if kind == _CONVENTIONS else _WORD
         with place(key):
-            return {name: _value(name, each, _WORD, source) for name, each in value.items()}
+            return {name: _value(name, each, inner, source) for name, each in value.items()}
+    if kind in (_CONVENTION, _CONVENTIONS) and value in CONVENTIONS:
+        return value
+    if kind == _COUNT and type(value) is int:
+        return value
     if kind == _NAMES and isinstance(value, list) and all(isinstance(v, str) for v in value):
         if len(set(value)) < len(value):
             raise InputError(f"'{key}' names a column twice")

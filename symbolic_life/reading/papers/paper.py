@@ -34,19 +34,30 @@ class Item:
 
 @dataclass(frozen=True, kw_only=True)
 class Formula(Item):
-    """`reads` is checked in place of `printed`. `series` names the variable of a series."""
+    """`reads` is checked in place of `printed`. `series` names the variable of a series.
+
+    `line` is where the transcription has it. Of a `drafted` one, `undefined` are the symbols that
+    the paper has yet to explain.
+    """
 
     printed: str
     reads: str | None = None
     reconstructed: bool = False
     series: str | None = None
+    line: int | None = None
+    drafted: bool = False
+    undefined: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Figure(Item):
+    """`decimal` may be only what other figures show. `logarithms` is the author's convention."""
+
     printed: str
     quantity: sp.Expr
     decimal: str | None = None
+    is_decimal_stated: bool = True
+    logarithms: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,11 +82,12 @@ class Cell:
     keys: dict[str, str]
     at: dict[sp.Symbol, sp.Expr] | None
     quantity: sp.Expr
+    logarithms: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Item):
-    """`meanings` holds each column's quantity as it was typed."""
+    """`meanings` holds each column's quantity as it was typed. A draft's table may have no cells."""
 
     keys: tuple[str, ...]
     columns: tuple[str, ...]
@@ -83,6 +95,8 @@ class Table(Item):
     meanings: dict[str, str] = field(default_factory=dict)
     title: str = ""
     decimal: str | None = None
+    is_decimal_stated: bool = True
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from ..sheets.printed import decimal_mark
 from ..sheets.sources import BUNDLED
 from .context import PaperContext, require_values, symbol_named
 from .format import KINDS, Entry, name_of, parse, place
-from .paper import Claim, Figure, Formula, Item, Paper
+from .paper import Claim, Figure, Formula, Item, Paper, Table
 from .tables import read_table, with_data
 from .typical import with_ranges_in_use
 
@@ -52,12 +52,17 @@ def read_paper(path: Path, name: str | None = None, confine: bool = False) -> Pa
             for entry in content[kind]:
                 if "data" not in entry or entry.keys() & {"columns", "quantity"}:
                     with place(name_of(kind, entry)):
-                        items.append(_item(kind, entry, outer.within(entry)))
+                        item = _item(kind, entry, outer.within(entry))
+                    if isinstance(item, Figure) and not (top.decimal or "decimal" in entry):
+                        item = replace(item, is_decimal_stated=False)
+                    items.append(item)
         basis, items = top.basis.at(top.constants), with_ranges_in_use(items)
     title, author, source, note = (
         content.get(k, "") for k in ("title", "author", "source", "note")
     )
     notes = tuple(f"This paper reads {file}, which is outside its folder." for file in outside)
+    tables = (item for item in items if isinstance(item, Table))
+    notes += tuple(f"In table {t.id}, {warning}." for t in tables for warning in t.warnings)
     return Paper(name, path, title or name, author, source, note, basis, tuple(items), notes)
 
 
@@ -94,17 +99,23 @@ def _item(kind: str, entry: Entry, setting: PaperContext) -> Item:
             quantity = read(entry["quantity"], with_standard_names(entry["quantity"], scope))
             require_values(quantity, at, basis)
         return Figure(
-            **common, printed=entry["printed"], quantity=quantity, decimal=setting.decimal
+            **common,
+            printed=entry["printed"],
+            quantity=quantity,
+            decimal=setting.decimal,
+            logarithms=entry.get("logarithms"),
         )
     common["basis"] = basis.general() if entry.get("general") else basis.at(constants)
     if kind == "claim":
         grid = _grid(entry, scope)
         return Claim(**common, printed=entry["printed"], holds=entry["holds"], grid=grid)
+    if entry.get("drafted"):
+        common["undefined"] = setting.undefined_in(entry.get("reads") or entry["printed"], own)
     return Formula(
         **common,
         **{
             key: entry[key]
-            for key in ("printed", "reads", "reconstructed", "series")
+            for key in ("printed", "reads", "reconstructed", "series", "line", "drafted")
             if key in entry
         },
     )

@@ -1,15 +1,13 @@
 """The [[table]] entries of a paper file: keys, cells, and columns that other entries look up."""
 
 import re
-import unicodedata
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from ...algebra.functions import replace_free
-from ...algebra.numbers import exact
 from ...errors import InputError, ReadError
 from ...model.interest import INTEREST_SYMBOLS, delta, i
 from ...model.lookups import DataColumn, Lookup
@@ -17,86 +15,34 @@ from ...model.quantities import Quantity
 from ..formulas.expressions import define, read
 from ..formulas.hints import with_standard_names
 from ..formulas.scope import Scope
-from ..sheets.grids import Record, read_records
-from ..sheets.printed import decimal_mark
+from ..sheets.grids import Record
 from .context import (
     PaperContext,
     is_defined,
     is_fixed,
-    printed_number,
     require_values,
     symbol_named,
 )
 from .format import Entry, place
 from .paper import Cell, Table
+from .table_rows import BLANK, Rows, read_rows
 
-_DITTO = ('"', "''", "”", "“", "„", "»", "〃", "do.", "ditto", "id.", "idem")
-_BLANK = re.compile(r"[-–—−.…·\s]*")
-_MIXED = re.compile(r"(?:(\d{1,9})\s+)?(\d{1,9})\s*[/⁄]\s*([1-9]\d{0,8})\s*(%?)", re.ASCII)
-_VULGAR = re.compile("[¼-¾⅐-⅞]")
-
-
-@dataclass(frozen=True)
-class _Sheet:
-    """A table's rows, with each ditto mark and empty key cell filled from the one above."""
-
-    rows: list[Record]
-    headings: list[str]
-    decimal: str | None
-
-    def figures(self, heading: str) -> list[Record]:
-        return [row for row in self.rows if not _BLANK.fullmatch(row.cells[heading])]
-
-
-def _sheet(entry: Entry, setting: PaperContext, headings: list[str] | None) -> _Sheet:
-    """With `headings` None, every column beside the keys."""
-    keys, path = list(entry["keys"]), setting.folder / entry["file"]
-    if headings is None:
-        records = read_records(path, keys, entry.get("sheet"), others=True)
-        headings = [name for name in (records[0].cells if records else ()) if name not in keys]
-    else:
-        records = read_records(path, [*keys, *headings], entry.get("sheet"))
-    rows: list[Record] = []
-    for record in records:
-        cells = dict(record.cells)
-        for name, text in record.cells.items():
-            if text.lower() in _DITTO or (name in keys and not text):
-                if rows:
-                    cells[name] = rows[-1].cells[name]
-                elif name in keys:
-                    raise InputError(
-                        f"{entry['file']}, line {record.line}: the first row has no {name}, "
-                        "and no row above to repeat it from"
-                    )
-        rows.append(Record(record.line, cells))
-    # Keys are often typed with a point where the figures keep their printed comma.
-    shown = decimal_mark(row.cells[name] for row in rows for name in headings)
-    by_keys = decimal_mark(row.cells[name] for row in rows for name in keys)
-    decimal = entry.get("decimal") or shown or setting.decimal or ("," if by_keys == "," else None)
-    return _Sheet(rows, headings, decimal)
-
-
-def _key_value(text: str, decimal: str | None) -> sp.Expr:
-    """A number as printed, or a fraction such as 3½ % or 1/12."""
-    spelt = _VULGAR.sub(lambda found: " " + unicodedata.normalize("NFKC", found[0]), text)
-    if mixed := _MIXED.fullmatch(spelt.strip()):
-        value = int(mixed[1] or 0) + Fraction(int(mixed[2]), int(mixed[3]))
-        return exact(value / 100 if mixed[4] else value)
-    return sp.oo if text in ("∞", "oo") else exact(printed_number(text, decimal).value)
+_MOST_LISTED = 3
+_BETWEEN = ", between"
 
 
 def with_data(setting: PaperContext, entry: Entry) -> PaperContext:
     """Each `data` column becomes a function of the table's keys."""
     if "across" in entry:
         raise InputError("'data' cannot go with 'across': give each key a column of its own")
-    sheet, scope = _sheet(entry, setting, list(entry["data"])), setting.scope
+    sheet, scope = read_rows(entry, setting, list(entry["data"])), setting.scope
     keys = {heading: sp.Dummy(name) for heading, name in entry["keys"].items()}
     for heading, name in entry["data"].items():
         values: dict[tuple[sp.Expr, ...], sp.Expr] = {}
         for row in sheet.figures(heading):
             with place(f"{entry['file']}, line {row.line}"):
-                at = tuple(_key_value(row.cells[key], sheet.decimal) for key in keys)
-                value = _key_value(row.cells[heading], sheet.decimal)
+                at = tuple(sheet.value(row.cells[key], key) for key in keys)
+                value = sheet.value(row.cells[heading], heading)
                 if values.setdefault(at, value) != value:
                     raise InputError(f"an earlier row has the same keys and another {heading}")
         with place(f"data '{heading}'"):
@@ -110,7 +56,9 @@ def with_data(setting: PaperContext, entry: Entry) -> PaperContext:
 
 def read_table(entry: Entry, setting: PaperContext, common: dict[str, Any]) -> Table:
     """`common` holds the fields that every kind of item has."""
-    across = entry.get("across")
+    across, keys = entry.get("across"), tuple(entry["keys"].values())
+    if entry.get("drafted") and not entry.get("columns") and "quantity" not in entry:
+        return Table(**common, keys=keys, columns=(), cells=(), title=entry.get("title", ""))
     if "quantity" in entry and ("columns" in entry or not across):
         raise InputError(
             "'quantity' is for a two-way table, with 'across' and without 'columns'; "
@@ -123,11 +71,15 @@ def read_table(entry: Entry, setting: PaperContext, common: dict[str, Any]) -> T
     for name in names:
         if names.count(name) > 1 or name in entry.get("at", {}):
             raise InputError(f"{name} gets its values twice: keep one of keys, across and at")
-    sheet = _sheet(entry, setting, list(entry["columns"]) if "columns" in entry else None)
+    sheet = read_rows(entry, setting, list(entry["columns"]) if "columns" in entry else None)
     texts: dict[str, str] = entry.get("columns", {})
     texts = texts or dict.fromkeys(sheet.headings, str(entry["quantity"]))
     if not any(map(sheet.figures, texts)):
         raise InputError(f"{entry['file']} has no figures under its headings")
+    headings, between = list(texts), entry.get("between", {})
+    for heading in between.keys() - sheet.rows[0].cells.keys():
+        raise InputError(f"between: {entry['file']} has no heading '{heading}'")
+    texts = texts | {heading + _BETWEEN: text for heading, text in between.items()}
     variables, quantities = _read_columns(texts, names, setting, "quantity" in entry)
     for heading in {text: heading for heading, text in texts.items()}.values():
         with _column(heading, "quantity" in entry):
@@ -140,18 +92,29 @@ def read_table(entry: Entry, setting: PaperContext, common: dict[str, Any]) -> T
             f"no column uses the key {name}, which [symbols] makes the author's own; "
             f'if it is the interest, declare it as {name} = "interest"'
         )
-    cells = _cells(entry, sheet, quantities, needed, common["at"])
+    if setting.basis.symbols & {needed[name] for name in keys if name in needed}:
+        sheet = replace(sheet, differences={})  # no expression holds two values of the basis
+    found = _Cells(entry, sheet, needed, common["at"])
+    cells = [
+        *found.of({heading: quantities[heading] for heading in headings}),
+        *found.between({heading: quantities[heading + _BETWEEN] for heading in between}),
+        *found.differences(quantities),
+    ]
+    cells.sort(key=lambda cell: cell.row)
+    texts |= {f"Δ {name}": f"the difference of {name}" for name in sheet.differences}
     _require_rates(cells, variables, texts)
     rounded = {s: number for s, number in common["rounded"].items() if s not in needed.values()}
     common = common | {"rounded": rounded}
     return Table(
         **common,
-        keys=tuple(entry["keys"].values()),
-        columns=tuple(quantities),
+        keys=keys,
+        columns=tuple(texts),
         meanings=texts,
         cells=tuple(cells),
         title=entry.get("title", ""),
         decimal=sheet.decimal,
+        is_decimal_stated=sheet.is_stated,
+        warnings=tuple(_warnings(entry, sheet, cells)),
     )
 
 
@@ -245,42 +208,111 @@ def _require_rates(
             )
 
 
-def _cells(
-    entry: Entry,
-    sheet: _Sheet,
-    quantities: dict[str, sp.Expr],
-    needed: dict[str, sp.Symbol],
-    at: dict[sp.Symbol, sp.Expr],
-) -> list[Cell]:
+class _Cells:
     """A key that no column needs is only a label, and may be any text."""
-    across = entry.get("across", "")
-    tops: dict[str, dict[sp.Symbol, sp.Expr]] = {heading: {} for heading in quantities}
-    for heading in quantities if across in needed else ():
-        try:
-            tops[heading] = {needed[across]: _key_value(heading, sheet.decimal)}
-        except ReadError:
-            raise InputError(
-                f"{entry['file']}: the heading '{heading}' is no value of {across}; list the "
-                "column in 'keys', or name the columns to be checked in 'columns'"
-            ) from None
-    cells = []
-    for number, row in enumerate(sheet.rows):
-        labels = {name: row.cells[heading] for heading, name in entry["keys"].items()}
-        with place(f"{entry['file']}, line {row.line}"):
+
+    def __init__(
+        self,
+        entry: Entry,
+        sheet: Rows,
+        needed: dict[str, sp.Symbol],
+        at: dict[sp.Symbol, sp.Expr],
+    ) -> None:
+        self.entry, self.sheet, self.needed, self.at = entry, sheet, needed, at
+        self.across = entry.get("across", "")
+        self.keys = [self._keys(row) for row in sheet.rows]
+        self.tops: dict[str, dict[sp.Symbol, sp.Expr]] = {}
+
+    def _keys(self, row: Record) -> dict[sp.Symbol, sp.Expr] | None:
+        with place(f"{self.entry['file']}, line {row.line}"):
             try:
-                values = {
-                    needed[name]: _key_value(text, sheet.decimal)
-                    for name, text in labels.items()
-                    if name in needed
+                return {
+                    self.needed[name]: self.sheet.value(row.cells[heading], heading)
+                    for heading, name in self.entry["keys"].items()
+                    if name in self.needed
                 }
             except ReadError:
-                values = None
-        for heading, quantity in quantities.items():
-            if not _BLANK.fullmatch(row.cells[heading]):
-                keys = labels | ({across: heading} if across else {})
-                point = None if values is None else _point(at, values | tops[heading])
-                cells.append(Cell(number, heading, row.cells[heading], keys, point, quantity))
-    return cells
+                return None
+
+    def _top(self, heading: str) -> dict[sp.Symbol, sp.Expr]:
+        if self.across in self.needed and heading not in self.tops:
+            try:
+                self.tops[heading] = {self.needed[self.across]: self.sheet.value(heading)}
+            except ReadError:
+                raise InputError(
+                    f"{self.entry['file']}: the heading '{heading}' is no value of {self.across}; "
+                    "list the column in 'keys', or name the columns to be checked in 'columns'"
+                ) from None
+        return self.tops.get(heading, {})
+
+    def _point(self, number: int, heading: str) -> dict[sp.Symbol, sp.Expr] | None:
+        top, keys = self._top(heading), self.keys[number]
+        return None if keys is None else _point(self.at, keys | top)
+
+    def _cell(self, number: int, heading: str, row: Record, quantity: sp.Expr) -> Cell:
+        cells = self.sheet.rows[number].cells
+        labels = {name: cells[key] for key, name in self.entry["keys"].items()}
+        labels |= {self.across: heading} if self.across else {}
+        point = self._point(number, heading)
+        return Cell(number, heading, row.cells[heading], labels, point, quantity)
+
+    def of(self, quantities: dict[str, sp.Expr]) -> Iterator[Cell]:
+        for heading in quantities:
+            self._top(heading)
+        for number, row in enumerate(self.sheet.rows):
+            for heading in _filled(row, quantities):
+                cell = self._cell(number, heading, row, quantities[heading])
+                logarithms = self.sheet.logarithms.get(heading)
+                yield replace(cell, logarithms=logarithms) if logarithms else cell
+
+    def between(self, quantities: dict[str, sp.Expr]) -> Iterator[Cell]:
+        """The figures of the rows without a key, at the keys of the row above."""
+        for number, row in self.sheet.between.items():
+            for heading in _filled(row, quantities):
+                cell = self._cell(number, heading, row, quantities[heading])
+                yield replace(cell, column=heading + _BETWEEN)
+
+    def differences(self, quantities: dict[str, sp.Expr]) -> Iterator[Cell]:
+        """After the last row, a difference is over a step such as the one before."""
+        for number, row in self.sheet.between.items():
+            first = min(number, len(self.keys) - 2)
+            for heading in _filled(row, self.sheet.differences):
+                here, there = (self._point(k, heading) or {} for k in (first, first + 1))
+                steps = {s: there[s] - here[s] for s in here if there.get(s, here[s]) != here[s]}
+                quantity = self.sheet.differences[heading].of(quantities[heading], steps)
+                cell = self._cell(number, heading, row, quantity)
+                yield replace(cell, column=f"Δ {heading}", at=cell.at if steps else None)
+
+
+def _filled(row: Record, headings: Iterable[str]) -> list[str]:
+    return [heading for heading in headings if not BLANK.fullmatch(row.cells[heading])]
+
+
+def _warnings(entry: Entry, sheet: Rows, cells: list[Cell]) -> Iterator[str]:
+    rows: dict[tuple[str, ...], list[int]] = {}
+    for cell in cells:
+        rows.setdefault((*cell.keys.values(), cell.column), []).append(cell.row)
+    repeated = list(dict.fromkeys(tuple(numbers) for numbers in rows.values() if numbers[1:]))
+    places = [
+        ", ".join(f"{key} = {sheet.rows[numbers[0]].cells[key]}" for key in entry["keys"])
+        + f" (lines {_listed([sheet.rows[number].line for number in numbers])})"
+        for numbers in repeated
+    ]
+    if places:
+        yield f"a key is repeated, and each of its rows is checked: {_listed(places)}"
+    judged = entry.get("between") or sheet.differences
+    others = [name for name in sheet.headings if name not in judged]
+    lines = [row.line for row in sheet.between.values() if _filled(row, others)]
+    if lines := sorted([*lines, *sheet.passed_over]):
+        yield (
+            f"figures in rows without a key are passed over (lines {_listed(lines)}); "
+            "'between' says what they are"
+        )
+
+
+def _listed(things: list[Any]) -> str:
+    more = len(things) - _MOST_LISTED
+    return ", ".join(map(str, things[:_MOST_LISTED])) + f" and {more} more" * (more > 0)
 
 
 def _point(
