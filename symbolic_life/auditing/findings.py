@@ -47,8 +47,9 @@ class Finding:
     link: int | None = None
     reconstructed: bool = False
     repaired: tuple[Link, ...] = ()
-    # The formula's own text after each repair.
+    # The formula's own text after each repair; or a figure's values in its author's form.
     repairs_as_written: tuple[str, ...] = ()
+    computed_as_written: str | None = None
     # Figures. `units` is printed minus computed, in units of the last printed digit.
     column: str | None = None
     row: int | None = None
@@ -74,6 +75,8 @@ class Finding:
     origin: int | None = None
     # Documents
     place: Place | None = None
+    # The line of the transcription, where a paper file gives it.
+    source_line: int | None = None
 
     @property
     def file(self) -> str | None:
@@ -81,7 +84,7 @@ class Finding:
 
     @property
     def line(self) -> int | None:
-        return self.place.line if self.place else None
+        return self.place.line if self.place else self.source_line
 
     @property
     def cell(self) -> int | None:

@@ -18,7 +18,8 @@ def _commands(names: str) -> set[str]:
 
 
 _LETTERS = {*GREEK.values()} | _commands(
-    "epsilon phi vartheta varrho varpi ell infty partial prime circ backslash surd ast % # $ & _"
+    "epsilon phi vartheta varrho varpi ell infty partial prime circ backslash surd ast % # $ & _ "
+    "therefore because"
 )
 _RELATIONS = set("=<>") | _commands("le leq ge geq ne neq approx simeq doteq equiv sim to in iff")
 _SIGNS = set("+-") | _commands("pm mp")
@@ -243,7 +244,9 @@ class _Parser:
         if token in _WORDS or token in _LARGE or token in _DOTS:
             return Atom(token, 0.45 * len(token) - 0.15 if token in _WORDS else 1.5)
         if words := re.fullmatch(r"(\\[a-z]+)\s*\{(.*)\}", token, re.S):
-            is_tame = re.fullmatch(r"[A-Za-z0-9À-ÏÑ-Öà-ïñ-ö .,;:()+=/'-]*", words[2])
+            is_tame = re.fullmatch(
+                r"[A-Za-z0-9À-ÏÑ-Öà-ïñ-ö .,;:()+=/'-]*", words[2].replace(r"\&", "")
+            )
             if words[1] not in _TEXTS or (self.strict and not is_tame):
                 raise Untypesettable
             return Atom(rf"\text{{{words[2]}}}", 0.5 * len(words[2]))

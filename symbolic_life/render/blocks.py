@@ -164,7 +164,7 @@ class Document:
     byline: str = ""
 
 
-MARKS = {"near": "°", "differs": "*", "undecided": "?", "unreadable": "?"}
+MARKS = {"near": "°", "differs": "*", "approximation": "≈", "undecided": "?", "unreadable": "?"}
 """What follows a cell, so that its verdict shows without colour."""
 
 

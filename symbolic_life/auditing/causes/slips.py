@@ -1,11 +1,14 @@
 """Slips of the pen or the press: one wrong digit, two digits swapped, the point misplaced."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...numeric.digits import fixed
+from ...errors import ReadError
+from ...reading.papers.figures import PLUS_TEN, SteppedFigure, as_written, figure_readings
 from .cases import EXACT, NEAR, Case, as_fmpq, grouped, order_of, printed_digits, rounded
 
 # Where the figure before the slip was not itself exact, the slip must be this unlikely as luck,
@@ -13,6 +16,8 @@ from .cases import EXACT, NEAR, Case, as_fmpq, grouped, order_of, printed_digits
 _CHANCE_IF_INEXACT, _LEAST_IF_INEXACT = Fraction(3, 100), 95
 _SHARE_OF_FALSE_CLAIMS = Fraction(15, 100)
 _FURTHEST_SHIFT = 12
+# About two in five errors of one digit's size would carry into a second digit.
+_CARRYING = Fraction(5, 3)
 
 
 @dataclass(frozen=True)
@@ -80,18 +85,19 @@ def offer_repair(case: Case) -> None:
 
 def _slip(case: Case, noise: Fraction, drift: Fraction) -> _Slip | None:
     """`noise` is how far, in units, the figure may have been out before the slip."""
-    power = shift_of(case, noise)
+    is_stepped = isinstance(case.printed, SteppedFigure)
+    power = None if is_stepped else shift_of(case, noise)
     if power is not None:
         chance = 2 * noise / 10 ** (printed_digits(case.printed) + 1)
         return _Slip("decimal-shift", f"the decimal point is {point_moved(power)}", chance)
     slips = []
-    for cause, change, before, spacing in _undone(case):
+    for cause, change, before, spacing in (_digits_undone if is_stepped else _undone)(case):
         error = (before - case.expected) / case.printed.unit
         off = min(abs(error), abs(error - drift))
         chance = (1 if off <= EXACT else 2 * noise) / spacing
         is_large = abs(case.error) > _LEAST_IF_INEXACT
         if off <= EXACT or (off <= noise and is_large and chance <= _CHANCE_IF_INEXACT):
-            figure = fixed(as_fmpq(before), case.printed.places)
+            figure = as_written(case.printed, as_fmpq(before))
             slips.append((off, _Slip(cause, f"{figure} with {change}", chance)))
     return min(slips, key=lambda pair: pair[0])[1] if slips else None
 
@@ -128,6 +134,7 @@ def _undone(case: Case) -> Iterator[tuple[str, str, Fraction, Fraction]]:
     printed, unit = case.printed.value, case.printed.unit
     # A barred logarithm shows the digits of its value plus a whole number.
     is_barred = printed < 0 and not any(sign in case.printed.text for sign in "-−–—")
+    is_plus_ten = getattr(case.printed, "convention", None) == PLUS_TEN
     offset = Fraction(10) ** (order_of(printed) + 2 if abs(printed) > 1 else 1) * is_barred
     sign = -1 if printed + offset < 0 or (printed == 0 and case.expected < 0) else 1
     whole = int(abs(printed + offset) / unit)
@@ -139,17 +146,32 @@ def _undone(case: Case) -> Iterator[tuple[str, str, Fraction, Fraction]]:
     for place in range(max(highest - 1, 0), highest + 2):
         worth = 10**place
         digit, above = whole // worth % 10, whole // (10 * worth) % 10
-        if above != digit:
+        # Under a bar the whole part counts down.
+        is_under_bar = is_barred and worth * unit >= 1 and not is_plus_ten
+        if above != digit and not (is_barred and worth * unit * 10 >= 1 and not is_plus_ten):
             change = 9 * worth * (digit - above)
             swap = f"its {digit} and {above} swapped"
             yield "swapped-digits", swap, before(change), Fraction(4 * abs(change))
         for other in range(10) if place else ():
             if other != digit:
                 change = (other - digit) * worth
-                # About two in five such errors would carry into a second digit.
-                yield (
-                    "one-digit",
-                    f"{digit} for its {other}",
-                    before(change),
-                    worth * Fraction(5, 3),
-                )
+                new, old = (-digit % 10, -other % 10) if is_under_bar else (digit, other)
+                yield "one-digit", f"{new} for its {old}", before(change), worth * _CARRYING
+
+
+def _digits_undone(case: Case) -> Iterator[tuple[str, str, Fraction, Fraction]]:
+    """The same for pounds, shillings and pence, for fractions and for odds, from their text."""
+    text = case.printed.text
+    for found in re.finditer("[0-9]", text):
+        for other in set("0123456789") - {found[0]}:
+            with suppress(ReadError):
+                before = figure_readings(text[: found.start()] + other + text[found.end() :])[0]
+                change = abs(before.value - case.printed.value) / case.printed.unit
+                worth = change / abs(int(other) - int(found[0]))
+                if before.unit == case.printed.unit and worth >= 10:
+                    yield (
+                        "one-digit",
+                        f"{found[0]} for its {other}",
+                        before.value,
+                        worth * _CARRYING,
+                    )

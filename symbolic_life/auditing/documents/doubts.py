@@ -18,7 +18,7 @@ from ...model.quantities import (
 )
 from ...model.statuses import age_of, alone, lives
 from ...reading.documents import words
-from .arithmetic import is_figure
+from ..figures.arithmetic import is_figure
 from .claims import Claim
 
 _INTEREST = set(INTEREST_SYMBOLS.values())

@@ -23,8 +23,8 @@ from ...reading.documents.settings import SILENCING, directed
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import define_as
 from ...reading.formulas.scope import Scope
+from ..figures.arithmetic import is_figure
 from ..findings import Finding
-from .arithmetic import is_figure
 from .claims import Claim, read_side
 from .context import Context, Datum, gives_a_law, law_from, scope_of
 from .doubts import figures_in

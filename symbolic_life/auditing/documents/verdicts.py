@@ -18,13 +18,14 @@ from ...model.mortality.base import Unspecified
 from ...model.quantities import Quantity
 from ...proving.decision import Decision
 from ...reading.formulas.building import Link
+from ..figures.arithmetic import is_figure
 from ..findings import AGREEING, Finding
 from ..formulas.approximations import MeasuredError, measured_error
 from ..formulas.links import try_link, under_assumptions
 from ..formulas.open_ends import OMEGA
 from ..formulas.usual import Assumption
 from . import doubts
-from .arithmetic import is_figure, judge_arithmetic
+from .arithmetic import judge_arithmetic
 from .claims import Claim
 from .readings import limited_by, other_readings, special_cases
 from .repairs import as_written, repairs_for

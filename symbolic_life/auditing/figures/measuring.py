@@ -18,8 +18,9 @@ from ...numeric.engines import ONE_PASS, Disagreement, Unconfirmed, confirm, con
 from ...numeric.evaluate import Point, as_fraction, refine
 from ...printing.plain import plain
 from ...proving.proof import proves
-from ...reading.papers.paper import Cell, Figure
-from ...reading.sheets.printed import PrintedNumber, readings
+from ...reading.papers.figures import PLUS_TEN, Odds, PrintedFigure, as_written, figure_readings
+from ...reading.papers.paper import Cell, Figure, Table
+from ...reading.sheets.printed import PrintedNumber
 from ..causes import explain_figure
 from ..causes.cases import EXACT, NEAR, Case, as_fmpq
 from ..causes.values import moderate
@@ -36,12 +37,12 @@ _LIMITS = {"exact": as_fmpq(EXACT), "near": as_fmpq(NEAR)}
 class Measurement:
     """A finding, with the case for the search of causes where the numbers could be had.
 
-    `corrected` is the true value to the printed places.
+    `value` is the true one.
     """
 
     finding: Finding
     case: Case | None = None
-    corrected: str | None = None
+    value: Number | None = None
 
     def explained(self, remarks: list[str]) -> Finding:
         """The finding with what the search has found."""
@@ -49,11 +50,19 @@ class Measurement:
         if case is None:
             return self.finding
         sentences = (case.explanation, *remarks, self.finding.explanation)
+        finding, printed = self.finding, case.printed
+        if printed is not finding.number and isinstance(printed, PrintedFigure):
+            finding = replace(
+                finding, computed_as_written=printed.written(self.value, _EXTRA_PLACES)
+            )
+        corrected = fixed(self.value, printed.places) if case.is_mendable else None
+        written = corrected and as_written(printed, self.value)
         return replace(
-            self.finding,
+            finding,
             cause=case.cause,
             explanation="; ".join(filter(None, sentences)),
-            repairs=(self.corrected,) if case.is_mendable and self.corrected else (),
+            repairs=(corrected,) if corrected else (),
+            repairs_as_written=(written,) if written and written != corrected else (),
             shared=case.shared,
             within_rounding=case.within_rounding,
         )
@@ -73,10 +82,22 @@ def verdict_of(units: Number) -> str | None:
     return "differs"
 
 
-def measure(
-    blank: Finding, cell: Cell, basis: Basis, decimal: str | None, engine: str = "arb"
-) -> Measurement:
+def measure(blank: Finding, cell: Cell, item: Figure | Table, engine: str = "arb") -> Measurement:
     """Hold a figure against its quantity. One that cannot be read or computed is a finding too."""
+    found = _measure(blank, cell, item, engine)
+    odds = found.finding.number
+    if isinstance(odds, Odds) and not found.finding.agrees and 0 < (found.value or 0) < 1:
+        chance = cell.quantity
+        for side, ratio in (("on", chance / (1 - chance)), ("against", (1 - chance) / chance)):
+            other = _measure(blank, replace(cell, quantity=ratio), item, engine)
+            if other.finding.agrees:
+                said = f"read as the odds {side} an event that has this chance"
+                return replace(other, finding=replace(other.finding, explanation=said))
+    return found
+
+
+def _measure(blank: Finding, cell: Cell, item: Figure | Table, engine: str) -> Measurement:
+    basis = item.basis
 
     def failed(verdict: str, reason: object) -> Measurement:
         return Measurement(replace(blank, verdict=verdict, explanation=str(reason)))
@@ -84,7 +105,9 @@ def measure(
     if cell.at is None:
         return failed("unreadable", "the key of this row is not a number")
     try:
-        options = readings(cell.printed, decimal)
+        options = figure_readings(
+            cell.printed, item.decimal, item.is_decimal_stated, cell.logarithms
+        )
     except ReadError as error:
         return failed("unreadable", error)
 
@@ -102,32 +125,35 @@ def measure(
     if not ball.is_finite():
         return failed("undecided", "the value could not be computed")
     with precision(4 * len(cell.printed) + ball.bits() + 200):
-        printed = _likelier(options, value)
+        printed, reading = _likeliest(options, value, cell, item.decimal)
         units = units_off(printed, value)
         verdict = verdict_of(units)
         if verdict is None and (edge := _on_a_limit(cell, printed, units, basis)) is not None:
             units, value = edge, as_fmpq(printed.value) - edge * as_fmpq(printed.unit)
             verdict = verdict_of(units)
         remarks = [] if verdict else ["the value cannot be told from a limit between verdicts"]
+        if verdict == "differs" and item.approximate:
+            verdict, remarks = "approximation", [_error_text(printed, value)]
         if verdict == "differs":
             within = abs(ar.ball(units)).lower() * as_fmpq(printed.unit) / 8
             if dispute := _dispute(unfolded, point, value, within, engine):
                 verdict, remarks = None, [dispute]
-        if len(options) > 1:
-            remarks += [f"read as {brief(as_fmpq(printed.value))}; state 'decimal' to settle it"]
+        computed = _shown(value, printed) or brief(value)
+        written = printed.written(value, _EXTRA_PLACES) if "e" not in computed else None
         finding = replace(
             blank,
             verdict=verdict or "undecided",
-            computed=_shown(value, printed) or brief(value),
+            computed=computed,
+            computed_as_written=None if written == computed else written,
             units=_units_text(units),
             number=printed,
-            explanation="; ".join(remarks),
+            explanation="; ".join(remarks + reading),
         )
         centre = moderate(value)
-        if verdict is None or centre is None:
-            return Measurement(finding)
-        case = Case(cell, printed, verdict, centre, centre)
-        return Measurement(finding, case, fixed(value, printed.places))
+        if verdict in (None, "approximation") or centre is None:
+            return Measurement(finding, None, value)
+        case = Case(cell, printed, finding.verdict, centre, centre)
+        return Measurement(finding, case, value)
 
 
 def _dispute(
@@ -163,10 +189,27 @@ def _units_text(units: Number) -> str:
     return brief(units, 3)
 
 
-def _likelier(options: list[PrintedNumber], value: Number) -> PrintedNumber:
-    """`1,234` in a text that shows no decimal mark: the reading of the value's own size."""
+def _error_text(printed: PrintedNumber, value: Number) -> str:
+    error = as_fmpq(printed.value) - value
+    share = f" ({brief(100 * abs(error / value), 3)}%)" if abs(value) > 0 else ""
+    return f"printed minus computed is {brief(error, 3)}{share}"
+
+
+def _likeliest(
+    options: list[PrintedFigure], value: Number, cell: Cell, decimal: str | None
+) -> tuple[PrintedFigure, list[str]]:
+    """The reading of the value's own size, with a remark if the paper file does not settle it."""
+    first = options[0]
+    if cell.logarithms:
+        return min(options, key=lambda option: abs(ar.ball(units_off(option, value))).mid()), []
     small, *others = sorted(options, key=lambda option: abs(option.value))
-    return others[0] if others and abs(value) > 30 * as_fmpq(abs(small.value)) else small
+    printed = others[0] if others and abs(value) > 30 * as_fmpq(abs(small.value)) else small
+    is_near_ten = value < 0 and abs(as_fmpq(small.value) - 10 - value) < _LIMITS["exact"]
+    if is_near_ten and type(small) is PrintedFigure and cell.quantity.has(sp.log(10)):
+        return small.as_logarithm(PLUS_TEN), ["read as a logarithm with 10 added"]
+    if others and (decimal is None or printed is not first):
+        return printed, [f"read as {brief(as_fmpq(printed.value))}; state 'decimal' to settle it"]
+    return printed, []
 
 
 def _on_a_limit(cell: Cell, printed: PrintedNumber, units: Number, basis: Basis) -> fmpq | None:
@@ -191,7 +234,7 @@ def audit_figure(figure: Figure, engine: str = "arb") -> Finding:
         at={symbol.name: plain(value) for symbol, value in given.items()},
         note=figure.note,
     )
-    cell = Cell(0, "", figure.printed, {}, figure.at, figure.quantity)
-    measured = measure(blank, cell, figure.basis, figure.decimal, engine)
+    cell = Cell(0, "", figure.printed, {}, figure.at, figure.quantity, figure.logarithms)
+    measured = measure(blank, cell, figure, engine)
     remarks = explain_figure(measured.case, figure) if measured.case else []
     return replace(measured.explained(remarks), shared=False)

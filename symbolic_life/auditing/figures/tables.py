@@ -1,36 +1,39 @@
 """Verdicts on the cells of a table, on how many digits it holds, and on its shared causes."""
 
 from collections import Counter
+from dataclasses import replace
+from decimal import Decimal
 
 from ...reading.papers.paper import Cell, Table
 from ..causes import explain_table
-from ..causes.cases import Case, columns, digits_held, printed_digits, span
+from ..causes.cases import Case, columns, correct_digits, digits_held, printed_digits, span
 from ..findings import Finding, SharedCause
 from .measuring import measure
 
-_WORST_FIRST = ("differs", "unreadable", "undecided", "near", "exact")
+_WORST_FIRST = ("differs", "unreadable", "undecided", "approximation", "near", "exact")
 
 
 def audit_table(table: Table, engine: str = "arb") -> list[Finding]:
     """A finding of kind `table`, then one for each cell."""
-    measured = [
-        measure(_blank(table, c), c, table.basis, table.decimal, engine) for c in table.cells
-    ]
+    title = table.title or f"table {table.id}"
+    blank = Finding(id=table.id, kind="table", verdict="skipped", printed=title, note=table.note)
+    if not table.cells:
+        return [replace(blank, explanation="not yet defined: the quantities of its columns")]
+    measured = [measure(_blank(table, cell), cell, table, engine) for cell in table.cells]
     cases = [measurement.case for measurement in measured if measurement.case]
     remarks = explain_table(cases, table) if cases else []
     cells = [measurement.explained([]) for measurement in measured]
     verdicts = Counter(cell.verdict for cell in cells)
     counts = ", ".join(f"{verdicts[v]} {v}" for v in reversed(_WORST_FIRST) if v in verdicts)
-    digits, held = _digits(cases)
+    digits, held = _digits(cases, len(cells))
+    if verdicts["approximation"]:
+        digits, held = None, _largest_error(cells)
     summary, causes = f"{counts}; {held}", _shared_causes(cases, len(table.columns))
-    whole = Finding(
-        id=table.id,
-        kind="table",
+    whole = replace(
+        blank,
         verdict=min(verdicts, key=_WORST_FIRST.index),
-        printed=table.title or f"table {table.id}",
         cause=causes[0].cause if causes else None,
         explanation="; ".join([summary, *(cause.explanation for cause in causes), *remarks]),
-        note=table.note,
         digits=digits,
         summary=summary,
         causes=causes,
@@ -59,27 +62,59 @@ def _is_imprecise(cases: list[Case]) -> bool:
     return len(_imprecise(cases)) > max(2, len(cases) / 5)
 
 
-def _digits(cases: list[Case]) -> tuple[tuple[int, int] | None, str]:
-    """Isolated errors say nothing of the precision of a table, and are counted apart."""
+def _largest_error(cells: list[Finding]) -> str:
+    approximate = (cell for cell in cells if cell.verdict == "approximation")
+    worst = max(approximate, key=lambda cell: abs(Decimal(cell.units or 0)))
+    keys = ", ".join(f"{name} = {text}" for name, text in worst.at.items())
+    return f"at the worst, {keys}, {worst.explanation}"
+
+
+def _digits(cases: list[Case], count: int) -> tuple[tuple[int, int] | None, str]:
+    """Isolated errors say nothing of the precision of a table, and are counted apart.
+
+    Nothing is said of a cell that could not be measured, and no cell holds less than is said.
+    """
     if not cases:
         return None, "no cell could be measured"
+    digits, text = _held(cases)
+    return digits, text if len(cases) == count else f"where it could be measured it {text}"
+
+
+def _held(cases: list[Case]) -> tuple[tuple[int, int], str]:
     most = max(printed_digits(case.printed) for case in cases)
+    agreeing = [case for case in cases if case.verdict != "differs"]
     differing = [case for case in cases if case.verdict == "differs"]
-    if _is_imprecise(cases) or len(differing) == len(cases):
-        digits = digits_held(_imprecise(cases) or differing)
+    if _is_imprecise(cases) or not agreeing:
+        counted = _imprecise(cases) or differing
+        digits = digits_held(counted)
         where = "" if 2 * len(differing) > len(cases) + 1 else " where it differs"
-        return digits, f"holds {span(*digits)}{where}, of up to {most} printed"
-    is_exact = all(case.verdict != "near" for case in cases)
+        text = f"holds {span(*digits)}{where}, of up to {most} printed"
+        return digits, text + _fewer(differing, digits[0])
+    is_exact = all(case.verdict == "exact" for case in agreeing)
     text = f"holds every printed digit{'' if is_exact else ' but the last'} (up to {most})"
-    if differing:
-        count = len(differing)
-        text += f", apart from {count} {'cell that differs' if count == 1 else 'cells that differ'}"
+    fewest = most if is_exact else max(most - 1, 0)
+    if len(differing) > len(agreeing):
+        text = f"only in {_cells(len(agreeing))} {text}"
+    elif differing:
+        text += f", apart from {_cells(len(differing))} that differ{'s' * (len(differing) == 1)}"
     poor = [column for column in columns(cases) if _is_imprecise(column)]
     if poor:
         headings = " and ".join(column[0].cell.column for column in poor)
-        held = digits_held([case for column in poor for case in _imprecise(column)])
-        text += f"; under {headings} these hold {span(*held)}"
-    return (most if is_exact else max(most - 1, 0), most), text
+        imprecise = [case for column in poor for case in _imprecise(column)]
+        held = digits_held(imprecise)
+        text += f"; under {headings} these hold {span(*held)}{_fewer(imprecise, held[0])}"
+        fewest = min(fewest, held[0])
+    return (fewest, most), text
+
+
+def _fewer(cases: list[Case], fewest: int) -> str:
+    """What the span of digits has left out at its lower end."""
+    below = [k for c in cases if (k := correct_digits(c.printed, c.value)) < fewest]
+    return f", but as few as {min(below)} in {_cells(len(below))}" if below else ""
+
+
+def _cells(count: int) -> str:
+    return f"{count} cell{'s' * (count != 1)}"
 
 
 def _shared_causes(cases: list[Case], width: int) -> tuple[SharedCause, ...]:
@@ -96,7 +131,7 @@ def _shared_causes(cases: list[Case], width: int) -> tuple[SharedCause, ...]:
 
 
 def _extent(cause: str, group: list[Case], cases: list[Case], width: int) -> str:
-    text = f"{len(group)} cell{'s' * (len(group) != 1)}"
+    text = _cells(len(group))
     headings = list(dict.fromkeys(case.cell.column for case in group))
     if cause == "repeated-row":
         return text

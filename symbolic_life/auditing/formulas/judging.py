@@ -1,7 +1,9 @@
 """Verdicts on formulas, with the error of an approximation and the repairs of a slip."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import partial
 
 import sympy as sp
@@ -14,24 +16,27 @@ from ...model.conventions import formula_domain
 from ...model.interest import i
 from ...proving.decision import Decision
 from ...reading.formulas.building import Link
-from ...reading.formulas.expressions import read, read_chains
+from ...reading.formulas.expressions import other_readings, read, read_chains
 from ...reading.formulas.scope import Definition, Scope
 from ...reading.papers.paper import Formula, Item
-from ..findings import AGREEING, Finding
+from ..findings import AGREEING, DISAGREEING, Finding
 from ..repairs.screen import Screen
 from ..repairs.search import Repair, find_repairs
 from .approximations import MeasuredError, measured_error
 from .conditions import is_condition, require_honoured, stated_domain
+from .drafts import without_accusation
 from .links import (
     at_values,
     decide_link,
     in_typical_range,
     narrowed,
+    try_link,
     under_assumptions,
     without_guards,
 )
 from .restating import restates_a_definition
 from .usual import AS_ONE_TABLE, as_one_table
+from .worked import judge_worked
 
 
 @dataclass(frozen=True)
@@ -81,10 +86,12 @@ def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
 
 def audit_formula(formula: Formula) -> list[Finding]:
     """One finding for each link of the formula."""
-    return [
+    judgements = judge(formula, with_repairs=not formula.undefined, to_printed_places=True)
+    findings = [
         flagged(judgement.finding, formula, partial(_link_in, formula, number))
-        for number, judgement in enumerate(judge(formula))
+        for number, judgement in enumerate(judgements)
     ]
+    return [without_accusation(f, formula) for f in findings] if formula.drafted else findings
 
 
 def _link_in(formula: Formula, number: int, scope: Scope) -> Link:
@@ -96,7 +103,35 @@ def flagged(finding: Finding, item: Item, read: Callable[[Scope], Link]) -> Find
     return replace(finding, by_definition=is_idle)
 
 
-def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
+def judge(
+    formula: Formula, with_repairs: bool = True, to_printed_places: bool = False
+) -> list[Judgement]:
+    """On that reading of an older notation which leaves the least to accuse."""
+    found = _judge(formula, with_repairs, to_printed_places)
+    text = formula.reads or formula.printed
+    for words, scope in other_readings(text, formula.scope, any_log=formula.drafted):
+        if _accusations(found)[0]:
+            other = _judge(replace(formula, scope=scope), with_repairs, to_printed_places)
+            if len(other) == len(found) and _accusations(other) < _accusations(found):
+                found = [_said(words, judgement) for judgement in other]
+    return found
+
+
+def _accusations(judgements: list[Judgement]) -> tuple[int, Decimal]:
+    """How many links do not hold, and by how many units those that are figures are off."""
+    failing = [j.finding for j in judgements if not j.finding.agrees]
+    if not any(finding.verdict in (*DISAGREEING, "unreadable") for finding in failing):
+        return 0, Decimal(0)
+    sizes = (re.match(r"-?([\d.e+]+)$", finding.units or "") for finding in failing)
+    return len(failing), sum((Decimal(size[1] if size else "inf") for size in sizes), Decimal(0))
+
+
+def _said(words: str, judgement: Judgement) -> Judgement:
+    explanation = f"{words}, {judgement.finding.explanation}"
+    return replace(judgement, finding=replace(judgement.finding, explanation=explanation))
+
+
+def _judge(formula: Formula, with_repairs: bool, to_printed_places: bool) -> list[Judgement]:
     blank = Finding(
         id=formula.id,
         kind="formula",
@@ -104,6 +139,7 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         printed=formula.printed,
         reconstructed=formula.reconstructed,
         note=formula.note,
+        source_line=formula.line,
     )
     try:
         links, basis = read_claim(formula)
@@ -111,7 +147,16 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
     except ReadError as refusal:
         return [Judgement(replace(blank, explanation=str(refusal)))]
     links = as_offered(links, formula)
-    decided = _on_one_reading(links, basis, series)
+    if formula.undefined:  # it can only be confirmed, which is not worth much work
+        decided = [try_link(link, basis) for link in links]
+    else:
+        decided = _on_one_reading(links, basis, series)
+    worked = {}
+    for number, (link, (decision, domain)) in enumerate(zip(links, decided, strict=True)):
+        if to_printed_places and decision.verdict == "refuted":
+            worked[number] = judge_worked(formula, number, link, basis, blank)
+            if worked[number]:
+                decided[number] = replace(decision, verdict="undecided"), domain
     text, repairs = formula.reads or formula.printed, {}
     if with_repairs:
         repairs = repairs_of(
@@ -119,6 +164,15 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         )
     judgements = []
     for number, (link, (decision, domain)) in enumerate(zip(links, decided, strict=True)):
+        own = replace(
+            worked.get(number) or blank,
+            read_as=link.as_shown(),
+            link=number + 1 if len(links) > 1 else None,
+        )
+        if worked.get(number) or formula.undefined:
+            unworked = replace(own, verdict=decision.verdict, explanation=decision.reason)
+            judgements.append(Judgement(own if worked.get(number) else unworked))
+            continue
         mended = repairs.get(number, [])
         decision = in_typical_range(link, decision, basis, domain, formula.typical, series)
         error = None if mended else error_of(link, decision, basis, domain, formula.typical)
@@ -130,11 +184,9 @@ def judge(formula: Formula, with_repairs: bool = True) -> list[Judgement]:
         repaired = tuple(without_guards(repair.link)[0] for repair in mended)
         witness = decision.witness
         finding = replace(
-            blank,
+            own,
             verdict=decision.verdict,
             explanation=". ".join([decision.reason, *remarks]),
-            read_as=link.as_shown(),
-            link=number + 1 if len(links) > 1 else None,
             at=witness.sample.described() if witness else {},
             computed=" against ".join(witness.sides()) if witness else None,
             # With the author's names written out, a true formula may say no more than a = a.

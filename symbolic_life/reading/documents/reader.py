@@ -17,6 +17,7 @@ from .tex import TexReader
 
 SUFFIXES = (".tex", ".md", ".Rmd", ".qmd", ".Rnw", ".ipynb")
 _LOWER_SUFFIXES = (*map(str.lower, SUFFIXES), ".markdown", ".ltx")
+_TEX_SUFFIXES = (".tex", ".ltx", ".rnw")
 _PROJECT_FILES = ("_output.yml", "_quarto.yml")
 _GENERATED = ("node_modules", "site-packages", "renv", "_build", "_book", "_site")
 
@@ -66,6 +67,22 @@ def read_documents(path: Path, confine: bool = False) -> tuple[list[Document], l
     return documents, list(dict.fromkeys(notes))
 
 
+def read_transcription(path: Path) -> tuple[Document, str, bool]:
+    """A document of any name, its text, and whether that is LaTeX.
+
+    Plain text is read as Markdown in which an indented line is no code.
+    """
+    files = Files((path.parent, Path.cwd()))
+    source, suffix = files.text(path), path.suffix.lower()
+    if suffix == ".ipynb" or source.startswith("%PDF"):
+        raise InputError(f"{path}: a transcription is Markdown, LaTeX or plain text")
+    is_tex = (
+        suffix in _TEX_SUFFIXES or "\\begin{document}" in source and suffix not in _LOWER_SUFFIXES
+    )
+    text = source if is_tex or suffix in _LOWER_SUFFIXES else re.sub(r"(?m)^[ \t]+", "", source)
+    return _parsed(path, text, is_tex, files, find_settings(path.parent, files)), source, is_tex
+
+
 def _outermost(documents: list[Document]) -> list[Document]:
     taken: set[Path] = set()
     kept: set[Path] = set()
@@ -84,8 +101,10 @@ def _documents_in(folder: Path) -> Iterator[Path]:
 
 
 def _read(path: Path, files: Files, settings: Settings) -> Document:
-    source, suffix = files.text(path), path.suffix.lower()
-    is_tex = suffix in (".tex", ".ltx", ".rnw")
+    return _parsed(path, files.text(path), path.suffix.lower() in _TEX_SUFFIXES, files, settings)
+
+
+def _parsed(path: Path, source: str, is_tex: bool, files: Files, settings: Settings) -> Document:
     macros: Macros = {}
     named = [(name, settings.folder) for name in settings.macros]
     named += [] if is_tex else [(name, path.parent) for name in _preambles(source, path, files)]
@@ -96,7 +115,7 @@ def _read(path: Path, files: Files, settings: Settings) -> Document:
             macros = preamble.macros
     if is_tex:
         blocks = TexReader(path, files, macros).read(source)
-    elif suffix == ".ipynb":
+    elif path.suffix.lower() == ".ipynb":
         blocks = read_notebook(source, str(path), macros)
     else:
         blocks = read_markdown(source, Place(str(path), 1), macros)[0]

@@ -11,7 +11,7 @@ from .latex_rows import GREEK_LETTERS
 from .tokens import Token, tokens_of
 
 Span = range
-_RELATION = re.compile(r"[<>!=~]=|[=<>≤≥≠≈]|\\([lgn]eq?|approx|simeq|[lg]eqslant|equiv)")
+RELATION = re.compile(r"[<>!=~]=|[=<>≤≥≠≈]|\\([lgn]eq?|approx|simeq|[lg]eqslant|equiv)")
 _PARTING: tuple[str, ...] = (",", ";", ":", "|", "&", "$", ".", "\\\\", r"\quad", r"\qquad")
 _PARTING += ("::", "∷", "∴", r"\therefore")
 _TIMES = ("*", "/", r"\cdot", r"\times", "×", "·")
@@ -84,7 +84,7 @@ class Outline:
         index = start
         while index < stop:
             text = self._at(index)
-            if role == "side" and _RELATION.fullmatch(text):
+            if role == "side" and RELATION.fullmatch(text):
                 self.relations.append(self.tokens[index])
             index = index + 1 if _parts(text) else max(self._sum(index, stop, role), index + 1)
 
@@ -192,4 +192,4 @@ class Outline:
 
 
 def _parts(text: str) -> bool:
-    return text in _PARTING or _RELATION.fullmatch(text) is not None
+    return text in _PARTING or RELATION.fullmatch(text) is not None

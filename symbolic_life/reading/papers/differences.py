@@ -1,8 +1,10 @@
 """Rows of differences between the rows of a table, known by the table's own figures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
+from typing import Any
 
 import sympy as sp
 
@@ -10,7 +12,11 @@ from ...algebra.functions import replace_free
 from ...algebra.numbers import exact
 from .figures import PrintedFigure
 
-_WAYS = {"forward": lambda x: x, "backward": lambda x: -x, "unsigned": abs}
+_WAYS: dict[str, Callable[[Any], Any]] = {
+    "forward": lambda x: x,
+    "backward": lambda x: -x,
+    "unsigned": abs,
+}
 
 
 @dataclass(frozen=True)

@@ -28,9 +28,8 @@ _SIGNED_MONEY = re.compile(
     rf"(?:(?:[£L]\.? ?({_POUNDS})(?!\d)|({_POUNDS}) ?[l£])\.?[ ,]*)?"
     rf"(?:(\d{{1,6}}) ?s\.?[ ,]*)?(?:({_AMOUNT}) ?d\.?)?"
 )
-_RULED_MONEY = re.compile(
-    rf"(£\.? ?)?({_POUNDS})(?P<rule> ?\. ?\. ?| ?[:.] ?| )(\d\d?)(?: ?\. ?\. ?| ?[:.] ?| )({_AMOUNT})"
-)
+_RULE = r" ?\. ?\. ?| ?[:.] ?| "
+_RULED_MONEY = re.compile(rf"(£\.? ?)?({_POUNDS})(?P<rule>{_RULE})(\d\d?)(?:{_RULE})({_AMOUNT})")
 _PENNY, _SHILLING = Fraction(1, 240), Fraction(1, 20)
 _LONGEST = 200
 
@@ -43,7 +42,7 @@ class PrintedFigure(PrintedNumber):
     convention: str | None = None
 
     def written(self, value: Number, extra: int = 0) -> str | None:
-        """A value as this figure is printed, to `extra` more places; None if that is not settled."""
+        """A value as this figure is printed, to `extra` more places; None if not settled."""
         per_cent = "%" * self.text.rstrip("$ ").endswith("%")
         places = self.places + extra - 2 * len(per_cent)
         whole = rounded_to_places(value * 100 if per_cent else value, places)
@@ -132,6 +131,12 @@ class Odds(SteppedFigure):
             return term and f"{term} to {second.text}"
         term = second.written(_exact(first.value) / value, min(extra, 1))
         return term and f"{first.text} to {term}"
+
+
+def as_written(number: PrintedNumber, value: Number) -> str | None:
+    """A value to the places of this figure, and in its form if that can hold it."""
+    own = number.written(value) if isinstance(number, PrintedFigure) else None
+    return own or fixed(value, number.places)
 
 
 def figure_readings(

@@ -87,7 +87,7 @@ class Cell:
 
 @dataclass(frozen=True, kw_only=True)
 class Table(Item):
-    """`meanings` holds each column's quantity as it was typed. A draft's table may have no cells."""
+    """`meanings` holds each column's quantity as typed. A draft's table may have no cells."""
 
     keys: tuple[str, ...]
     columns: tuple[str, ...]

@@ -116,7 +116,7 @@ def _filled(records: list[Record], entry: Entry) -> list[Record]:
 
 
 def _with_rows_between(whole: Rows, records: list[Record], entry: Entry) -> Rows:
-    """Rows with no key at all are set apart if the entry says what they are, or their figures do."""
+    """Rows with no key are set apart if the entry says what they are, or their figures do."""
     keyed: list[Record] = []
     between: dict[int, Record] = {}
     further = []

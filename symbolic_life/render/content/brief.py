@@ -6,7 +6,16 @@ from os.path import commonprefix
 
 from ...auditing.findings import Finding
 from ..blocks import Code, Inline, Line, Verdict, plural
-from .findings import cell_place, name_of, own_errata, reason_and_remark, size_of_error, tally
+from .findings import (
+    cell_place,
+    computed_text,
+    figure_text,
+    name_of,
+    own_errata,
+    reason_and_remark,
+    size_of_error,
+    tally,
+)
 
 _DIGITS = 4
 _LONGEST_QUOTATION = 90
@@ -24,7 +33,7 @@ def erratum_line(links: list[Finding], is_quoted: bool = True) -> Line:
     line: list[Inline] = [name + ", as reconstructed," * first.reconstructed + " "]
     line += [Verdict(first.verdict), ": "]
     evidence = "; ".join(dict.fromkeys(map(_evidence, links)))
-    if not is_quoted or all(link.repairs for link in links) and first.kind == "formula":
+    if not is_quoted or all(link.repaired for link in links):
         return [*line, evidence]
     line.append(Code(_cut(first.printed, _LONGEST_QUOTATION)))
     line += [f", {evidence}" if first.kind == "figure" else f" ({evidence})"] if evidence else []
@@ -43,8 +52,10 @@ def _evidence(finding: Finding) -> str:
         return f"holds with '{new}' for '{old}'"
     if not finding.computed or finding.verdict == "approximation":
         return reason
-    if finding.kind == "figure":
-        return f"computed {finding.computed}" + (f" ({finding.cause})" if finding.cause else "")
+    if finding.kind == "figure" or finding.verdict == "differs":
+        return f"computed {computed_text(finding)}" + (
+            f" ({finding.cause})" if finding.cause else ""
+        )
     return " against ".join(_told_apart(finding.computed.split(" against ")))
 
 
@@ -92,7 +103,11 @@ def table_line(table: Finding, cells: list[Finding]) -> Line:
             parts.append(f"{shared.cause}: {shared.explanation}")
     line: list[Inline] = [f"Table {table.id}: " + "; ".join([*parts, *table.remarks])]
     for cell in apart[:1]:
-        found = f", computed {cell.computed}" if cell.computed else f", {cell.verdict}"
-        line += [f"; at {cell_place(cell, cells)}: printed ", Code(cell.printed), found]
+        found = f", computed {computed_text(cell)}" if cell.computed else f", {cell.verdict}"
+        line += [
+            f"; at {cell_place(cell, cells)}: printed ",
+            Code(figure_text(cell.printed)),
+            found,
+        ]
         line += [f" ({cell.cause})"] if cell.cause else []
     return [*line, f", and {len(apart) - 1} more"] if len(apart) > 1 else line

@@ -19,6 +19,7 @@ from . import derivation, notes
 from .findings import (
     carried_into,
     cause_of,
+    computed_text,
     consequences,
     counted_apart,
     figure_text,
@@ -256,8 +257,10 @@ def _evidence(finding: Finding, is_latex: bool) -> list[tuple[str, b.Line]]:
     if finding.kind == "figure" and finding.computed:
         where = f" at {place(finding.at)}" if finding.at else ""
         off = f"; the printed figure is off by {finding.units} units of its last digit"
-        fields.append(("Computed", [finding.computed + where + off]))
+        fields.append(("Computed", [computed_text(finding) + where + off]))
         fields += [("Cause", [said])] if said else []
+    elif finding.verdict == "differs":
+        fields.append(("Computed", [said]))
     else:
         said, remark = reason_and_remark(finding)
         label = {"refuted": "Counterexample", "approximation": "Error"}.get(finding.verdict)
@@ -297,7 +300,7 @@ def _confirmed(audit: Audit, entries: list[Entry]) -> list[b.Block]:
         first = findings[0]
         if first.kind == "figure":
             figures.append(
-                [first.id, figure_text(first.printed), first.computed or "", first.verdict]
+                [first.id, figure_text(first.printed), computed_text(first), first.verdict]
             )
             continue
         fields = _opening(item, findings)

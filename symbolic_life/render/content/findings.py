@@ -87,7 +87,12 @@ def own_words(audit: Audit, text: str) -> str:
 
 def figure_text(printed: str) -> str:
     """A figure as transcribed, with the bar of a logarithm drawn over its digit."""
-    return re.sub(r"\\(?:bar|overline)\{(\d)\}", "\\1\u0304", printed)
+    return re.sub(r"\\(?:bar|overline)\{(\d+)\}", lambda bar: "\u0304".join([*bar[1], ""]), printed)
+
+
+def computed_text(finding: Finding) -> str:
+    """A computed figure as its author would print it."""
+    return figure_text(finding.computed_as_written or finding.computed or "")
 
 
 def is_cell(finding: Finding) -> bool:
@@ -125,7 +130,8 @@ def table_sentences(table: Finding) -> list[str]:
 
 def own_errata(cells: list[Finding]) -> list[Finding]:
     """The cells that neither a cause of the whole table nor an earlier error explains."""
-    return [cell for cell in cells if not (cell.agrees or cell.shared or cell.follows_from)]
+    wrong = (cell for cell in cells if not cell.agrees and cell.verdict != "approximation")
+    return [cell for cell in wrong if not (cell.shared or cell.follows_from)]
 
 
 def cell_place(cell: Finding, cells: list[Finding]) -> str:
@@ -135,7 +141,7 @@ def cell_place(cell: Finding, cells: list[Finding]) -> str:
 
 
 def cause_of(finding: Finding) -> str:
-    return ": ".join(filter(None, [finding.cause, finding.explanation]))
+    return ": ".join(filter(None, [finding.cause, figure_text(finding.explanation)]))
 
 
 def explanation_line(finding: Finding, before: str = "") -> list[Inline]:
@@ -154,7 +160,7 @@ def repairs_as_written(finding: Finding, longest: int = LONGEST_READING) -> list
         return repair_lines(finding)
     texts = (" ".join(text.split()) for text in finding.repairs_as_written)
     return [
-        [Printed(text, True) if re.fullmatch(r"\$[^$]*\$", text) else Code(text)]
+        [Printed(text, True) if re.fullmatch(r"\$[^$]*\$", text) else Code(figure_text(text))]
         for text in texts
         if len(text) <= longest
     ]
@@ -190,6 +196,7 @@ def finding_data(finding: Finding) -> dict[str, Any]:
         "shared": finding.shared,
         **{name: finding[name] for name in ("holds_under", "file", "line", "cell")},
         **{name: finding[name] for name in FLAGS},
+        "computed_as_written": finding.computed_as_written,
         "repairs_as_written": list(finding.repairs_as_written),
         "causes": [asdict(cause) | {"cells": str(cause.cells)} for cause in finding.causes],
     }

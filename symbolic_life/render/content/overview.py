@@ -4,7 +4,16 @@ from ...auditing.findings import DISAGREEING, Audit, Finding
 from ..blocks import Block, Document, Heading, Paragraph, Table
 from ..text import cell_text
 from .brief import erratum_line
-from .findings import cell_place, consequences, is_cell, on_the_author, size_of_error, tables
+from .findings import (
+    cell_place,
+    computed_text,
+    consequences,
+    figure_text,
+    is_cell,
+    on_the_author,
+    size_of_error,
+    tables,
+)
 
 _LINES = 24
 _MORE = "More: symbolic-life audit NAME, with --full for all; -o audit.html; --json."
@@ -53,8 +62,8 @@ def _line(audit: Audit, finding: Finding) -> str:
     if not is_cell(finding):
         return cell_text(erratum_line([finding], is_quoted=finding.kind == "figure"))
     cells = next(cells for table, cells in tables(audit) if table.id == finding.id)
-    place = cell_place(finding, cells)
-    return f"Table {finding.id}, {place}: printed {finding.printed}, computed {finding.computed}"
+    place, printed = cell_place(finding, cells), figure_text(finding.printed)
+    return f"Table {finding.id}, {place}: printed {printed}, computed {computed_text(finding)}"
 
 
 def _fitted(line: str, width: int) -> str:

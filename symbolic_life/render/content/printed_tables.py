@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from ...auditing.findings import Audit, Finding
+from ...auditing.findings import AGREEING, Audit, Finding
 from ...model.quantities import Quantity
 from ...printing.plain import plain
 from ...reading.papers.paper import Table
@@ -14,6 +14,7 @@ from .findings import (
     carried_into,
     cause_of,
     cell_place,
+    computed_text,
     figure_text,
     own_errata,
     own_words,
@@ -24,7 +25,8 @@ from .phrases import basis_line, key_name
 LEGEND = (
     "Cells are as transcribed. An unmarked cell is exact: within half a unit of its last digit. "
     "A cell marked ° is near: within two units. A cell marked * differs by more, and has the "
-    "computed value beneath it. A cell marked ? could not be read or computed."
+    "computed value beneath it. A cell marked ≈ is offered as approximate. "
+    "A cell marked ? could not be read or computed."
 )
 _FEWEST_TO_PLOT = 6
 _LARGEST_RESIDUAL = Decimal("1e100")
@@ -34,7 +36,8 @@ def table_blocks(
     audit: Audit, finding: Finding, cells: list[Finding], with_figures: bool
 ) -> list[b.Block]:
     table = next(i for i in audit.paper.items if isinstance(i, Table) and i.id == finding.id)
-    blocks = [*table_account(audit, finding), *_meanings(table), _marked(table, cells)]
+    blocks = table_account(audit, finding)
+    blocks += [*_meanings(table), _marked(table, cells)] if cells else []
     measured = [cell for cell in cells if cell.units]
     if with_figures and len(measured) >= _FEWEST_TO_PLOT and finding.verdict != "exact":
         blocks.append(_residuals(table, measured))
@@ -89,9 +92,10 @@ def _column_name(table: Table, cell: Finding) -> str:
 
 
 def _judged(cell: Finding) -> b.Judged:
-    measured = f"computed {cell.computed}, off by {cell.units} units" if cell.computed else ""
+    computed = computed_text(cell)
+    measured = f"computed {computed}, off by {cell.units} units" if computed else ""
     detail = "; ".join(filter(None, [cell.verdict, measured, cause_of(cell)]))
-    return b.Judged(figure_text(cell.printed), cell.verdict, cell.computed or "", detail)
+    return b.Judged(figure_text(cell.printed), cell.verdict, computed, detail)
 
 
 def _marked(table: Table, cells: list[Finding]) -> b.Table:
@@ -113,7 +117,7 @@ def table_errata(
     finding: Finding, cells: list[Finding], followers: dict[int, list[Finding]]
 ) -> list[b.Block]:
     """What disagrees in a table: each shared cause once, and then the other cells."""
-    if finding.agrees and not finding.causes:
+    if finding.verdict in (*AGREEING, "approximation", "skipped") and not finding.causes:
         return []
     summary, *causes = table_sentences(finding)
     fields: list[tuple[str, b.Line]] = [("Cells", [summary])]
@@ -131,7 +135,7 @@ def cell_errata(cells: list[Finding], followers: dict[int, list[Finding]]) -> li
         (
             cell_place(cell, cells),
             figure_text(cell.printed),
-            cell.computed or cell.verdict,
+            computed_text(cell) or cell.verdict,
             cause(cell),
         )
         for cell in own_errata(cells)

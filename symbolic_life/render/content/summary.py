@@ -11,7 +11,9 @@ from .brief import erratum_line, table_line
 from .findings import (
     carried_into,
     cell_place,
+    computed_text,
     consequences,
+    figure_text,
     in_the_text,
     name_of,
     own_errata,
@@ -112,8 +114,8 @@ def _erratum(finding: Finding, is_repeat: bool) -> list[Block]:
     said, mended = finding.explanation, repairs_as_written(finding, _LONGEST_REPAIR)[:1]
     repairs = [Paragraph(["repair: ", *line], indent=3) for line in mended]
     if finding.kind == "figure" and finding.computed:
-        measured = f"computed {finding.computed}, {finding.units} units off"
-        said = "; ".join(filter(None, [measured, finding.cause, said]))
+        measured = f"computed {computed_text(finding)}, {finding.units} units off"
+        said = "; ".join(filter(None, [measured, finding.cause, figure_text(said)]))
     elif (
         finding.verdict == "refuted"
         and finding.computed
@@ -131,9 +133,13 @@ def _table(table: Finding, cells: list[Finding], room: int) -> list[Block]:
     apart = sorted(own_errata(cells), key=lambda cell: (cell.cause is None, -size_of_error(cell)))
     shown = apart if len(apart) <= room + 1 else apart[:room]
     for cell in sorted(shown, key=cells.index):
-        found = f", computed {cell.computed}" if cell.computed else f", {cell.verdict}"
+        found = f", computed {computed_text(cell)}" if cell.computed else f", {cell.verdict}"
         why = cell.cause or ("" if cell.computed else cell.explanation)
-        line: Line = [f"{cell_place(cell, cells)}: printed ", Code(cell.printed), found]
+        line: Line = [
+            f"{cell_place(cell, cells)}: printed ",
+            Code(figure_text(cell.printed)),
+            found,
+        ]
         blocks.append(Paragraph([*line, f" ({why})" if why else ""], indent=3))
     if len(shown) < len(apart):
         more = f"and {len(apart) - len(shown)} more"

@@ -12,7 +12,7 @@ _WIDEST_HEAD, _WIDEST_KEY, _LEAST_PROSE = 8.0, 7.0, 12.0
 _MOST_ON_ONE_PAGE, _LONGEST_STRIP, _GUTTER = 14, 21, 1.0
 _STYLE = r"\small\setlength{\tabcolsep}{0.6em}"
 _PLAIN_NUMBER = re.compile(r"[0-9.]+")
-_MARKS = {"°": r"\circ", "*": r"\ast", "?": "?"}
+_MARKS = {"°": r"\circ", "*": r"\ast", "≈": r"\approx", "?": "?"}
 
 
 def table_tex(table: b.Table, page: float) -> str:
