@@ -7,7 +7,7 @@ from ...reading.papers.paper import Formula
 from ..findings import Finding
 
 _MOST_NAMED = 6
-_WANTING_A_MEANING = re.compile(r"[Dd]eclare|define|unknown function")
+_WANTING_A_MEANING = re.compile(r"^ambiguous|[Dd]eclare|define|unknown function|notation")
 
 
 def without_accusation(finding: Finding, formula: Formula) -> Finding:

@@ -74,7 +74,7 @@ def read_transcription(path: Path) -> tuple[Document, str, bool]:
     """
     files = Files((path.parent, Path.cwd()))
     source, suffix = files.text(path), path.suffix.lower()
-    if suffix == ".ipynb" or source.startswith("%PDF"):
+    if suffix == ".ipynb":
         raise InputError(f"{path}: a transcription is Markdown, LaTeX or plain text")
     is_tex = (
         suffix in _TEX_SUFFIXES or "\\begin{document}" in source and suffix not in _LOWER_SUFFIXES

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...errors import InputError
+from ..documents.chains import chains_of
 from ..documents.formulas import Written
 from ..documents.macros import expanded
 from ..documents.reader import Document
@@ -20,13 +21,14 @@ _TAG = re.compile(r"\\tag\*?\s*\{\s*\(?([^{}]*?)\)?\s*\}")
 _AT_THE_END = re.compile(rf"(?:\s*{_APART})+\s*(?:\\text\{{)?\(({_NUMBER})\)\}}?[\s.]*$")
 _AT_THE_START = re.compile(rf"^\s*(?:\\text\{{)?\(({_NUMBER})\)\}}?(?:\s*{_APART})+(?!\s*[-+=])")
 _ALONE = re.compile(rf"\s*\(({_NUMBER})\)[\s.]*")
+_SENTENCE = re.compile(r"[,;.]\s*(\\q?quad\s*)?\\text\{(\s*[^\W\d]+[\s,]){3}")
 _SHORTEST_EXPRESSION = 30
 _WORD = re.compile(r"[^\W\d_]{4,}")
 
 
 @dataclass(frozen=True)
 class FoundFormula:
-    """`reads` is given where the author's macros or a label would stand in the reader's way."""
+    """`reads` is given where macros, a label or a sentence stand in the reader's way."""
 
     printed: str
     file: str
@@ -86,6 +88,12 @@ def _reading(written: Written, latex: str, label: str) -> str | None:
         r"\\tag.*|\\q?quad \(\d[\w.']*\)\.?|\(\d[\w.']*\) \\q?quad|", label
     )
     bare = plain if is_passed_over else plain.replace(label, "").strip()
+    if _SENTENCE.search(bare) and (chains := chains_of(bare)) and not chains[0].doubt:
+        whole = [each for chain in chains for each in (chain, *chain.remarks)]
+        if all(all(chain.sides) for chain in whole) and not _SENTENCE.search(
+            cut := "; ".join(chain.text for chain in whole)
+        ):
+            return f"${cut}$"
     is_better = bare != latex and _is_read(bare) and not _is_read(latex)
     return f"${bare}$" if has_macros or is_better or not is_passed_over else None
 

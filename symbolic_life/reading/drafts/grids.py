@@ -20,8 +20,9 @@ _TEX_RULE = re.compile(
 )
 _FONT = re.compile(r"\\(?:text(?:bf|it|rm|sc)?|emph|mathbf|mbox)\s*\{([^{}]*)\}|\*\*(.*?)\*\*")
 _FIGURE = re.compile(
-    r"(?:[-−+£.,·\s$]|\\bar|\\overline|\\frac|\\pounds)*[{\d¼-¾](?:[^A-Za-z]|[lsd]\.|to|\\frac)*"
+    r"(?:[-−+£.,·\s$(]|\\bar|\\overline|\\frac|\\pounds)*[{\d¼-¾](?:[^A-Za-z]|[lsd]\.|to|\\frac)*"
 )
+_PAIR = re.compile(r"(\(?\d+\)?) *= *([.,]?\d[\d.,]*)")
 _FIELD = re.compile(r"\S+")
 _FEWEST_ALIGNED_ROWS, _WIDEST_SPAN = 3, 50
 
@@ -45,7 +46,7 @@ def grids_in(text: str) -> list[Grid]:
     found = [*_marked_up(text, _TABULAR, _tabular), *_marked_up(text, _HTML, _html)]
     taken = {line for grid in found for line in range(grid.first, grid.last + 1)}
     lines = ["" if k in taken else line for k, line in enumerate(text.split("\n"), 1)]
-    for split in (_between_pipes, _between_tabs):
+    for split in (_between_pipes, _in_pairs, _between_tabs):
         for grid in list(_runs(lines, split)):
             found.append(grid)
             lines[grid.first - 1 : grid.last] = [""] * (grid.last - grid.first + 1)
@@ -141,6 +142,16 @@ def _between_pipes(line: str) -> Cells | None:
 
 def _between_tabs(line: str) -> Cells | None:
     return line.split("\t") if "\t" in line else None
+
+
+def _in_pairs(line: str) -> Cells | None:
+    """`(1) = 0,804   (31) = 0,499`: keys with their figures, which may stand in panels."""
+    pairs = _PAIR.findall(line)
+    return (
+        [cell for pair in pairs for cell in pair]
+        if pairs and not _PAIR.sub("", line).strip()
+        else None
+    )
 
 
 def _runs(lines: list[str], split: Callable[[str], Cells | None]) -> Iterator[Grid]:

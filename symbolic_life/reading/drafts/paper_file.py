@@ -13,7 +13,7 @@ from ...errors import InputError
 from ..documents.reader import read_transcription
 from ..formulas.latex_rows import GREEK_LETTERS
 from ..formulas.scope import Scope
-from ..formulas.undefined import Use, undefined_symbols
+from ..formulas.undefined import NUMBER_IN_BRACKETS, Use, undefined_symbols
 from ..sheets.grids import read_text
 from .formulas import FoundFormula, formulas_of
 from .grids import grids_in
@@ -80,7 +80,12 @@ def draft(path: Path) -> Draft:
 
 def _quoted(text: str) -> str:
     """As a TOML string; between single quotes where it can be, so that LaTeX stays as it is."""
-    if "\\" in text and text.isprintable() and "'''" not in text and not text.endswith("'"):
+    if (
+        re.search(r"[\\$]", text)
+        and text.isprintable()
+        and "'''" not in text
+        and not text.endswith("'")
+    ):
         fence = "'''" if "'" in text else "'"
         return fence + text + fence
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
@@ -109,7 +114,8 @@ def _head(text: str) -> Iterator[str]:
     top = "\n".join(text.split("\n", _LINES_OF_THE_HEAD)[:_LINES_OF_THE_HEAD])
     for key, pattern in _HEAD.items():
         found = re.search(pattern, top, re.M)
-        said = " ".join("".join(found.groups("")).strip("\"' ").split()) if found else ""
+        said = " ".join("".join(found.groups("")).split()) if found else ""
+        said = re.sub(r"""^(["'])(.*)\1$""", r"\2", said)
         yield f"{key} = {_quoted(said)}" if said else f'# {key} = ""'
     yield '# source = ""'
 
@@ -121,6 +127,7 @@ def _uses(formulas: list[FoundFormula]) -> dict[Use, list[int]]:
         for use in undefined_symbols(formula.reads or formula.printed, Scope()):
             use = Use(use.name, use.name) if use.name else use
             uses.setdefault(use, []).append(formula.line)
+    uses.pop(NUMBER_IN_BRACKETS, None)
     return uses
 
 
@@ -166,9 +173,10 @@ def _symbols(keys: list[str]) -> dict[str, str]:
     symbols: dict[str, str] = {}
     for heading in keys:
         word = re.split(r"\\backslash| \\ ", heading.strip("$ "))[0].strip().lstrip("\\")
+        word = word.split()[-1].rstrip(".") if re.search(r" [A-Z]\.?$", word) else word
         is_letter = re.fullmatch("[A-Za-z]", word) or word in GREEK_LETTERS.values()
         is_term = re.match(r"(?i)years?|term|dur|ann[ée]|jahr", word)
-        choices = [word] * bool(is_letter) + [*("nxt" if is_term else "xnt")]
+        choices = [word] * bool(is_letter) + [*("nxtkm" if is_term else "xntkm")]
         symbols[heading] = next(name for name in choices if name not in symbols.values())
     return symbols
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import dropwhile, groupby, pairwise
 
 from .grids import Cells, Grid, is_figure
 
@@ -14,7 +14,7 @@ _CAPTION = re.compile(r"\\caption\{((?:[^{}]|\{[^{}]*\})*)\}")
 _LINES_OF_A_CAPTION = 3
 _LONGEST_TITLE = 120
 _MOST_BETWEEN_PAGES = 300
-_LONGEST_KEY = 3
+_LONGEST_KEY = _MOST_KEYS = _MOST_LINES_OF_HEADINGS = 3
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,17 @@ class FoundTable:
 
     @property
     def keys(self) -> Cells:
-        """The first heading; and the second, if that column is needed to tell the rows apart."""
-        firsts, seconds = ([row[k] for row in self.rows] for k in (0, 1))
-        is_short = all(cell.isdigit() and len(cell) <= _LONGEST_KEY for cell in seconds)
-        is_needed = len(self.headings) > 2 and len(set(firsts)) < len(firsts) and is_short
-        return self.headings[: 1 + is_needed]
+        """The first heading, and those after it that are named by a letter or tell rows apart."""
+        count = 1
+        while count < min(len(self.headings) - 1, _MOST_KEYS):
+            cells = [row[count] for row in self.rows]
+            is_short = all(cell.isdigit() and len(cell) <= _LONGEST_KEY for cell in cells)
+            is_repeated = len({tuple(row[:count]) for row in self.rows}) < len(self.rows)
+            is_letter = re.search(r"(^\$?[a-z]\$?|\b[A-Z]\.)$", self.headings[count])
+            if not is_short or not (is_repeated or is_letter):
+                break
+            count += 1
+        return self.headings[:count]
 
     def column(self, place: int) -> Cells:
         return [row[place] for row in self.rows if row[place]]
@@ -57,7 +63,7 @@ def _caption(before: list[str], own: str) -> tuple[str, str]:
     """The title, and the number that it or a line just above it gives the table."""
     near = before[-_LINES_OF_A_CAPTION:]
     near += _CAPTION.findall(own)[:1]
-    near = [_CAPTION.sub(r"\1", line).strip("#* ") for line in near]
+    near = ["".join(_CAPTION.findall(line)) or line.strip("#* ") for line in near]
     near = [line for line in near if not re.match(r"\\(begin|end|centering|label|[][])|\$\$", line)]
     numbered = [(line, found) for line in near if (found := _NUMBERED.search(line[:40]))]
     short = [line for line in near[-1:] if len(line) <= _LONGEST_TITLE]
@@ -84,7 +90,7 @@ def _has_digit(row: Cells) -> bool:
 
 
 def _headed(grid: Grid) -> tuple[Cells, Cells, list[Cells]]:
-    """The headings, their second line if they have one, and the other rows."""
+    """The headings, their further lines as one, and the other rows."""
     top, *rows = grid.rows
     decimals = [
         cell for cell in top if is_figure(cell) and re.search(r"\d[.,·]?\d{3}|[.,·]\d\d", cell)
@@ -92,8 +98,16 @@ def _headed(grid: Grid) -> tuple[Cells, Cells, list[Cells]]:
     if decimals or is_figure(top[0]) and all(map(is_figure, filter(None, top))):
         return [""] * len(top), [], grid.rows
     numbering = [str(k + 1) for k in range(len(top))]
-    has_second = len(rows) > 1 and (not _has_digit(rows[0]) or rows[0] == numbering)
-    return top, rows[0] if has_second else [], rows[has_second:]
+    count = next(
+        (k for k, row in enumerate(rows) if row[0] and _has_digit(row) and row != numbering), 0
+    )
+    lines = rows[: min(count, _MOST_LINES_OF_HEADINGS)]
+    second = [" ".join(filter(None, column)) for column in zip(*lines, strict=True)]
+    # A first heading that spans several columns has pushed the others to the left.
+    spanned = len(top) - len(list(dropwhile(lambda cell: not cell, reversed(top))))
+    if spanned and second and all(second[: spanned + 1]) and not any(second[spanned + 1 :]):
+        top = [top[0]] * (spanned + 1) + top[1:-spanned]
+    return top, second, rows[len(lines) :]
 
 
 def _unfolded(grid: Grid) -> FoundTable:
@@ -124,7 +138,11 @@ def _panel_width(top: Cells, rows: list[Cells]) -> int:
     for width in (w for w in range(2, len(top)) if len(top) % w == 0):
         starts = range(0, len(top), width)
         keys = [[row[start] for row in rows if row[start]] for start in starts]
-        is_repeated = any(top) and all(_alike(top[k : k + width], top[:width]) for k in starts)
+        is_repeated = all(_alike(top[k : k + width], top[:width]) for k in starts)
+        if not any(top):  # then only the keys can show it, by going on from panel to panel
+            digits = [re.sub(r"\D", "", key)[:9] for panel in keys for key in panel]
+            numbers = [int(key) for key in digits if key]
+            is_repeated = len({b - a for a, b in pairwise(numbers)}) == 1 and len(numbers) > 5
         if is_repeated and not any(later and later == keys[0][: len(later)] for later in keys[1:]):
             return width
     return len(top)

@@ -18,7 +18,7 @@ _AT_RANDOM = re.compile(
     r"|(\^|overline|angl|lcroof|lfloor|min|max)\s*(\\left)?[({\s]*(-\s*\\delta\s*|2\s*)?T"
     r"|T_\{(\\overline\{)?[xyz][:,]?[xyz]|\\begin\{(d?cases|array)"
 )
-_DECIMAL_COMMA = re.compile(r"[-+=({]\s*,\d")
+_DECIMAL_COMMA = re.compile(r"[-+=({$]\s*,\d")
 _OF_CAUSES = re.compile(r"\^\s*\{[^{}()]*(\\left)?\(\s*(\\tau|τ|1)\s*(\\right)?\)")
 
 

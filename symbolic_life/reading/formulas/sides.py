@@ -19,7 +19,10 @@ def sides_of_links(text: str) -> list[tuple[Span, Span]]:
         piece = pieces[-1][-1]
         depth += (token.text in CLOSING) - (token.text in CLOSING.values())
         is_comma = token.text == "," and piece and piece[-1].text not in _OPERATORS
-        if not depth and (RELATION.fullmatch(token.text) or token.text in ("::", "∷")):
+        if not depth and token.text == ":" and piece and piece[-1].text == ":":
+            piece.pop()
+            pieces.append([[]])
+        elif not depth and (RELATION.fullmatch(token.text) or token.text in ("::", "∷")):
             pieces.append([[]])
         elif not depth and (token.text in _PARTING or is_comma and _ends_a_formula(token, text)):
             pieces[-1].append([])

@@ -60,7 +60,7 @@ def written_sides(text: str, scope: Scope) -> list[Written]:
     bare = re.sub(r"^\s*\\[\[(]|\\[\])][\s.,;]*$", "", text)
     row = layout(bare) if tree is None else latex_row(tree.children[0], text)
     set_out = (
-        _of_row(_on_one_line(trimmed(side)), bare if tree is None else text)
+        row_as_written(_on_one_line(trimmed(side)), bare if tree is None else text)
         for side in split(statements(row)[0], *RELATION_MARKS)
     )
     return [Written(f"${side}$", side) for side in set_out]
@@ -70,7 +70,7 @@ def _on_one_line(row: Row) -> Row:
     return trimmed(tuple(node for node in row if node.kind != "break" and node.text != "&"))
 
 
-def _of_row(row: Row, source: str) -> str:
+def row_as_written(row: Row, source: str) -> str:
     text = ""
     for before, node, after in zip((None, *row), row, (*row[1:], None), strict=False):
         piece, passed = _of_node(node, after, source), source[: node.position]
@@ -91,7 +91,7 @@ def _of_row(row: Row, source: str) -> str:
 
 
 def _of_node(node: Node, after: Node | None, source: str) -> str:
-    inside = [_of_row(row, source) for row in node.rows]
+    inside = [row_as_written(row, source) for row in node.rows]
 
     def argument(k: int) -> str:
         row, text = node.rows[k], inside[k]
@@ -148,7 +148,7 @@ def _of_tree(tree: Any, scope: Scope, source: str) -> str:
 
     parts = tree.children
     if tree.data == "latex":
-        return _of_row(_on_one_line(latex_row(parts[0], source)), source)
+        return row_as_written(_on_one_line(latex_row(parts[0], source)), source)
     if tree.data == "group":
         return rf"\left({of(parts[0])}\right)"
     if tree.data in ("sum", "signed"):

@@ -24,7 +24,12 @@ def trimmed(row: Row) -> Row:
             row = row[1:]
         elif len(row) > 2 and row[-2].kind == "gap" and _is_label(row[-1]):
             row = row[:-2]
-        elif len(row) > 2 and row[1].kind == "gap" and _is_label(row[0]):
+        elif (
+            len(row) > 2
+            and row[1].kind == "gap"
+            and _is_label(row[0])
+            and not _has_relation(row[2:3])
+        ):
             row = row[2:]
         else:
             break

@@ -11,6 +11,7 @@ from .expressions import is_bare_latex
 from .latex_rows import GREEK_LETTERS, layout, with_text_opened
 from .nodes import Node, Row, split
 from .scope import Glyph, Scope, glyph_of_name
+from .spelling import row_as_written
 from .vocabulary import CONSTANTS, FUNCTIONS, TAKING_NAMED_ARGUMENTS
 
 _LATEX = re.compile(r"\$\$([^$]*)\$\$|\$([^$]*)\$")
@@ -24,6 +25,10 @@ class Use:
 
     key: str
     name: str | None = None
+
+
+NUMBER_IN_BRACKETS = Use("(n)")
+"""No definition can take this form; an entry that has it needs `reads`."""
 
 
 def undefined_symbols(text: str, scope: Scope) -> list[Use]:
@@ -59,8 +64,13 @@ def _in_row(row: Row, scope: Scope, source: str) -> Iterator[Use]:
         is_script = node.kind in ("sub", "sup") and cursor.index and not cursor.is_prescript()
         if is_script or not cursor.starts_a_glyph():
             if _is_numbered_symbol(cursor.take()):
-                yield Use("$(n)$")
+                yield NUMBER_IN_BRACKETS
             yield from (use for inner in node.rows for use in _in_row(inner, scope, source))
+            continue
+        if word := _word(cursor, scope):
+            if not (_is_known(Glyph(word), scope) or all(_is_known(Glyph(c), scope) for c in word)):
+                yield Use(word, word)
+            cursor.index += len(word)
             continue
         glyph = cursor.glyph()
         if glyph.accent == "dot" and not _is_known(glyph, scope):
@@ -69,9 +79,21 @@ def _in_row(row: Row, scope: Scope, source: str) -> Iterator[Use]:
         is_differential = glyph.name == "d" and following.position == node.position + 1
         is_base = glyph.name == "e" and glyph.above
         if not (_is_known(glyph, scope) or is_base or is_differential and following.text in "txyz"):
-            yield _use(glyph, following)
+            yield _use(glyph, following, source)
         for script in (glyph.before_below, glyph.before_above, glyph.below, glyph.above):
             yield from _in_row(script, scope, source)
+
+
+def _word(cursor: Cursor, scope: Scope) -> str:
+    """Letters side by side that are one name: it is known, or they are capitals, as in ABC."""
+    start, run = cursor.peek().position, ""
+    while (node := cursor.peek(len(run))).kind == "letter" and len(node.text) == 1:
+        if node.position != start + len(run):
+            break
+        run += node.text
+    known = (run[:k] for k in range(len(run), 1, -1) if _is_known(Glyph(run[:k]), scope))
+    capitals = re.match("[A-Z]{2,}", run[: len(run) - (node.kind == "sub")])
+    return next(known, capitals[0] if capitals else "")
 
 
 def _bound(row: Row) -> list[str]:
@@ -88,13 +110,20 @@ def _is_numbered_symbol(node: Node) -> bool:
     return is_bracket and len(node.rows[0]) == 1 and node.rows[0][0].kind == "digit"
 
 
-def _use(glyph: Glyph, following: Node) -> Use:
+def _use(glyph: Glyph, following: Node, source: str) -> Use:
     """A script with a letter or a long number in it is taken for a parameter."""
     letter = name_latex(glyph.letter)
     letter = f"\\{glyph.accent}{{{letter}}}" if glyph.accent else letter
     is_numbered = [node.kind for node in glyph.below] == ["digit"]
     before = "{}_t" * bool(glyph.before_below)
     below = f"_{glyph.below[0].text}" if is_numbered else "_x" * bool(glyph.below)
+    is_one_value = (
+        any(node.is_mark("+", "-") for node in glyph.below)
+        or glyph.name
+        and glyph.name[-1].isdigit()
+    )
+    if len(glyph.below) > 1 and not is_one_value:
+        below = f"_{{{row_as_written(glyph.below, source)}}}"
     primes = "'" * sum(node.is_mark("'") for node in glyph.above)
     inside = following.rows[0] if (following.kind, following.text) == ("bracket", "(") else ()
     is_call = inside and not any(node.is_mark("+", "-") for node in inside) and not glyph.above

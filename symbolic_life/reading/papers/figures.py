@@ -30,6 +30,8 @@ _SIGNED_MONEY = re.compile(
 )
 _RULE = r" ?\. ?\. ?| ?[:.] ?| "
 _RULED_MONEY = re.compile(rf"(£\.? ?)?({_POUNDS})(?P<rule>{_RULE})(\d\d?)(?:{_RULE})({_AMOUNT})")
+# The dashes or dots that lead the eye to it, and the mark of a footnote.
+_BESIDE_A_FIGURE = re.compile(r"^(?:[-–—.] ){2,}| ?[*†‡§]{1,3}$")
 _PENNY, _SHILLING = Fraction(1, 240), Fraction(1, 20)
 _LONGEST = 200
 
@@ -149,6 +151,9 @@ def figure_readings(
     try:
         found = [_decimal(number, decimal) for number in readings(text, decimal)]
     except ReadError:
+        if (bare := _BESIDE_A_FIGURE.sub("", text)) not in (text, ""):
+            inner = figure_readings(bare, decimal, is_stated, logarithms)
+            return [replace(figure, text=text) for figure in inner]
         other = _other_form(text, decimal) if len(text) < _LONGEST else None
         if other is None:
             raise ReadError(f"'{shown(text)}' is not a printed number") from None

@@ -18,7 +18,7 @@ _DITTO = ('"', "''", "”", "“", "„", "»", "〃", "do.", "ditto", "id.", "i
 BLANK = re.compile(r"[-–—−.…·\s]*")
 _NO_KEY = re.compile(r"|diff\w*\.?|Δ|\$?\\Delta\$?", re.I)
 _IN_WORDS = re.compile(
-    r"(?:(?:ages?|âge|aged|at)\s+|\$?[A-Za-z]\$?\s*=\s*)?(.+?)\$?\s*"
+    r"(?:(?:ages?|âge|aged|at)\s+|\$?[A-Za-z]\$?\s*=\s*)?\(?(.+?)\)?\$?\s*"
     r"(?:(?P<rate>per\s*cent|p\.\s*c(?:en)?t?|pour\s+cent)|years?|yrs?|ans?|Jahre?)?\.?",
     re.I,
 )
