@@ -33,7 +33,8 @@ def erratum_line(links: list[Finding], is_quoted: bool = True) -> Line:
     line: list[Inline] = [name + ", as reconstructed," * first.reconstructed + " "]
     line += [Verdict(first.verdict), ": "]
     evidence = "; ".join(dict.fromkeys(map(_evidence, links)))
-    if not is_quoted or all(link.repaired for link in links):
+    is_edited = first.kind == "formula" and first.verdict != "differs"
+    if not is_quoted or is_edited and all(link.repairs for link in links):
         return [*line, evidence]
     line.append(Code(_cut(first.printed, _LONGEST_QUOTATION)))
     line += [f", {evidence}" if first.kind == "figure" else f" ({evidence})"] if evidence else []
