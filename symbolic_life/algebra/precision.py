@@ -4,8 +4,7 @@ One thread at a time may hold it. The same lock guards the tables that the prove
 evaluator fill as they go, so that a result does not depend on what other threads are doing.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import wraps
 from threading import RLock
 from typing import ParamSpec, TypeVar
@@ -18,16 +17,27 @@ _Result = TypeVar("_Result")
 LOCK = RLock()
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
+class precision:
     """Work at this precision, and leave Arb's as it was."""
-    with LOCK:
-        before = ctx.prec
-        ctx.prec = bits
+
+    # A class, since every value enters it several times and a generator is slow to enter.
+    __slots__ = ("_bits", "_before")
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        LOCK.acquire()
+        self._before = ctx.prec
         try:
-            yield
-        finally:
-            ctx.prec = before
+            ctx.prec = self._bits
+        except BaseException:
+            LOCK.release()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._before
+        LOCK.release()
 
 
 def exclusive(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

@@ -70,6 +70,9 @@ def real(number: Number) -> Number:
 
 
 def sign(number: Number) -> int:
+    if type(number) is fmpq:
+        top = number.p
+        return (top > 0) - (top < 0)
     number = real(number)
     if number > 0:
         return 1

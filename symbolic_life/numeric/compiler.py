@@ -35,7 +35,7 @@ from ..model.mortality.life_table import LifeTable
 from ..printing.plain import plain
 from . import arithmetic as ar
 from .arithmetic import Number
-from .tables import table_deaths, table_force, table_survivors
+from .tables import column_of, table_deaths, table_force, table_survivors
 
 Frame = dict[Any, Any]
 Program = Callable[[Frame], Number]
@@ -280,12 +280,27 @@ def _call(call: sp.Basic, variable: sp.Symbol | None) -> Program:
         return _per_survivor(call, parts[0], parts[1])
     if call.is_Pow and variable is not None and not depends(call.base, variable):
         return _exponential(parts[0], parts[1])
+    if call.is_Pow and call.base.is_Rational and call.exp.is_Symbol:
+        return _power_of_a_key(parts[0]({}), parts[1])
     function: Callable[..., Number] = ar.power if call.is_Pow else ar.FUNCTIONS[call.func]
     if len(parts) == 1:
         only = parts[0]
         return lambda frame: function(only(frame))
     first, second = parts
     return lambda frame: function(first(frame), second(frame))
+
+
+def _power_of_a_key(base: fmpq, exponent: Program) -> Program:
+    """c^x stands several times in most formulas, and is computed once for each x in turn."""
+    known: list[Any] = [None, None, None]
+
+    def run(frame: Frame) -> Number:
+        x, setting = exponent(frame), (ctx.prec, ar.most_exact_bits.get())
+        if x is not known[0] or setting != known[1]:
+            known[:] = x, setting, ar.power(base, x)
+        return known[2]
+
+    return run
 
 
 def _exponential(base: Program, exponent: Program) -> Program:
@@ -344,7 +359,7 @@ def _living(value: Program, remaining: Program) -> Program:
 
 def _attained(value: Program, remaining: Program, age: Program) -> Program:
     def run(frame: Frame) -> Number:
-        at = guide(frame)
+        at = frame.get(GUIDE, frame)
         if ar.sign(remaining(at)) <= 0:
             raise _beyond(age(at), age(at) + remaining(at))
         return value(frame)
@@ -455,7 +470,8 @@ def compiled_condition(condition: sp.Basic, variable: sp.Symbol | None = None) -
         side = 1 if condition.lhs is sp.oo or condition.rhs is -sp.oo else -1
         return lambda frame: side in _TESTS[condition.rel_op]
     difference = compiled(condition.lhs - condition.rhs, variable)
-    return lambda frame: _side(difference, frame) in _TESTS[condition.rel_op]
+    signs = _TESTS[condition.rel_op]
+    return lambda frame: ar.sign(difference(frame.get(GUIDE, frame))) in signs
 
 
 def _cases(cases: sp.Piecewise, variable: sp.Symbol | None) -> Program:
@@ -489,9 +505,14 @@ def table_at(call: sp.Expr, frame: Frame) -> LifeTable:
 def _from_table(call: sp.Expr, variable: sp.Symbol | None) -> Program:
     age = compiled(call.age, variable)
     look_up = {Survivors: table_survivors, Hazard: table_force, _Deaths: table_deaths}[call.func]
+    is_plain = call.func is Survivors and len(call.args) == 2
+    column = column_of(call.mortality) if is_plain and isinstance(call.mortality, LifeTable) else {}
 
     def run(frame: Frame) -> Number:
         exact_age = age(frame)
+        is_whole = type(exact_age) is fmpq and exact_age.q == 1 and GUIDE not in frame
+        if is_whole and (alive := column.get(int(exact_age.p))) is not None:
+            return alive
         year = ar.floor(age(frame[GUIDE]) if GUIDE in frame else exact_age)
         return look_up(table_at(call, frame), int(year.p), exact_age - year)
 

@@ -64,6 +64,8 @@ def decimal_order(value: Number, upward: bool = False) -> int:
 
 def significant(value: Number, digits: int) -> str | None:
     """The value to so many significant digits, or None if the ball does not settle them."""
+    if type(value) is arb and (text := _of_an_ordinary_ball(value, digits)):
+        return text
     if ar.is_exact_zero(value):
         return "0"
     if not isinstance(value, fmpq) and (not value.is_finite() or value.contains(0)):
@@ -82,6 +84,19 @@ def significant(value: Number, digits: int) -> str | None:
                 return None
             return ("-" if whole < 0 else "") + _with_point(figures, order)
     return None
+
+
+def _of_an_ordinary_ball(value: arb, digits: int) -> str | None:
+    """The usual case by a short way: positive, of a moderate size, and not at a power of ten."""
+    if not 1e-300 < (size := float(value)) < 1e300:
+        return None
+    order, bits = floor(log10(size)), 4 * digits + 64
+    with precision(bits):
+        scaled = value * _power_of_ten(digits - 1 - order, bits // 64) + _HALF_BALL
+        whole = scaled.floor().unique_fmpz()
+    figures = "" if whole is None else str(whole)
+    is_plain = len(figures) == digits and figures[0] != "-" and figures.rstrip("0") not in ("1", "")
+    return _with_point(figures, order) if is_plain else None
 
 
 def _rounds_above(value: arb, digits: int, order: int) -> bool:

@@ -43,9 +43,13 @@ def run_at(program: Program, frame: Frame, bits: int) -> Number:
             raise UndefinedError("division by zero") from None
 
 
+def first_precision(digits: int) -> int:
+    return bits_for(digits) + _GUARD_BITS
+
+
 def precisions(digits: int, patience: int) -> Iterator[int]:
     """Working precisions: a little above `digits`, and then `patience` higher ones."""
-    bits = bits_for(digits) + _GUARD_BITS
+    bits = first_precision(digits)
     for attempt in range(patience + 1):
         yield bits
         bits += min(bits, 128 << attempt) if digits > 100 else bits

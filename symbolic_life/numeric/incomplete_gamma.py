@@ -4,19 +4,60 @@ Arb's own balls are wide where its series cancels, and infinite where an inexact
 integer. Both are mended by evaluating at exact arguments and bounding the change.
 """
 
+from math import frexp
 from typing import Any
 
-from flint import acb, arb, ctx
+from flint import acb, arb, arb_poly, ctx
 
 from ..algebra.precision import precision
 
 _TOLERATED_LOSS = 16
 _MOST_ATTEMPTS = 8
+_LARGEST_IN_SERIES, _LOSS_IN_SERIES = 4, 20
 
 
 def exponential_integral(order: Any, point: Any) -> Any:
     """Both arguments are real balls, or both complex."""
     return _mended(_by_arb(point.expint, order, point), order, point)
+
+
+class OfOneOrder:
+    """E_ν for one real ν, at the many small points of a grid, where Arb would begin anew at each.
+
+    With s = 1 - ν,  E_ν(z) = Γ(s) z^(-s) - e^(-z) Σ z^k/(s)_(k+1).
+    """
+
+    def __init__(self, order: arb) -> None:
+        self.order, self._bits = order, ctx.prec
+        self._gamma, self._power = (1 - order).gamma(), order - 1
+        self._series: dict[int, tuple[arb_poly, arb]] = {}
+
+    def at(self, point: arb) -> arb | None:
+        """None where the series would lose too many digits."""
+        size = float(point)
+        if not (1e-300 < size < _LARGEST_IN_SERIES and self._gamma.is_finite()):
+            return None
+        octave = max(frexp(size * 1.01)[1], -20)
+        if octave not in self._series:
+            self._series[octave] = self._cut_series(arb(2) ** octave)
+        polynomial, rest = self._series[octave]
+        if point.rel_accuracy_bits() < 10:  # it might reach beyond the octave
+            return None
+        total = self._gamma * (point.log() * self._power).exp()
+        total -= (polynomial(point) + rest) * (-point).exp()
+        return total if total.rel_accuracy_bits() >= self._bits - _LOSS_IN_SERIES else None
+
+    def _cut_series(self, largest: arb) -> tuple[arb_poly, arb]:
+        """The first terms, and a ball that holds the others at all points up to `largest`."""
+        s, negligible = -self._power, arb(2) ** -self._bits
+        terms = [1 / s]
+        while len(terms) < 4 * self._bits:
+            last = abs(terms[-1]) * largest ** (len(terms) - 1)
+            # From here on each term is at most half the one before.
+            if s + len(terms) > 2 * largest and last < negligible:
+                return arb_poly(terms), arb(0, last.upper())
+            terms.append(terms[-1] / (s + len(terms)))
+        return arb_poly(), arb("nan")
 
 
 def upper_gamma(order: Any, point: Any) -> Any:

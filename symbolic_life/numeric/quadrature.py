@@ -9,6 +9,7 @@ be used inside it.
 """
 
 from collections.abc import Callable
+from functools import cache
 from itertools import chain, count, pairwise
 from typing import Any
 
@@ -70,8 +71,10 @@ def compile_integral(integral: sp.Integral) -> Program:
     body = with_forces_paired(body, variable)
     first, final = compiled(lower), None if upper is sp.oo else compiled(upper)
 
+    shortcut = cache(lambda: closed_integral(body, variable))
+
     def run(frame: Frame) -> Number:
-        if SHORTCUTS in frame and (closed := closed_integral(body, variable)):
+        if SHORTCUTS in frame and (closed := shortcut()):
             value = closed(frame, first(frame), final and final(frame))
             if value is not None:
                 return value

@@ -6,9 +6,10 @@ written. Each gives None where it does not apply, or has lost half the working p
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
-from flint import acb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from ..algebra.functions import Attained, Hazard, Living, OfAge, Survivors, depends
 from ..errors import EvaluationError
@@ -16,10 +17,16 @@ from . import arithmetic as ar
 from .arithmetic import Number
 from .compiler import Frame, Program, compiled, key_of, table_at
 from .exponentials import Shape, exponential_terms
+from .incomplete_gamma import OfOneOrder
 from .tables import table_survivors
 
+_MOST_BITS_IN_SERIES = 500
 Between = Callable[[Frame, Number, Number | None], Number | None]
 """A total between two limits; None as the upper one is infinity."""
+
+
+def _real_part(number: Number) -> Number:
+    return number.real if type(number) is acb else number
 
 
 def _total(terms: list[tuple[Program, Between]]) -> Between:
@@ -70,7 +77,7 @@ def _elementary(shape: Shape) -> Between:
     def between(frame: Frame, start: Number, end: Number | None) -> Number | None:
         rate = rate_at(frame)
         if end is None:
-            return -primitive(rate, start) if ar.ball(rate).real < 0 else None
+            return -primitive(rate, start) if _real_part(rate) < 0 else None
         return primitive(rate, end) - primitive(rate, start)
 
     return between
@@ -79,20 +86,32 @@ def _elementary(shape: Shape) -> Between:
 def _incomplete(shape: Shape) -> Between:
     """From T on, ∫ exp(rt - z e^(gt)) dt = e^(rT) E_{1-r/g}(z e^(gT))/g."""
     rate_at, size_at, growth_at = map(compiled, (shape.rate, -shape.scale, shape.growth))
-    order_at, integral = compiled(1 - shape.rate / shape.growth), ar.FUNCTIONS[sp.expint]
+    order_at, by_arb = compiled(1 - shape.rate / shape.growth), ar.FUNCTIONS[sp.expint]
+    latest: list[Any] = [None, None]
+
+    def integral(order: Number, point: Number) -> Number:
+        """An order that is a constant comes as the same ball each time."""
+        if order is not latest[0]:
+            latest[:] = order, None
+        elif type(order) is arb and type(point) is arb and ctx.prec < _MOST_BITS_IN_SERIES:
+            latest[1] = latest[1] or OfOneOrder(order)
+            if (value := latest[1].at(point)) is not None:
+                return value
+        return by_arb(order, point)
+
+    def beyond(time: Number, frame: Frame, order: Number, size: Number, growth: Number) -> Number:
+        if ar.is_exact_zero(time):
+            return integral(order, size)
+        point = size * ar.exponential(growth * time)
+        return ar.exponential(rate_at(frame) * time) * integral(order, point)
 
     def between(frame: Frame, start: Number, end: Number | None) -> Number | None:
         size, growth, order = size_at(frame), growth_at(frame), order_at(frame)
-        if not (ar.ball(size).real > 0 and ar.ball(growth).real > 0):
+        if not (_real_part(size) > 0 and _real_part(growth) > 0):
             return None
 
-        def beyond(time: Number) -> Number:
-            if ar.is_exact_zero(time):
-                return integral(order, size)
-            point = size * ar.exponential(growth * time)
-            return ar.exponential(rate_at(frame) * time) * integral(order, point)
-
-        return (beyond(start) if end is None else beyond(start) - beyond(end)) / growth
+        total = beyond(start, frame, order, size, growth)
+        return (total if end is None else total - beyond(end, frame, order, size, growth)) / growth
 
     return between
 

@@ -11,13 +11,13 @@ from .arithmetic import Number
 
 
 @lru_cache(maxsize=64)
-def _column(table: LifeTable) -> dict[int, fmpq]:
+def column_of(table: LifeTable) -> dict[int, fmpq]:
     ages = enumerate(table.column, table.first_age)
     return {age: fmpq(l.numerator, l.denominator) for age, l in ages}
 
 
 def _at(table: LifeTable, age: int) -> fmpq:
-    known = _column(table).get(age)
+    known = column_of(table).get(age)
     return fmpq(int(table.l(age))) if known is None else known
 
 

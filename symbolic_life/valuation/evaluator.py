@@ -1,7 +1,8 @@
 """One expression at many points, each to the digits asked for or not at all."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -16,7 +17,15 @@ from ..numeric.arithmetic import Number
 from ..numeric.compiler import SHORTCUTS, Frame, Program
 from ..numeric.digits import significant
 from ..numeric.engines import approximate
-from ..numeric.evaluate import as_fraction, enclose, holds, precisions, run_at, shortfall
+from ..numeric.evaluate import (
+    as_fraction,
+    enclose,
+    first_precision,
+    holds,
+    precisions,
+    run_at,
+    shortfall,
+)
 from ..printing.plain import plain
 from .exact_values import is_exactly
 from .plan import plan_for, symbols_named, with_fractions_lifted
@@ -33,6 +42,7 @@ _QUICK_PASSES = 2
 _WORK_OF_A_PROOF = 200**2
 _GAIN_OF_A_RUN = 10
 _SHORT_FRACTION = 128
+_NOTHING_YET = ar.unknown()
 _MOST_EXACT_BITS = 4_000_000
 
 
@@ -83,17 +93,31 @@ class Evaluator:
     ) -> Result:
         """What `finish` makes of the first enclosure that is good enough for it."""
         try:
-            return self._settled(self._admitted(values), digits, finish, engine)
+            values = self._admitted(values)
+            frame = self._planned_frame(values, digits) if engine == "arb" else None
+            first = None if frame is None else self._first_pass(frame, first_precision(digits))
+            if first is not None and (result := finish(first)) is not None:
+                return result
+            if engine == "arb":
+                numbers = self._enclosures(values, digits, None if first is None else frame)
+            else:
+                numbers = self._estimates(values, digits)
+            return self._settled(
+                values, digits, finish, chain([] if first is None else [first], numbers)
+            )
         except DivergenceError as error:
             if not self.expression.has(OfLifetimes):
                 raise
             raise DivergenceError(f"a mean in it does not exist, for {error}") from None
 
     def _settled(
-        self, values: Values, digits: int, finish: Callable[[Number], Result | None], engine: str
+        self,
+        values: Values,
+        digits: int,
+        finish: Callable[[Number], Result | None],
+        numbers: Iterable[Number],
     ) -> Result:
-        attempts = self._enclosures if engine == "arb" else self._estimates
-        for passes, number in enumerate(attempts(values, digits), 1):
+        for passes, number in enumerate(numbers, 1):
             if (result := finish(number)) is not None:
                 return result
             if passes == _QUICK_PASSES:
@@ -110,9 +134,11 @@ class Evaluator:
 
     def fraction(self, values: Values, engine: str = "arb") -> fmpq:
         values = self._admitted(values)
-        attempts = self._enclosures if engine == "arb" else self._estimates
         with ar.exact_up_to(_MOST_EXACT_BITS):
-            *_, number = islice(attempts(values, 40), 1 + self._plan.is_transcendental)
+            if engine == "arb":
+                number = next(self._enclosures(values, 40, self._planned_frame(values, 40)))
+            else:
+                *_, number = islice(self._estimates(values, 40), 1 + self._plan.is_transcendental)
         if not isinstance(number, fmpq):
             number = self._proved(values, number, _simple_fraction(number))
         if number is None:
@@ -130,16 +156,13 @@ class Evaluator:
                 )
         return [*values, *self._lifted]
 
-    def _enclosures(self, values: Values, digits: int) -> Iterator[Number]:
-        """Ever narrower ones: at first by the plan, and then as this point alone unfolds."""
-        passes, earlier = precisions(digits, 7), ar.unknown()
-        if (frame := self._planned_frame(values, digits)) is not None:
-            try:
-                yield self._first_pass(frame, next(passes))
+    def _enclosures(self, values: Values, digits: int, frame: Frame | None) -> Iterator[Number]:
+        """Ever narrower ones: by the plan if it has this frame, and then as the point unfolds."""
+        passes, earlier = precisions(digits, 7), _NOTHING_YET
+        if frame is not None:
+            next(passes)
+            with suppress(*[EvaluationError] * self._varies_basis):
                 yield (earlier := run_at(self._program, frame, next(passes)))
-            except EvaluationError:
-                if not self._varies_basis:
-                    raise
         at = self._point(values)
         self._require_assumptions(at)
         unfolded, point = self.basis.unfold_at(self.expression, at)
@@ -159,22 +182,26 @@ class Evaluator:
         unfolded, point = self.basis.unfold_at(self.expression, at)
         return (approximate(unfolded, point, bits) for bits in precisions(digits, 2))
 
-    def _first_pass(self, frame: Frame, bits: int) -> Number:
-        if not self._plan.is_transcendental:
-            return run_at(self._program, frame, bits)
+    def _first_pass(self, frame: Frame, bits: int) -> Number | None:
+        """None where the formula for any value of a parameter fails at this one."""
         # Long fractions are slower than balls, and of no use under an exponential.
-        token = ar.most_exact_bits.set(_SHORT_FRACTION)
+        token = ar.most_exact_bits.set(_SHORT_FRACTION) if self._plan.is_transcendental else None
         try:
             return run_at(self._program, frame, bits)
+        except EvaluationError:
+            if self._varies_basis:
+                return None
+            raise
         finally:
-            ar.most_exact_bits.reset(token)
+            if token is not None:
+                ar.most_exact_bits.reset(token)
 
     def _share(self, may_derive: bool) -> None:
         plan = self._plan
         self._program, columns = with_columns(self.expression, plan.basis, plan.domain, may_derive)
         for name, (recurrence, movers) in columns.items():
             if name not in self._frame or self._frame[name].recurrence != recurrence:
-                self._frame[name] = KnownValues(recurrence, bool(movers & self._runs))
+                self._frame[name] = KnownValues(recurrence, all(m & self._runs for m in movers))
 
     def _planned_frame(self, values: Values, digits: int) -> Frame | None:
         if not (self._is_general and all(type(value) is fmpq for value in values)):
@@ -189,9 +216,12 @@ class Evaluator:
             self._share(may_derive=False)
         frame = self._frame | dict(zip(self._plan.frame_keys, values, strict=True))
         try:
-            return frame if all(is_met(frame) for is_met in self._plan.conditions) else None
+            for is_met in self._plan.conditions:
+                if not is_met(frame):
+                    return None
         except (EvaluationError, ar.Indeterminate):
             return None
+        return frame
 
     def _point(self, values: Values) -> dict[sp.Symbol, sp.Expr]:
         return {

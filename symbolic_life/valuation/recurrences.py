@@ -7,7 +7,7 @@ For a benefit Q deferred u years, with a term of n years, on a single or a joint
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -136,14 +136,14 @@ class _LookUp(sp.Expr):
 @lru_cache(maxsize=128)
 def with_columns(
     expression: sp.Expr, basis: Basis, domain: Domain, may_derive: bool
-) -> tuple[Program, dict[str, tuple[Recurrence, set[str]]]]:
+) -> tuple[Program, dict[str, tuple[Recurrence, list[set[str]]]]]:
     """The expression's program, and each KnownValues that its frame must hold: the recurrence, and
-    the names of the symbols that are part of all its ages.
+    the names of the symbols in each of its ages.
 
     With `may_derive`, a benefit that has a closed form is taken by that instead.
     """
     names: dict[Recurrence, str] = {}
-    movers: dict[Recurrence, set[str]] = {}
+    movers: dict[Recurrence, list[set[str]]] = {}
     closed: dict[sp.Symbol, sp.Expr] = {}
 
     def shared(part: Any) -> Any:
@@ -164,8 +164,9 @@ def with_columns(
             recurrence = _recurrence_of(part, basis, domain) if _are_fractions(ages) else None
             if recurrence is None:
                 return part
-            common = set.intersection(*({s.name for s in age.free_symbols} for age in ages))
-            movers.setdefault(recurrence, set()).update(common)
+            known = movers.setdefault(recurrence, [set() for _ in ages])
+            for own, age in zip(known, ages, strict=True):
+                own.update(symbol.name for symbol in age.free_symbols)
             return _LookUp(Str(names.setdefault(recurrence, f"column {len(names)}")), *ages)
         if part.is_Add or part.is_Mul or part.is_Pow or part.func in ar.FUNCTIONS:
             return rebuilt(part, [shared(argument) for argument in part.args])
@@ -269,14 +270,13 @@ def _year_of_uniform_deaths(stream: Payments, basis: Basis, domain: Domain) -> s
         year = replace(stream, status=status, amount=sp.S.One, defer=sp.S.Zero, term=sp.S.One)
         return Provided(basis.unfold(year.value(Setting(Domain(), set()))))
 
-    def chance(one: life, dies: bool) -> sp.Expr:
-        after = q.survival(one, wait + 1)
-        return q.survival(one, wait) - after if dies else after
-
+    # One life at a time is averaged out.
     worths = [worth(deaths) for deaths in range(len(singles) + 1)]
-    fates = product((False, True), repeat=len(singles))
-    mean = sp.Add(*(worths[sum(fate)] * sp.Mul(*map(chance, singles, fate)) for fate in fates))
-    return stream.amount**stream.moment * discounted(wait, stream.rate, stream.moment) * mean
+    for one in singles:
+        lives_on = q.survival(one, wait + 1)
+        dies = q.survival(one, wait) - lives_on
+        worths = [lives_on * fewer + dies * more for fewer, more in pairwise(worths)]
+    return stream.amount**stream.moment * discounted(wait, stream.rate, stream.moment) * worths[0]
 
 
 def _without_lone_sums(expression: sp.Expr) -> sp.Expr:

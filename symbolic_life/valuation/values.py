@@ -9,7 +9,7 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpz
 from mpmath.libmp import from_man_exp, from_rational
 
 from ..algebra.precision import exclusive
@@ -176,11 +176,7 @@ def value_grid(
     runs = frozenset(name for name, axis in axes.items() if _is_run(axis))
     evaluator = Evaluator(expression, basis, names, whole, runs)
 
-    def text_at(values: Values) -> str:
-        if exact:
-            return str(evaluator.fraction(values, engine))
-        return evaluator.settle(values, digits, lambda number: shortest(number, digits), engine)
-
+    rounded = partial(shortest, digits=digits)
     rows: list[ValueRow] = []
     points = product(*(map(as_value, axis) for axis in axes.values()))
     labels = product(*(map(_label, axis) for axis in axes.values()))
@@ -188,7 +184,10 @@ def value_grid(
         if progress and total > 1 and len(rows) % (total // 1000 + 1) == 0:
             progress("values", len(rows), total)
         try:
-            rows.append(ValueRow(at, text_at(values)))
+            if exact:
+                rows.append(ValueRow(at, str(evaluator.fraction(values, engine))))
+            else:
+                rows.append(ValueRow(at, evaluator.settle(values, digits, rounded, engine)))
         except SymbolicLifeError as error:
             raise type(error)(f"at {place(names, at)}: {error}" if at else str(error)) from None
     notes, shown = notes_on([expression], basis), None if exact else int(digits)
@@ -232,8 +231,8 @@ def _label(number: sp.Expr) -> str:
     """A decimal where there is one, for other programs read it."""
     if not number.is_Rational:
         return plain(number)
-    fraction = as_value(number)
     if number.q == 1:
-        return str(fraction.p)
+        return str(fmpz(number.p))  # Python's own stops at 4,300 digits
+    fraction = as_value(number)
     is_short = number.q <= 16 and 10_000 % number.q == 0
     return decimal_text(number) or (is_short and shortest(fraction, 10)) or str(fraction)

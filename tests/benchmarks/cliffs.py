@@ -61,7 +61,7 @@ def recursion(age, sl):
 
 
 def requests():
-    hundred, twenty = range(20, 120), range(40, 60)
+    hundred, fifths = range(20, 120), range(20, 85, 5)
     found = {
         f"{law.partition('(')[0]}, 1,000 digits": partial(grid, "annuity_continuous(65)", law, 1000)
         for law in LOGISTIC
@@ -78,8 +78,8 @@ def requests():
         "insurance_continuous(last(x, y))",
         "annuity_due(last(x, y), m=12)",
     ):
-        found[f"20 × 20 on a table, `{text}`"] = partial(
-            grid, text, "kersseboom", 20, x=twenty, y=twenty
+        found[f"every fifth age on a table, `{text}`"] = partial(
+            grid, text, "kersseboom", 20, x=fifths, y=fifths
         )
     found |= {f"last of {count} lives": partial(last_of, count) for count in (12, 30, 60)}
     found |= {f"recursion at x + {age}": partial(recursion, age) for age in (9, 99)}
