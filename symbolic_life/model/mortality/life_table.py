@@ -13,9 +13,11 @@ from ...errors import BeyondLifeError, EvaluationError, InputError
 from ...hooks import plain
 from .base import Mortality, require_fractional
 
+BY_EXPECTATION = "expectation"
 CLOSING_RULES = (
-    "next (everyone left dies in the year after the last rate), last (the last rate becomes 1) "
-    "or hold=AGE (the last rate goes on, and q is 1 at AGE)"
+    "next (everyone left dies in the year after the last rate), last (the last rate becomes 1), "
+    "hold=AGE (the last rate goes on, and q is 1 at AGE) or, for a file that prints expectations "
+    f"of life, {BY_EXPECTATION} (the last of them holds)"
 )
 OLDEST = 500
 
@@ -271,6 +273,8 @@ class LifeTable(Mortality, sp.Atom):
 
 def _ending(rule: str) -> Callable[[list[Fraction], int], list[Fraction]]:
     """What a closing rule makes of the rates from a first age on."""
+    if rule.strip().lower() == BY_EXPECTATION:
+        raise InputError(f"the rule '{rule}' needs the table's file: give it to read_life_table")
     match = re.fullmatch(r"(next|last)|hold *[=: ] *(\d{1,9})", rule.strip().lower(), re.ASCII)
     if not match or int(match[2] or 0) > OLDEST:
         raise InputError(f"'{rule}' is no closing rule: --close takes {CLOSING_RULES}")

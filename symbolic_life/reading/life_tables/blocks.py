@@ -2,13 +2,15 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import takewhile
 
 from ..sheets.printed import is_number, shown
 from ..sheets.sources import Row, Sheet
-from .headings import age, is_age_heading, names_a_group
+from .headings import age, folded, is_age_heading, names_a_group
+from .panels import Panel, names_over, panels
 
-_TALLEST_HEADINGS = 5
+_TALLEST_HEADINGS = 8
+_OLDEST_FIRST_AGE = 130
 _WORD = re.compile(r"[^\W\d_]{3}")
 
 
@@ -16,7 +18,8 @@ _WORD = re.compile(r"[^\W\d_]{3}")
 class Block:
     """An age column, the columns that go with it, and the rows under one set of headings.
 
-    `above` is the row over the headings. `beside` names the block among those side by side.
+    `above` holds the rows over the headings that may be more of them, from the nearest up.
+    `beside` names the block among those side by side.
     """
 
     sheet: Sheet
@@ -25,7 +28,7 @@ class Block:
     headings: list[Row]
     rows: list[Row]
     titles: list[str] = field(default_factory=list)
-    above: Row | None = None
+    above: list[Row] = field(default_factory=list)
     beside: str = ""
     notes: list[str] = field(default_factory=list)
     fault: str | None = None
@@ -49,7 +52,7 @@ def blocks(sheet: Sheet, age_heading: str | None = None) -> list[Block]:
         ages = [
             column
             for column, cell in enumerate(row.cells)
-            if (cell.casefold() == age_heading if age_heading else _is_age_heading(cell))
+            if (folded(cell) == age_heading if age_heading else _is_age_heading(cell))
         ]
         is_past = k >= next(reversed(anchors), 0)  # else it is more of the same headings
         if ages and is_past and (start := _first_row(rows, k, ages[0])):
@@ -65,21 +68,39 @@ def blocks(sheet: Sheet, age_heading: str | None = None) -> list[Block]:
 
 
 def unheaded(sheet: Sheet) -> list[Block]:
-    """The block of a sheet whose first column counts up by one, under no heading for age."""
+    """The block of a sheet in which a column counts up by one, under no heading for age."""
     rows = sheet.rows
-    start = next((k for k, row in enumerate(rows) if age(row[0]) and is_number(row[1])), None)
-    if start is None or len(rows) - start < 2:
+    for column in range(4):
+        start = next((k for k, row in enumerate(rows) if _may_start(row, column)), len(rows))
+        if (first := _counted_from(rows[start : start + 3], column)) is not None:
+            break
+    else:
         return []
-    first, second = (age(row[0]) for row in rows[start : start + 2])
-    if not first or not second or second.years != first.years + 1 or first.years > 130:
-        return []
-    has_headings = start > 0 and not rows[start - 1][0] and rows[start - 1][1]
-    if has_headings:
-        return _side_by_side(sheet, rows[: start - 1], [rows[start - 1]], rows[start:], [0])
-    if start > 0 and len(rows[start - 1].filled) == len(rows[start].filled):
-        return []  # the first column is headed as something else
+    others = range(column + 1, len(rows[start].cells))
+    if any(_counted_from(rows[start : start + 3], k) not in (None, first) for k in others[:1]):
+        return []  # the first of the two may only number the rows
+    near = range(start - 1, max(start - 3, -1), -1)  # a title may stand under the headings
+    top = next((k for k in near if any(rows[k].cells[column + 1 :])), None)
+    is_plain = not any((found := age(row[column])) and found.has_unit for row in rows[start:][:2])
+    if top is not None and (not rows[top][column] or not is_plain):
+        return _side_by_side(sheet, rows[:top], rows[top:start], rows[start:], [column])
+    if column or (start > 0 and len(rows[start - 1].filled) == len(rows[start].filled)):
+        return []  # the column is headed as something else
     blank = Row(rows[start].line, [""] * len(rows[start].cells))
-    return _side_by_side(sheet, rows[:start], [blank], rows[start:], [0])
+    bare = _side_by_side(sheet, rows[:start], [blank], rows[start:], [0])
+    return [replace(block, above=[]) for block in bare]
+
+
+def _may_start(row: Row, column: int) -> bool:
+    found = age(row[column])
+    is_young = found is not None and found.years <= _OLDEST_FIRST_AGE
+    return is_young and is_number(row[column + 1]) and not _is_decoration(row)
+
+
+def _counted_from(rows: list[Row], column: int) -> int | None:
+    """The first age, if the column starts by counting up."""
+    years = [found.years for found in takewhile(bool, (age(r[column]) for r in rows)) if found]
+    return years[0] if years[1:2] == [y + 1 for y in years[:1]] != [] else None
 
 
 def transposed(sheet: Sheet) -> Sheet | None:
@@ -127,22 +148,21 @@ def _side_by_side(
     while len(headings) > 1 and _has_figures(headings[-1], ages[0]):
         *headings, lost = headings  # a first row whose age is missing is no heading
         body = [lost, *body]
-    lead = ages[0] if len(ages) > 1 and _repeats(headings[0], ages) else 0
-    ages = ages if lead and any(headings[0].cells[:lead]) else _distinct(ages, headings, body)
-    edges = [0, *(column - lead for column in ages[1:]), width]
-    spans = [range(left, right) for left, right in pairwise(edges)]
-    above = before[-1] if before else None
-    names = [""] * len(ages)
-    if len(ages) > 1 and (row := next((r for r in before[:-4:-1] if len(r.filled) > 1), None)):
-        own = [" ".join(filter(None, (row[k] for k in span))) for span in spans]
-        if len(row.filled) == len(ages) or all(own):
-            names = row.filled if len(row.filled) == len(ages) else own
-            before, above = [other for other in before if other is not row], None
-    titles = [" ".join(row.filled) for row in before]
+    headings, found = panels(headings, body, ages)
+    near = before[: -_TALLEST_HEADINGS - 1 : -1]
+    names, naming = names_over(found, near, is_aligned=sheet.separator == " ")
+    titles = [" ".join(row.filled) for row in before if row not in naming]
+
+    def block(panel: Panel, name: str) -> Block:
+        # Headings stand over each panel of a folded table; what is over only one is a title.
+        under = found if any(other.goes_on for other in found) else [panel]
+        others = (row for row in near if row not in naming)
+        above = [*takewhile(lambda row: all(each.is_under(row) for each in under), others)]
+        return Block(sheet, panel.age_column, panel.columns, headings, body, titles, above, name)
+
+    width = max(width, found[-1].columns.stop)
     return [
-        part
-        for column, span, name in zip(ages, spans, names, strict=True)
-        for part in _stacked(Block(sheet, column, span, headings, body, titles, above, name), width)
+        part for pair in zip(found, names, strict=True) for part in _stacked(block(*pair), width)
     ]
 
 
@@ -159,24 +179,6 @@ def _has_figures(row: Row, column: int) -> bool:
     numbers = [cell for k, cell in enumerate(row.cells) if k != column and is_number(cell)]
     are_headings = all(re.fullmatch(r"(1[6-9]|2[01])\d\d|\d\d?", cell) for cell in numbers)
     return bool(numbers) and not are_headings
-
-
-def _repeats(row: Row, ages: list[int]) -> bool:
-    """Whether what stands left of the first age, such as a year, comes before each age."""
-    lead = row.cells[: ages[0]]
-    return all(row.cells[max(column - len(lead), 0) : column] == lead for column in ages)
-
-
-def _distinct(ages: list[int], headings: list[Row], body: list[Row]) -> list[int]:
-    """The age columns that start a table: not a second age with no figures of its own."""
-    ages = [c for c in ages if c == ages[0] or any(age(row[c]) for row in body[:200])]
-    ends = [*ages[1:], max(len(row.cells) for row in headings)]
-    own = [
-        column
-        for column, end in zip(ages, ends, strict=True)
-        if any(is_number(row[k]) for row in body[:200] for k in range(column + 1, end))
-    ]
-    return own or ages[:1]
 
 
 def _stacked(block: Block, width: int) -> list[Block]:
@@ -238,9 +240,21 @@ def _ended(parts: list[Block], place: str, ages_go_on: bool) -> list[Block]:
 def _skipped(block: Block, row: Row, has_figures: bool) -> str | None:
     """A row of figures is never dropped in silence: it is a fault, or is noted."""
     place, text = block.sheet.place(row.line), row[block.age_column]
-    if _is_stray(row, block.age_column) or (has_figures and not block.rows):
+    is_stray = _is_stray(row, block.age_column) and not _is_footnote(row, block)
+    if is_stray or (has_figures and not block.rows):
         return f"{place}: '{shown(text)}' is not a whole age" if text else f"{place} has no age"
     is_remark = len(text) > 12 or row[0].startswith("#") or len(row.filled) < 2
     if has_figures and not is_remark and len(block.notes) < 3:
         block.notes.append(f"The figures in {place} have no age, and are not read.")
     return None
+
+
+def _is_footnote(row: Row, block: Block) -> bool:
+    """A row that comes after the open group, or has a sentence where the table has figures."""
+    if not block.rows:
+        return False
+    last = block.rows[-1]
+    oldest = age(last[block.age_column])
+    return bool(oldest and oldest.is_open) or any(
+        len(_WORD.findall(row[k])) > 3 and is_number(last[k]) for k in block.columns
+    )

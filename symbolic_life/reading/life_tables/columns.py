@@ -36,6 +36,7 @@ _MEANING = {
     "p": "probabilities of survival",
 }
 _FLOAT_ERROR = Fraction(1, 10**12)
+_SINGLE_PRECISION = 24  # bits
 
 Figures = dict[int, PrintedNumber]
 
@@ -78,7 +79,8 @@ class Candidate:
     the column of each year since selection, by age at selection or, if `attained`, by age reached.
     `attained` is None where the file does not say. With `ultimate_by_row`, the ultimate column
     continues the select rows, and is not by age reached unless they are. `fault` is why the table
-    cannot be read.
+    cannot be read. `expectations` are the expectations of life printed beside it, perhaps those of
+    other tables too. `open_group` is its last age as written, if that is as in "110+".
     """
 
     columns: list[Column]
@@ -89,6 +91,17 @@ class Candidate:
     attained: bool | None = False
     ultimate_by_row: bool = False
     fault: str | None = None
+    expectations: list[Column] = field(default_factory=list)
+    open_group: str = ""
+    is_inferred: bool = False
+
+
+class Question(InputError):
+    """One of the `answers`, added to the pick, settles it. `advice` has a {} for each."""
+
+    def __init__(self, cause: str, advice: str, answers: tuple[str, ...]) -> None:
+        super().__init__(cause)
+        self.advice, self.answers = advice, answers
 
 
 def build(candidate: Candidate, measure: str | None, leave_open: bool) -> LifeTable:
@@ -266,13 +279,15 @@ def _reconciled(
     """Survivors from whichever column was not computed from the other."""
     ages = [age for age in q if age + 1 in l and age in l and l[age].value]
     gaps = {age: abs(1 - l[age + 1].value / l[age].value - q[age].value) for age in ages}
+    l_units, q_units = _units(l), _units(q)
     for age in ages:
-        rounding = q[age].unit + (l[age].unit + l[age + 1].unit) / l[age].value
+        rounding = q_units[age] + (l_units[age] + l_units[age + 1]) / l[age].value
         if gaps[age] > rounding + _FLOAT_ERROR:
-            raise InputError(
+            raise Question(
                 f"at age {age}, {lives} ({l[age].text}, then {l[age + 1].text}) and {rates} "
-                f"({q[age].text}) disagree by more than rounding; choose one with --pick lx or "
-                f"--pick {rates.measure}x"
+                f"({q[age].text}) disagree by more than rounding",
+                "; choose one with --pick {} or --pick {}",
+                ("lx", f"{rates.measure}x"),
             )
     last = max(q)
     q_is_rounded = all(gaps[age] <= q[age].unit / 2 + _FLOAT_ERROR for age in ages)
@@ -285,6 +300,22 @@ def _reconciled(
         return {last + 1: l[last].value * (1 - q[last].value), **survivors}
     notes.append(f"Rates are from {rates}; {lives} agrees with it to within rounding.")
     return _survivors(q, l[min(q)].value if min(q) in l else Fraction(1))
+
+
+def _units(column: Figures) -> dict[int, Fraction]:
+    """What each figure's last digit is worth; or its last bit, if all are in single precision.
+
+    Such a figure is written out to 16 digits, of which 7 mean something.
+    """
+    units, bits = {age: number.unit for age, number in column.items()}, {}
+    for age, number in column.items():
+        value = number.value
+        size = value.numerator.bit_length() - value.denominator.bit_length()
+        bit = Fraction(2) ** (size + (value >= Fraction(2) ** size) - _SINGLE_PRECISION)
+        if abs(value - round(value / bit) * bit) > units[age] + value * _FLOAT_ERROR:
+            return units
+        bits[age] = max(bit, units[age]) if value else units[age]
+    return bits
 
 
 def _length(column: Figures) -> int:

@@ -62,7 +62,8 @@ def read_decrement_table(source: str | Path) -> Mortality:
             for text, meaning in meanings.items():
                 if record.cells[text] or (record is not records[-1] and meaning[1]):
                     columns[meaning][at] = _number(record.cells[text], mark, record.line)
-        return _table(columns, unread)
+        table = _table(columns, unread)
+    return table.func(table.args[0], *(part.replacing(notes=file.notes) for part in table.members))
 
 
 def _meaning(heading: str) -> tuple[str, str] | None:
@@ -104,7 +105,9 @@ def _number(text: str, mark: str | None, line: int) -> PrintedNumber:
     return found[0]
 
 
-def _table(columns: dict[tuple[str, str], Column], unread: list[str]) -> Mortality:
+def _table(
+    columns: dict[tuple[str, str], Column], unread: list[str]
+) -> Decrements | DecrementTable:
     """A column of figures that is `unread` may be a cause, unless a total shows that it is not."""
 
     def values(letter: str) -> dict[str, dict[int, Fraction]]:

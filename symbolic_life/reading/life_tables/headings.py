@@ -9,43 +9,49 @@ from ..sheets.printed import readings
 
 _AGE_WORD = (
     r"ages?|alter|alters?jahre?|lebensalter|edad(es)?|eta|idades?|leeftijd|lft|alder|ika|wiek|vek"
-    r"|возраст|年齢|年龄|연령"
+    r"|возраст|年齢|年龄|연령별?|각세별?|나이"
 )
 _AGE = re.compile(
-    r"((exact|attained|att|issue|iss|entry|single|vollendetes|completed|current|start) )?"
+    r"((exacte?|attained|att|issue|iss|entry|single|vollendetes|completed|current|start) )?"
     rf"({_AGE_WORD}|x|y)( (x|y|t|n|1|to|in|en|at|of|years?|yrs|ans|annees|anos|anni|jahren?"
-    r"|exact[eao]?|revolue?s?|interval|group|last|next|nearest|birthday|entry|issue|selection|anb|alb))*"
+    r"|exac?t[eao]?s?|revolue?s?|interval|group|last|next|nearest|birthday|entry|issue|selection"
+    r"|anb|alb|curt|current))*"
 )
 _AT_SELECTION = re.compile(r"\b(issue|iss|entry|selection)\b")
 _SYMBOL = re.compile(
     r"\b[n1]?([lqp]) ?([xy])(?:\b|(?=\d{4}\b))|^([lqp])\b(?= ?(?:$|male|female|[mf]$|per\b|\d))"
 )
+_EXPECTATION = r"\be ?[o0]? ?[xy]\b|expect|esperan|speranza|erwartung|verwachting|기대여명|平均余命"
 _PHRASES = {
     "p": r"surviv\w* prob\w*|prob\w* (of |de )?surviv\w*|probabilite de survie|uberlebenswahr\w*",
     "q": r"(death|mortality) prob\w*|prob\w* (of )?(dying|death)|quotients?( de mortalite)?"
-    r"|prob\w* d[eia] (deces|muerte|morte|fallecimiento)|sterbe ?wahr\w*|sterftekans\w*",
+    r"|prob\w* d[eia] (deces|muerte|morte|fallecimiento)|sterbe ?wahr\w*|sterftekans\w*"
+    r"|사망확률",
     "l": r"survivors?|surviving|(number|no) (of )?(living|lives|alive|persons living)"
     r"|^(living|lives|alive)$|(sur)?vivan?ts|uberlebende|^lebende|s\w+viv[ie]+ntes|sopravviventi"
-    r"|overlevenden?|levenden",
+    r"|overlevenden?|levenden|생존자수?|生存数",
     "m": r"\b[n1]?m ?x\b|central|death rates?|\bmu\b|μ|force of|hazard",
-    "other": r"\b[n1]?[acdenrst] ?[xy]\b|\bdeaths\b|dying|expect|esperan|erwartung|person years"
+    "other": rf"\b[n1]?[acdenrst] ?[xy]\b|\bdeaths\b|dying|{_EXPECTATION}|person years"
     r"|exposure|^annuit(y|ies)$|annuity (value|factor|due)|premium|improvement|trend"
     r"|gestorbene|\bdeces\b|stationary",
 }
+_YEARS_LIVED = re.compile(r"durchleb|person years|years lived|stationary|anni vissuti|anos vividos")
 _DERIVED = re.compile(r"\b(log\w*|ln|error|se|sd|margin|improvement|variance|lower|upper|ci)\b")
 _SCALE = re.compile(
     r"(?:\b(?:per|pour|pro|je|por) |^|\b[x*] ?|\bin )(1(?:[ ,.]?0){2,6})\b(?: ?[x*](?= ))?"
-    r"|(‰|per ?mille?|promille|pour mille|per thousand)|(%|per ?cent\b)"
+    r"|(‰|p[eo]r ?mil(?:le?)?\b|promille|pour mille|per thousand)|(%|per ?cent\b)"
 )
 _SEXES = {
-    "male": "m h male males man men masculin homme hommes manner maenner mannlich hombres varones "
-    "maschi homens mannen",
-    "female": "f w female females woman women feminin femme femmes frauen weiblich mujeres femmine "
-    "mulheres vrouwen",
+    "male": "m h male males man men masculin homme hommes manner maenner mannlich mannliches "
+    "hombres varones masculino maschi uomini homens mannen menn miehet mezczyzni muzi мужчины "
+    "남자 男 男性",
+    "female": "f w female females woman women feminin femme femmes frauen weiblich weibliches "
+    "mujeres femenino feminino femmine donne mulheres vrouwen kvinnor kvinner kvinder naiset "
+    "kobiety zeny женщины 여자 女 女性",
 }
 _SEX = {word: sex for sex, words in _SEXES.items() for word in words.split()}
 _GROUP = re.compile(
-    r"\b(total|both|all|unisex|persons|ensemble"
+    r"\b(total|both|all|unisex|persons|ensemble|insgesamt|zusammen|ambos|전체"
     r"|(non)?smokers?|annuitants?|employees?|(1[6-9]|2[01])\d\d)\b"
     r"|^(mortality( rates?)?|rates?|values?|probability)$"
 )
@@ -53,9 +59,10 @@ _SELECT = re.compile(r"([lq])(?:\[x(?:-(\d+))?\](?:\+(\d+))?|x\+(\d+))")
 _DURATION = re.compile(r"(?:(?:durations?|dur|year|yr) ?)?(\d{1,2})( ?\+)?|(ult|ultimate)\.?")
 _WHOLE_AGE = re.compile(
     r"(?:age )?\[?(\d{1,4})(?:[.,]0*)?\]?(?: ?(?:-|to|a|bis) ?(\d{1,4}))?"
-    r"(?: ?(?:years?|yrs?|ans?|jahre?|anos?|anni|y))?"
-    r" ?(\+|(?:and|or|&|et|ou|und|y|e) (?:over|older|above|more|plus|alter|mehr|mas|oltre|mais))?"
-    r"(?: years)?\*?",
+    r"(?: ?(?P<unit>years?|yrs?|ans?|jahre?|jaar|anos?|ann[io]|ar|lat|let|y|세|歳|岁))?"
+    r" ?(?P<open>\+|이상|以上|(?:and|or|&|et|ou|und|oder|en|of|y|e|o) "
+    r"(?:over|older|above|more|plus|alter|mehr|ouder|meer|mas|oltre|piu|mais))?"
+    r"(?: years| anos| jahre)?\*?",
     re.ASCII,
 )
 _EXPONENT = re.compile(r"[0-9]([.,][0-9]+)?e\+?0*[0-3]")
@@ -96,6 +103,10 @@ def is_age_at_selection(text: str) -> bool:
     return bool(_AT_SELECTION.search(_words(text))) or "[x]" in folded(text)
 
 
+def is_expectation(text: str) -> bool:
+    return bool(re.search(_EXPECTATION, _words(text)))
+
+
 def names_a_group(text: str) -> bool:
     """Whether the heading says whose column it is, such as a sex or a year, and not what it is."""
     words = _words(text)
@@ -127,6 +138,8 @@ def heading(text: str) -> Heading:
     if measure not in ("l", "q", "p"):
         return Heading(measure, text if words else "", scale)
     is_several = len(set(re.findall(r"\b([a-z]) ?([xy])\b", words))) > 1 and named != measure
+    if measure == "l" and _YEARS_LIVED.search(words):
+        return Heading("other", text)
     if is_several or _DERIVED.search(words) or re.search(r"\b([2-9]|\d\d) ?[qp] ?x\b", words):
         return Heading("other", text)
     left = re.sub(_PHRASES[measure], " ", _SYMBOL.sub(" ", words)).split()
@@ -159,11 +172,15 @@ def duration(text: str) -> Duration | None:
 
 @dataclass(frozen=True)
 class Age:
-    """`is_open` marks a last group, as in 110+. `is_wide` marks one of several years."""
+    """`is_open` marks a last group, as in 110+. `is_wide` marks one of several years.
+
+    With `has_unit`, as in "40 ans", the cell needs no heading to say what it is.
+    """
 
     years: int
     is_open: bool = False
     is_wide: bool = False
+    has_unit: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -176,4 +193,5 @@ def age(text: str) -> Age | None:
     if not (match := _WHOLE_AGE.fullmatch(words)):
         number = readings(words)[0].value if _EXPONENT.fullmatch(words) else None
         return Age(int(number)) if number is not None and number.denominator == 1 else None
-    return Age(int(match[1]), bool(match[3]), int(match[2] or 0) > int(match[1]) + 1)
+    is_wide = int(match[2] or 0) > int(match[1]) + 1
+    return Age(int(match[1]), bool(match["open"]), is_wide, bool(match["unit"]))

@@ -10,10 +10,12 @@ from ..sheets.printed import shown
 from ..sheets.sources import Sheet, Source
 from . import soa
 from .blocks import Block, blocks, transposed, unheaded
-from .columns import Candidate, build
+from .columns import Candidate, Question, build
+from .ending import ended, stays_open
 from .headings import heading
-from .layouts import candidates
-from .picking import Pick, choose, read_pick
+from .joining import tables
+from .offers import Offers
+from .picking import Asked, Choices, Pick, read_pick
 
 LARGEST_FILE = 20_000_000
 
@@ -25,35 +27,34 @@ def read_life_table(
 
     The file gives l, q or p at whole ages. `pick` chooses among several tables, as in
     "2017,female". `close` ends a table whose q stops below 1: see `LifeTable.close`; "open" keeps
-    a column of survivors from being closed. What the reader decided is in the table's `notes`.
+    a column of survivors from being closed, and "expectation" follows the last expectation of life
+    that the file prints. What the reader decided is in the table's `notes`.
 
     >>> table = read_life_table("kersseboom")
     >>> table.l(1), table.notes[-1]
     (Fraction(201, 250), 'The table is closed at age 95: nobody reaches 96.')
     """
-    file, asked = Source(Path(source), LARGEST_FILE), read_pick(pick)
-    leave_open = close is not None and close.strip().lower() == "open"
+    file, given = Source(Path(source), LARGEST_FILE), read_pick(pick)
+
+    def attempt(candidate: Candidate, asked: Asked) -> LifeTable:
+        return build(_as_asked(candidate, asked.reading), asked.measure, stays_open(close))
+
     with file.blamed():
-        picked = choose(_find(file, asked), asked.terms)
-        candidate = _as_asked(picked.candidate, picked.reading)
-        table = build(candidate, picked.measure, leave_open or _holds_last_rate(close))
-    notes = [f"Of the file's tables, this is: {picked.which}."] if picked.which else []
-    if file.guessed_encoding:
-        notes.append(f"The file is not plain UTF-8; it is read as {file.guessed_encoding}.")
-    name = shown(file.path.stem, 60) + (f" ({shown(picked.which, 60)})" if picked.which else "")
-    table = table.replacing(name=name, notes=[*notes, *table.notes])
-    if close is not None and not leave_open:
-        closed = table.close(close)
-        unused = [f"The table ends by itself, so the rule '{close}' changes nothing."]
-        return closed if closed != table else table.replacing(notes=[*table.notes, *unused])
-    if not table.is_closed:
-        note = f"The table stops at age {table.end_age} with lives remaining; it is left open."
-        return table.replacing(notes=[*table.notes, note])
-    return table
-
-
-def _holds_last_rate(close: str | None) -> bool:
-    return close is not None and close.strip().lower().startswith("hold")
+        choices = Choices(_find(file, given))
+        asked, offers = choices.asked(given.terms), Offers(choices, given, attempt)
+        if len(fitting := choices.fitting(asked.words)) != 1:
+            raise InputError(offers.instead_of(fitting))
+        (choice,) = fitting
+        try:
+            table = ended(attempt(choice.candidate, asked), choice.candidate, close)
+        except Question as question:
+            raise InputError(offers.answering(question)) from None
+    which = choices.name(choice)
+    notes = [f"Of the file's tables, this is: {which}."] if which else []
+    if choice.is_nameless and len(choices.having(asked.words)) > 1:
+        notes.append("The pick fits other tables too; this is the one with no further label.")
+    name = shown(file.path.stem, 60) + (f" ({shown(which, 60)})" if which else "")
+    return table.replacing(name=name, notes=[*notes, *file.notes, *table.notes])
 
 
 def _as_asked(candidate: Candidate, reading: set[str]) -> Candidate:
@@ -61,9 +62,11 @@ def _as_asked(candidate: Candidate, reading: set[str]) -> Candidate:
     if reading & {"attained", "issue"}:
         candidate = replace(candidate, attained="attained" in reading)
     if candidate.select and candidate.attained is None:
-        raise InputError(
-            "the select table does not say what its rows are: add --pick issue if a row follows "
-            "lives selected at that age, or --pick attained if it holds lives of that age"
+        raise Question(
+            "the select table does not say what its rows are",
+            ": add --pick {} if a row follows lives selected at that age, or --pick {} if it holds "
+            "lives of that age",
+            ("issue", "attained"),
         )
     if candidate.ultimate_by_row and not candidate.attained:
         later = candidate.columns[0].shifted(len(candidate.select))
@@ -82,30 +85,30 @@ def _find(file: Source, pick: Pick) -> list[Candidate]:
     faulty: list[Candidate] = []
     for sheets in file.splittings():
         tried.append(sheets)
-        found = []
+        found, others = [], []
         for sheet in sheets:
             if soa.is_export(sheet):
                 own = soa.from_export(sheet)
             else:
                 headed += (here := blocks(sheet, pick.age_heading))
-                own = _tables(here, pick)
+                own = tables(here, pick.named)
             found += _on(sheet, own)
+            others += [sheet] * (not own)
         is_aligned = any(sheet.separator == " " for sheet in sheets)
         if found and not (is_aligned and all(candidate.fault for candidate in found)):
-            return found
+            return found + _without_age_heading(others, pick, may_infer=False)
         faulty = faulty or found  # aligned text gets a second try, parted at single spaces
         if headed and not is_aligned:
             break
-    if faulty:
-        return faulty
     for sheets in tried:
         turned = [sheet for sheet in map(transposed, sheets) if sheet]
-        if found := [c for sheet in turned for c in _on(sheet, _tables(blocks(sheet), pick))]:
+        if found := [c for s in turned for c in _on(s, tables(blocks(s), pick.named))]:
             return found
-    for sheets in tried if not headed else ():
-        if found := [c for sheet in sheets for c in _on(sheet, _tables(unheaded(sheet), pick))]:
-            note = "The first column has no heading; it is taken as the age."
-            return [replace(c, notes=[note, *c.notes]) for c in found]
+    for sheets in tried:
+        if found := _without_age_heading(sheets, pick, may_infer=not headed):
+            return faulty if faulty and all(candidate.fault for candidate in found) else found
+    if faulty:
+        return faulty
     raise InputError(_why_none(file, headed, pick))
 
 
@@ -113,54 +116,19 @@ def _on(sheet: Sheet, found: list[Candidate]) -> list[Candidate]:
     return [replace(candidate, labels=[sheet.name, *candidate.labels]) for candidate in found]
 
 
-def _tables(found: list[Block], pick: Pick) -> list[Candidate]:
-    """The tables of one sheet. Titles are labels only where they tell stacked tables apart."""
-    later = [block.titles for block in found if block.titles is not found[0].titles]
-    depth = len(later[0]) if later else 0
-    tables: list[Candidate] = []
-    for block in found:
-        own = block.titles[-depth:] if depth else []
-        shared = found[0].titles[: len(found[0].titles) - depth]
-        for candidate in candidates(replace(block, titles=shared + own), pick.named):
-            table = replace(
-                candidate, labels=own + candidate.labels, context=shared + candidate.context
-            )
-            recent = range(len(tables) - 1, max(len(tables) - 200, -1), -1)
-            k = next((k for k in recent if _continues(tables[k], table, len(own))), None)
-            if k is None:
-                tables.append(table)
-            else:
-                tables[k] = _joined(tables[k], table)
-    return tables
-
-
-def _continues(first: Candidate, second: Candidate, titles: int) -> bool:
-    """Whether the second is the next page or panel of the first."""
-    own = second.labels[titles:]
-    if not first.columns or first.labels[len(first.labels) - len(own) :] != own:
-        return False
-    pairs = list(zip(first.columns + first.select, second.columns + second.select, strict=False))
-    is_same_title = all(
-        title in first.labels + first.context
-        or re.search(r"\bcont|suite|\bpage|forts", title, re.I)
-        for title in second.labels[:titles]
-    )
-    return (
-        is_same_title
-        and len(pairs) == len(first.columns + first.select) == len(second.columns + second.select)
-        and all(
-            a.heading == b.heading and a.entries[-1].age + 1 == b.entries[0].age for a, b in pairs
-        )
-    )
-
-
-def _joined(first: Candidate, second: Candidate) -> Candidate:
-    columns, select = (
-        [replace(a, entries=a.entries + b.entries) for a, b in zip(old, new, strict=True)]
-        for old, new in ((first.columns, second.columns), (first.select, second.select))
-    )
-    notes, fault = first.notes + second.notes, first.fault or second.fault
-    return replace(first, columns=columns, select=select, notes=notes, fault=fault)
+def _without_age_heading(sheets: list[Sheet], pick: Pick, may_infer: bool) -> list[Candidate]:
+    """The tables whose ages are known by their figures. With `may_infer`, the rest may be too."""
+    found = []
+    for sheet in sheets:
+        own = unheaded(sheet)
+        which = "first column" if own and not own[0].age_column else "column that counts up"
+        note = f"The {which} has no heading for age; it is taken as the age."
+        found += [
+            replace(candidate, notes=[note, *candidate.notes])
+            for candidate in _on(sheet, tables(own, pick.named))
+            if may_infer or not candidate.is_inferred
+        ]
+    return found
 
 
 def _why_none(file: Source, headed: list[Block], pick: Pick) -> str:

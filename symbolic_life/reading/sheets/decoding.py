@@ -48,12 +48,14 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
 
 
 def decode(data: bytes) -> tuple[str, str | None]:
-    """The text with plain line ends, and the name of its encoding if that had to be guessed."""
+    """The text with plain line ends, and a note on its encoding if that had to be guessed."""
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"this is {what}")
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide(data)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     guessed = None
+    if not marked and (marked := _wide(data)):
+        guessed = f"The file has no byte-order mark; it is read as {marked.upper()}."
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
@@ -61,7 +63,8 @@ def decode(data: bytes) -> tuple[str, str | None]:
             raise InputError(
                 f"the file starts as {marked.upper()} text, but is damaged at byte {error.start}"
             ) from None
-        text, guessed = _legacy(data)
+        text, encoding = _legacy(data)
+        guessed = f"The file is not plain UTF-8; it is read as {encoding}."
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text and (re.search("[\x01-\x08]", text) or 20 * text.count("\x00") > len(text)):
         raise InputError("this is not a text file")

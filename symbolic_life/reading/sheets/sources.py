@@ -63,14 +63,16 @@ class Sheet:
 
 
 class Source:
-    """A file that holds tables: a workbook, or text."""
+    """A file that holds tables: a workbook, or text. `notes` say what was guessed of it."""
 
     def __init__(self, path: Path, limit: int = LARGEST_FILE) -> None:
         self.path = path if path.is_file() else BUNDLED.get(path.name.casefold(), path)
         self.data = read_bytes(self.path, limit)
         self.is_workbook = is_workbook(self.data)
+        self.notes: list[str] = []
         with self.blamed():
-            self.text, self.guessed_encoding = ("", None) if self.is_workbook else decode(self.data)
+            self.text, guessed = ("", None) if self.is_workbook else decode(self.data)
+            self.notes += [guessed] if guessed else []
             if not self.is_workbook and not self.text.strip():
                 raise InputError("the file is empty")
             if self.text.count("\n") > MOST_LINES:
@@ -81,7 +83,10 @@ class Source:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
+            notes = "".join(
+                f"\nNote: {note}" for note in self.notes
+            )  # a wrong guess may be the cause
+            raise InputError(f"{self.path}: {error}{notes}") from None
 
     @cached_property
     def worksheets(self) -> list[Sheet]:
