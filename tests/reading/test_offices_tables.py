@@ -118,6 +118,26 @@ def test_ages_without_a_heading_and_a_flag_after_each_figure(read):
     assert read(content, "2022/24,female").name == "table (weiblich)"
 
 
+def test_a_mistyped_first_age_is_not_taken_for_a_heading(read):
+    content = flagged(("2022/24", MEN, WOMEN)).replace("0 Jahre", "null Jahre")
+    assert "line 8: 'null Jahre' is not a whole age" in message(read, content)
+
+
+def test_a_last_age_in_words_is_not_dropped_in_silence(read):
+    assert "line 4 have no age" in read("age,lx\n0,10\n1,5\ntwo years and upwards,2\n").notes[0]
+
+
+def test_whole_numbers_saved_with_a_point(read):
+    rows = [[x, "0.300000", f"{round(1000 * F(7, 10) ** x)}.0"] for x in range(12)]
+    assert rates(read(text_of([["age", "qx", "lx"], *rows]))) == (F("0.3"),) * 12
+
+
+def test_points_for_thousands_among_decrements_are_named(tmp_path):
+    (path := tmp_path / "causes.csv").write_text("age;l;d_a;d_b\n60;1.000;100;200\n")
+    with pytest.raises(InputError, match="'1.000' parts thousands"):
+        sl.read_decrement_table(path)
+
+
 def test_periods_stacked_under_such_headings(read):
     assert offered(read, flagged(("2021/23", MEN, WOMEN), ("2022/24", BOTH, MEN))) == {
         "2021/23,männlich": MEN,
@@ -286,6 +306,8 @@ PANELS = {
     "a data frame": "Age,lx,Age.1,lx.1,Age.2,lx.2\n1,1000,3,798,5,732\n2,855,4,760,6,710\n",
     "headed once": "Age,lx,,\n" + FOLDED,
     "not headed": FOLDED,
+    "remarks": "Age,Persons,Age,Persons,Remarks\n" + FOLDED.replace("\n", ",seen\n"),
+    "thousands": "Age;Persons;Age;Persons\n" + FOLDED.replace(",", ";").replace("1000", "1.000"),
     "a short last panel": "Age,Persons,,Age,Persons,,Age,Persons\n1,1000,,4,760,,6,710\n"
     "2,855,,5,732\n3,798\n",
     "aligned": "Age  Persons   Age  Persons\n  1     1000     5      732\n"

@@ -79,8 +79,9 @@ def unheaded(sheet: Sheet) -> list[Block]:
     others = range(column + 1, len(rows[start].cells))
     if any(_counted_from(rows[start : start + 3], k) not in (None, first) for k in others[:1]):
         return []  # the first of the two may only number the rows
-    near = range(start - 1, max(start - 3, -1), -1)  # a title may stand under the headings
-    top = next((k for k in near if any(rows[k].cells[column + 1 :])), None)
+    near = range(start - 1, max(start - 4, -1), -1)  # a title or a mistyped age may stand between
+    wide = [k for k in near if any(rows[k].cells[column + 1 :])]
+    top = next((k for k in wide if not _has_figures(rows[k], column)), None)
     is_plain = not any((found := age(row[column])) and found.has_unit for row in rows[start:][:2])
     if top is not None and (not rows[top][column] or not is_plain):
         return _side_by_side(sheet, rows[:top], rows[top:start], rows[start:], [column])
@@ -243,7 +244,11 @@ def _skipped(block: Block, row: Row, has_figures: bool) -> str | None:
     is_stray = _is_stray(row, block.age_column) and not _is_footnote(row, block)
     if is_stray or (has_figures and not block.rows):
         return f"{place}: '{shown(text)}' is not a whole age" if text else f"{place} has no age"
-    is_remark = len(text) > 12 or row[0].startswith("#") or len(row.filled) < 2
+    columns = [k for k in block.columns if k != block.age_column]
+    is_full = all(
+        is_number(row[k]) for last in block.rows[-1:] for k in columns if is_number(last[k])
+    )
+    is_remark = (len(text) > 12 and not is_full) or row[0].startswith("#") or len(row.filled) < 2
     if has_figures and not is_remark and len(block.notes) < 3:
         block.notes.append(f"The figures in {place} have no age, and are not read.")
     return None

@@ -308,6 +308,8 @@ def _units(column: Figures) -> dict[int, Fraction]:
     Such a figure is written out to 16 digits, of which 7 mean something.
     """
     units, bits = {age: number.unit for age, number in column.items()}, {}
+    if all(n.places == 1 and n.value.denominator == 1 for n in column.values()) and len(column) > 9:
+        return dict.fromkeys(column, Fraction(1))  # whole numbers, saved as 99731.0
     for age, number in column.items():
         value = number.value
         size = value.numerator.bit_length() - value.denominator.bit_length()

@@ -62,7 +62,14 @@ def read_decrement_table(source: str | Path) -> Mortality:
             for text, meaning in meanings.items():
                 if record.cells[text] or (record is not records[-1] and meaning[1]):
                     columns[meaning][at] = _number(record.cells[text], mark, record.line)
-        table = _table(columns, unread)
+        try:
+            table = _table(columns, unread)
+        except InputError as error:
+            counts = (n for (letter, _), c in columns.items() if letter in "ld" for n in c.values())
+            if not mark and (number := next((n for n in counts if n.places == 3), None)):
+                hint = f"if the mark in '{number.text}' parts thousands, take such marks out"
+                raise InputError(f"{error}; {hint}") from None
+            raise
     return table.func(table.args[0], *(part.replacing(notes=file.notes) for part in table.members))
 
 

@@ -36,9 +36,13 @@ def with_measures(tables: list[Candidate]) -> list[Candidate]:
 
 
 def _figures(column: Column) -> tuple[list[str], list[Fraction]]:
+    """In 1.000, 855 and 798 the mark parts thousands, since only so do they fall."""
     texts = [entry.text for entry in sorted(column.given) if is_number(entry.text)]
-    mark = decimal_mark(texts)
-    return texts, [readings(text, mark)[0].value for text in texts]
+    shown = decimal_mark(texts)
+    marks: list[str | None] = [shown] if shown else [None, ".", ","]
+    options = [[readings(text, mark)[0].value for text in texts] for mark in marks]
+    falling = (values for values in options if values == sorted(values, reverse=True))
+    return texts, next(falling, options[0])
 
 
 def _shape(column: Column) -> str | None:

@@ -103,10 +103,20 @@ def _goes_on(table: _Table, part: _Table) -> bool:
     first, second = table.candidate, part.candidate
     old, new = first.columns + first.select, second.columns + second.select
     return (
-        [*map(_letters, first.labels)] == [*map(_letters, second.labels)]
+        _comparable(first, second) == _comparable(second, first)
         and len(old) == len(new) > 0
         and all(map(_is_sequel, old, new))
     )
+
+
+def _comparable(candidate: Candidate, other: Candidate) -> list[str]:
+    """The labels, without those from a column that the other part lacks, such as remarks."""
+    keys = {label.partition("=")[0] for label in other.labels}
+    return [
+        _letters(label)
+        for label in candidate.labels
+        if "=" not in label or label.partition("=")[0] in keys
+    ]
 
 
 def _letters(label: str) -> str:

@@ -106,7 +106,7 @@ def _find(file: Source, pick: Pick) -> list[Candidate]:
             return found
     for sheets in tried:
         if found := _without_age_heading(sheets, pick, may_infer=not headed):
-            return faulty if faulty and all(candidate.fault for candidate in found) else found
+            return found
     if faulty:
         return faulty
     raise InputError(_why_none(file, headed, pick))
