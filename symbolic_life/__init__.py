@@ -9,6 +9,8 @@ from . import hooks
 if TYPE_CHECKING:
     from ._public import *  # noqa: F403
 
+__version__ = "0.2.0"
+
 
 def _names() -> list[str]:
     return list(import_module("._public", __name__).__all__)

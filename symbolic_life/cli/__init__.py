@@ -9,10 +9,11 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, NoReturn, TextIO
+from typing import Annotated, Any, NoReturn, TextIO
 
 import typer
 
+from .. import __version__
 from ..errors import SymbolicLifeError
 from ..files import keeping_inputs
 from .audit import audit
@@ -39,6 +40,22 @@ app.command(context_settings=_TAKES_EXPRESSION)(check)
 app.command()(compare)
 app.command()(new)
 app.command("list")(list_everything)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"symbolic-life {__version__}")
+        raise typer.Exit
+
+
+_VERSION = typer.Option(
+    "--version", callback=_show_version, is_eager=True, help="Show the version."
+)
+
+
+@app.callback()
+def _options(version: Annotated[bool, _VERSION] = False) -> None:
+    pass
 
 
 def _shielded(argument: str) -> str:

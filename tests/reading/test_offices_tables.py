@@ -204,6 +204,11 @@ class TestPrintedExpectations:
         with pytest.raises(InputError, match="needs an expectation of life at the last age"):
             read(self.sexes(lacking=-3), "male", "expectation")
 
+    def test_expectations_that_are_not_the_complete_ones_are_noted(self, read):
+        assert not any("expectations" in note for note in read(self.sexes(), "male").notes)
+        assert "half a year below" in read(self.sexes(lacking=0.5), "male").notes[-2]
+        assert "do not follow from this table" in read(self.sexes(lacking=-3), "male").notes[-2]
+
     def test_an_end_that_the_file_contradicts_is_noted(self, read):
         rows = [[x, row[1], row[5]] for x, row in enumerate(functions(MEN, F("2.25")))]
         table = read(text_of([["age", "lx", "ex"], *rows]))
@@ -275,6 +280,16 @@ class TestNamesOverTheHeadings:
         rows = [["Age", "North", "Age", "South"], ["x", "qx", "x", "qx"]]
         rows += [[x, float(MEN[x]), x, float(WOMEN[x])] for x in range(6)]
         assert offered(read, text_of(rows)) == {"North": MEN, "South": WOMEN}
+
+    def test_a_column_that_is_not_understood_is_no_further_table(self, read):
+        rows = [
+            ["", "Ensemble", "", "Hommes"],
+            ["", *["Quotient pour 100 000", "Restants"] * 2],
+            ["Âge"],
+        ]
+        pairs = enumerate(zip(functions(BOTH), functions(MEN), strict=True))
+        rows += [[x, round(a[0] * 1e5), a[1], round(b[0] * 1e5), b[1]] for x, (a, b) in pairs]
+        assert offered(read, {"s": rows}) == {"Ensemble": BOTH, "Hommes": MEN}
 
     def test_another_script(self, read):
         rows = [["각세별", 2012, 2012], ["각세별", "사망확률(남자)", "사망확률(여자)"]]

@@ -1,18 +1,17 @@
 """How a table from a file ends: by itself, by a rule, or by the expectation of life it prints."""
 
-from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 
 from ...errors import InputError
 from ...model.mortality.life_table import BY_EXPECTATION, OLDEST, LifeTable
-from ..sheets.printed import PrintedNumber, is_number, readings, shown
+from ..sheets.printed import PrintedNumber, shown
 from .columns import Candidate
+from .expectations import held_against
 from .headings import age as read_age
 
 _HALF = Fraction(1, 2)
 _FELT = Fraction(1, 200)  # years of life, from the first age: half a unit of the usual two places
-_METHODS_DIFFER = Fraction(1, 20)  # years, by which offices' ways to count a year lived may differ
 
 
 def stays_open(close: str | None) -> bool:
@@ -26,7 +25,8 @@ def _rule(close: str | None) -> str:
 
 def ended(table: LifeTable, candidate: Candidate, close: str | None) -> LifeTable:
     rule, group = _rule(close), shown(candidate.open_group)
-    printed = _last_expectation(table, candidate)
+    printed, notes = held_against(table, candidate.expectations)
+    table = table.replacing(notes=[*table.notes, *notes]) if notes else table
     if printed and rule == BY_EXPECTATION and (printed[1].value > _HALF or not table.is_closed):
         return _with_tail(table, *printed)
     if printed and table.is_closed and _is_felt(table, *printed):
@@ -59,37 +59,6 @@ def ended(table: LifeTable, candidate: Candidate, close: str | None) -> LifeTabl
 
 def _noted(table: LifeTable, note: str) -> LifeTable:
     return table.replacing(notes=[*table.notes, note])
-
-
-def _last_expectation(table: LifeTable, candidate: Candidate) -> tuple[int, PrintedNumber] | None:
-    """The last age and its complete expectation of life, from the column that fits the table.
-
-    That is the one whose last figure leads, through the table's rates, to its second: the first
-    year of life is left out, since its deaths come early.
-    """
-    fits = []
-    for column in candidate.expectations:
-        given = sorted(entry for entry in column.given if entry.age <= table.end_age)
-        given = [entry for entry in given if entry.age >= table.first_age and table.l(entry.age)]
-        if len(given) < 3 or given[-1].age < table.end_age - 1:
-            continue
-        early, late = (_figure(entry.text, column.decimal) for entry in (given[1], given[-1]))
-        if not early or not late:
-            continue
-        start, end = given[1].age, given[-1].age
-        lived = sum(table.l(x) + table.l(x + 1) for x in range(start, end)) * _HALF
-        for lacking in (Fraction(0), _HALF):  # a curtate one lacks half a year
-            implied = (lived + table.l(end) * (late.value + lacking)) / table.l(start)
-            gap = abs(early.value + lacking - implied)
-            if gap <= _METHODS_DIFFER + (early.unit + late.unit) / 2:
-                fits.append((gap, end, replace(late, value=late.value + lacking)))
-    return min(fits, key=lambda fit: fit[0])[1:] if fits else None
-
-
-def _figure(text: str, mark: str | None) -> PrintedNumber | None:
-    """Nobody expects a thousand years, so a mark parts decimals."""
-    found = readings(text, mark) if is_number(text) else []
-    return min(found, key=lambda number: number.value, default=None)
 
 
 def _is_felt(table: LifeTable, age: int, expectation: PrintedNumber) -> bool:

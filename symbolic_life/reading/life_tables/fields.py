@@ -7,7 +7,16 @@ from dataclasses import dataclass, replace
 from ..sheets.printed import is_number
 from ..sheets.sources import Row
 from .blocks import Block
-from .headings import Heading, folded, heading, is_age_heading, letters_of, names_a_group, sex_of
+from .headings import (
+    Heading,
+    folded,
+    heading,
+    is_age_heading,
+    letters_of,
+    name_words,
+    names_a_group,
+    sex_of,
+)
 
 MEASURES = ("l", "q", "p")
 
@@ -113,8 +122,7 @@ def by_table(fields: list[Field]) -> list[list[Field]]:
     seen: Counter[tuple[frozenset[str], str, str]] = Counter()
     for field in kept:
         label = _own_words(field, kept)
-        words = frozenset(sex_of(word) or folded(word) for word in label.split())
-        seen[kind := (words, field.says.letter, field.says.measure)] += 1
+        seen[kind := (name_words(label), field.says.letter, field.says.measure)] += 1
         groups.setdefault((*kind[:2], seen[kind]), []).append(replace(field, label=label))
     return list(groups.values())
 

@@ -29,7 +29,7 @@ _PHRASES = {
     r"|사망확률",
     "l": r"survivors?|surviving|(number|no) (of )?(living|lives|alive|persons living)"
     r"|^(living|lives|alive)$|(sur)?vivan?ts|uberlebende|^lebende|s\w+viv[ie]+ntes|sopravviventi"
-    r"|overlevenden?|levenden|생존자수?|生存数",
+    r"|survie a l age|overlevenden?|levenden|생존자수?|生存数",
     "m": r"\b[n1]?m ?x\b|central|death rates?|\bmu\b|μ|force of|hazard",
     "other": rf"\b[n1]?[acdenrst] ?[xy]\b|\bdeaths\b|dying|{_EXPECTATION}|person years"
     r"|exposure|^annuit(y|ies)$|annuity (value|factor|due)|premium|improvement|trend"
@@ -91,6 +91,12 @@ def letters_of(text: str) -> str:
 
 def sex_of(word: str) -> str | None:
     return _SEX.get(folded(word))
+
+
+@lru_cache(maxsize=4096)
+def name_words(text: str) -> frozenset[str]:
+    """The words of a table's name, with a sex spelled in one way."""
+    return frozenset(sex_of(word) or word for word in _words(text).split())
 
 
 @lru_cache(maxsize=4096)

@@ -17,6 +17,7 @@ from .headings import (
     heading,
     is_age_at_selection,
     is_expectation,
+    name_words,
     names_a_group,
     sex_of,
 )
@@ -32,7 +33,7 @@ def candidates(block: Block, named: dict[str, str]) -> list[Candidate]:
     select = None if named else _select(block, fields)
     groups = [] if select else by_table(fields)
     if not select and len(groups) != 1:  # beside one plain table, other columns are not tables
-        groups += _unnamed(block, fields)
+        groups += _unnamed(block, fields, are_alone=not groups)
     taken = {f.index for group in groups or [select or []] for f in group}
     keys = [f for f in fields if f.index not in taken and not f.says.measure]
     keys += [f for f in fields if f.says.measure and _KEY.fullmatch(folded(f.text))]
@@ -41,7 +42,7 @@ def candidates(block: Block, named: dict[str, str]) -> list[Candidate]:
     for labels, rows in _split(block, keys) if groups or select else ():
         part = replace(block, rows=rows)
         own = [_select_candidate(part, select)] if select else [_plain(part, g) for g in groups]
-        expectations = [] if select else [_column(part, field) for field in expected]
+        expectations = {field: _column(part, field) for field in expected if not select}
         for candidate in own:
             fault = block.fault or candidate.fault
             if any(re.match(r"dur(ation)?\b|policy year", folded(label)) for label in labels):
@@ -55,7 +56,7 @@ def candidates(block: Block, named: dict[str, str]) -> list[Candidate]:
                         *(row[block.age_column] for row in block.headings[1:]),
                         *candidate.context,
                     ],
-                    expectations=expectations,
+                    expectations=_under_same_name(candidate, expectations),
                     notes=[*block.notes, *candidate.notes],
                     fault=fault,
                 )
@@ -63,12 +64,21 @@ def candidates(block: Block, named: dict[str, str]) -> list[Candidate]:
     return found
 
 
-def _unnamed(block: Block, fields: list[Field]) -> list[list[Field]]:
+def _under_same_name(candidate: Candidate, columns: dict[Field, Column]) -> list[Column]:
+    """The columns whose headings have the words of the table's label, or else all of them."""
+    name = name_words(" ".join(candidate.labels[:1]))
+    own = [column for field, column in columns.items() if name <= name_words(field.label)]
+    return own or [*columns.values()]
+
+
+def _unnamed(block: Block, fields: list[Field], are_alone: bool) -> list[list[Field]]:
     """Columns headed only by whose they are, unless the title speaks of something else.
 
-    Where the title is silent too, they get no measure yet: see `inferring`.
+    Where the title is silent too, they get no measure yet: see `inferring`. Beside named
+    columns, one with a heading that is not understood is something else, whoever's it is.
     """
-    said = [heading(title) for title in block.titles]
+    headings = [" ".join(row.filled) for row in block.above if not are_alone]
+    said = [heading(title) for title in block.titles if title not in headings]
     stated = next((s for s in reversed(said) if s.measure in MEASURES), Heading(""))
     if not stated.measure and any(s.measure for s in said):
         return []
@@ -76,7 +86,10 @@ def _unnamed(block: Block, fields: list[Field]) -> list[list[Field]]:
         [replace(field, says=Heading(stated.measure, "inferred", scale))]
         for field in fields
         if not field.says.measure
-        and (names_a_group(field.label) or (not field.text and len(fields) == 1))
+        and (
+            names_a_group(field.label if are_alone else field.text)
+            or (not field.text and len(fields) == 1)
+        )
         and any(is_number(row[field.index]) for row in block.rows[:200])
         for scale in [1 if stated.measure == "l" else max(field.says.scale, stated.scale)]
     ]

@@ -59,7 +59,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        if marked not in (None, "utf-8"):
+        if marked and marked != "utf-8":
             raise InputError(
                 f"the file starts as {marked.upper()} text, but is damaged at byte {error.start}"
             ) from None
