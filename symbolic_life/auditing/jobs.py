@@ -1,16 +1,18 @@
-"""Independent pieces of work, run in turn or shared among forked processes."""
+"""Independent pieces of work, run in turn or shared among processes."""
 
-import multiprocessing
 import os
-import signal
+import pickle
 import sys
 from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
-from typing import Any, cast
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any
 
 from ..errors import SymbolicLifeError
+from .packing import packed
+from .workers import Worker, can_fork, forked, fresh
 
 Progress = Callable[[str, int, int], None]
 _MOST_WORKERS = 4
@@ -30,76 +32,95 @@ class Job:
     group: str | None = None
 
 
-def _serve(jobs: list[Job], line: Connection, others: list[Connection]) -> None:
-    """Run each batch that is asked for. Only the parent answers a signal, and ends its workers."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    for other in others:  # so that this process sees the end of its line if the parent is killed
-        other.close()
-    with suppress(EOFError, OSError):
-        while True:
-            batch = line.recv()
-            try:
-                line.send([jobs[index].run() for index in batch])
-            except Exception as error:
-                line.send(error)
+def _outcome(work: list[Callable[[], Any]]) -> bytes:
+    try:
+        return packed([run() for run in work])
+    except Exception as error:
+        return packed(error)
+
+
+def _run_numbered(jobs: list[Job], request: bytes) -> bytes:
+    return _outcome([jobs[index].run for index in pickle.loads(request)])
+
+
+def _run_sent(request: bytes) -> bytes:
+    """The answer is None for work that only the caller can do, as with a class of its script."""
+    try:
+        work = pickle.loads(request)
+    except Exception:
+        return packed(None)
+    return _outcome(work)
+
+
+def _sendable(jobs: list[Job], batch: list[int]) -> bytes:
+    try:
+        return packed([jobs[index].run for index in batch])
+    except Exception:
+        return b""  # which the worker hands back
+
+
+def _count_workers() -> int:
+    from ..model.quantities.quantity import QUANTITIES  # a worker is ready sooner without it
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    # A fresh interpreter would not know the caller's own quantities, and so misread a formula.
+    has_own = any(not q.__module__.startswith("symbolic_life.") for q in QUANTITIES.values())
+    has_interpreter = bool(sys.executable) and not getattr(sys, "frozen", False)
+    return min(cores or 1, _MOST_WORKERS) if can_fork() or (has_interpreter and not has_own) else 1
 
 
 def _shared(
-    jobs: list[Job], batches: list[list[int]], workers: int
+    jobs: list[Job], batches: list[list[int]], count: int
 ) -> Generator[tuple[list[int], list[Any]], None, None]:
-    """Each batch with its results, as it is finished."""
-    fork = multiprocessing.get_context("fork")
-    lines: list[Connection] = []
-    processes, waiting, busy = [], list(reversed(batches)), dict[Connection, list[int]]()
-    try:
-        for _ in range(workers):
-            own, theirs = fork.Pipe()
-            lines.append(own)
-            processes.append(fork.Process(target=_serve, args=(jobs, theirs, lines), daemon=True))
-            processes[-1].start()
-            theirs.close()
-        idle = list(lines)
-        while waiting or busy:
+    """Each batch with its results, as it is finished. Those that no worker can do are left out."""
+    forks, heard = can_fork(), SimpleQueue[tuple[Worker, bytes | None]]()
+    idle: list[Worker] = []
+    waiting, busy = list(reversed(batches)), dict[Worker, list[int]]()
+    with ExitStack() as ending:
+        with suppress(OSError):  # the system may allow no more processes
+            for _ in range(count):
+                idle.append(
+                    forked(partial(_run_numbered, jobs), idle) if forks else fresh(_run_sent)
+                )
+                ending.callback(idle[-1].end)
+        for worker in idle:
+            worker.listen(heard)
+        while busy or (idle and waiting):
+            while idle and waiting:
+                worker = idle.pop()
+                busy[worker] = waiting.pop()
+                worker.ask(packed(busy[worker]) if forks else _sendable(jobs, busy[worker]))
             try:
-                while idle and waiting:
-                    line = idle.pop()
-                    busy[line] = waiting.pop()
-                    line.send(busy[line])
-                line = cast(Connection, wait(list(busy))[0])
-                results = line.recv()
-            except (EOFError, OSError):
-                label = jobs[busy[line][0]].label
-                raise WorkerError(
-                    f"a worker process died, perhaps short of memory, at {label}"
-                ) from None
-            if isinstance(results, Exception):
+                worker, answer = heard.get(timeout=0.1)  # Windows lets no signal into a longer wait
+            except Empty:
+                continue
+            if not (batch := busy.pop(worker, None)) or answer == b"":
+                continue  # it died with nothing left to do, or could not start
+            if answer is None:
+                label = jobs[batch[0]].label
+                raise WorkerError(f"a worker process died, perhaps short of memory, at {label}")
+            if isinstance(results := pickle.loads(answer), Exception):
                 raise results
-            idle.append(line)
-            yield busy.pop(line), results
-    finally:
-        for process in processes:
-            process.kill()
-            process.join()
+            idle.append(worker)
+            if results is not None:
+                yield batch, results
 
 
 def run_jobs(jobs: list[Job], progress: Progress | None, in_parallel: bool) -> list[Any]:
     """Each job's result, in order."""
     report = progress or (lambda what, done, total: None)
     results: dict[int, Any] = {}
-    # Forking is safe only on Linux; a fresh process would spend more on imports than it saves.
-    workers = min(len(os.sched_getaffinity(0)), _MOST_WORKERS) if sys.platform == "linux" else 1
-    if not in_parallel or workers < 2 or len(jobs) < _FEWEST_JOBS_TO_SHARE:
+    if in_parallel and len(jobs) >= _FEWEST_JOBS_TO_SHARE and (count := _count_workers()) > 1:
+        batches: dict[object, list[int]] = {}
         for index, job in enumerate(jobs):
-            report(job.label, index, len(jobs))
-            results[index] = job.run()
-        return list(results.values())
-    batches: dict[object, list[int]] = {}
+            batches.setdefault(job.group or index, []).append(index)
+        longest_first = sorted(batches.values(), key=len, reverse=True)
+        with closing(_shared(jobs, longest_first, count)) as finished:
+            for batch, found in finished:
+                results.update(zip(batch, found, strict=True))
+                report(jobs[batch[-1]].label, len(results), len(jobs))
     for index, job in enumerate(jobs):
-        batches.setdefault(job.group or index, []).append(index)
-    longest_first = sorted(batches.values(), key=len, reverse=True)
-    with closing(_shared(jobs, longest_first, workers)) as finished:
-        for batch, found in finished:
-            results.update(zip(batch, found, strict=True))
-            report(jobs[batch[-1]].label, len(results), len(jobs))
+        if index not in results:
+            report(job.label, len(results), len(jobs))
+            results[index] = job.run()
     return [results[index] for index in range(len(jobs))]

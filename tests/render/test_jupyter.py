@@ -8,7 +8,8 @@ CELLS = {
     "quantity": "sl.annuity_due(x)",
     "derivation": "sl.Derivation(sl.pure_endowment(x, n)).by(sl.rules.definition)",
     "check": "sl.check('d = i/(2 + i)')",
-    "grid": "sl.grid('curtate_expectation(x)', sl.Basis(sl.LifeTable([8, 4, 1])), {'x': [0, 1]})",
+    "grid": "basis = sl.Basis(sl.LifeTable([8, 4, 1]))\n"
+    "sl.value_grid('curtate_expectation(x)', basis, over={'x': [0, 1]})",
     "error": "sl.read_life_table('nowhere.csv')",
 }
 

@@ -74,7 +74,6 @@ class Offers:
             lines.append(
                 f"  and {more} more; a part of a --pick lists only the tables that it fits"
             )
-        lines.append("Where a file is given as NAME=FILE, write its pick as NAME=FILE#PICK.")
         return "\n".join([f"{start}; choose one:", *lines])
 
 
