@@ -21,9 +21,10 @@ class _Pickler(pickle.Pickler):
     def reducer_override(self, content: Any) -> Any:
         if not isinstance(content, sp.Basic) or not content._args:
             return NotImplemented
-        state = {n: getattr(content, n) for n in _slots(type(content)) if hasattr(content, n)}
+        kind: type = type(content)
+        state = {n: getattr(content, n) for n in _slots(kind) if hasattr(content, n)}
         state |= getattr(content, "__dict__", {})
-        return _node, (type(content), content._args), state or None
+        return _node, (kind, content._args), state or None
 
 
 @cache

@@ -118,6 +118,19 @@ def test_ages_without_a_heading_and_a_flag_after_each_figure(read):
     assert read(content, "2022/24,female").name == "table (weiblich)"
 
 
+@pytest.mark.parametrize("title", ["**{}**", "Source: {}"])
+def test_titles_that_look_like_footnotes(read, title):
+    content = "".join(
+        text_of([[title.format(name)], ["age", "qx"], *enumerate(map(float, own))])
+        for name, own in (("North", MEN), ("South", WOMEN))
+    )
+    assert offered(read, content) == {"North": MEN, "South": WOMEN}
+
+
+def test_row_numbers_are_not_taken_for_ages(read):
+    assert "--pick age=HEADING" in message(read, ",year,Jaren,qx\n0,2020,60,0.5\n1,2020,61,1\n")
+
+
 def test_a_mistyped_first_age_is_not_taken_for_a_heading(read):
     content = flagged(("2022/24", MEN, WOMEN)).replace("0 Jahre", "null Jahre")
     assert "line 8: 'null Jahre' is not a whole age" in message(read, content)
@@ -321,6 +334,7 @@ PANELS = {
     "a data frame": "Age,lx,Age.1,lx.1,Age.2,lx.2\n1,1000,3,798,5,732\n2,855,4,760,6,710\n",
     "headed once": "Age,lx,,\n" + FOLDED,
     "not headed": FOLDED,
+    "a footnote between": "Age,lx\n1,1000\n2,855\n3,798\nSource: a book\nAge,lx\n4,760\n5,732\n6,710\n",
     "remarks": "Age,Persons,Age,Persons,Remarks\n" + FOLDED.replace("\n", ",seen\n"),
     "thousands": "Age;Persons;Age;Persons\n" + FOLDED.replace(",", ";").replace("1000", "1.000"),
     "a short last panel": "Age,Persons,,Age,Persons,,Age,Persons\n1,1000,,4,760,,6,710\n"

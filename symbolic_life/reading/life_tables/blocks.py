@@ -72,12 +72,12 @@ def unheaded(sheet: Sheet) -> list[Block]:
     rows = sheet.rows
     for column in range(4):
         start = next((k for k, row in enumerate(rows) if _may_start(row, column)), len(rows))
-        if (first := _counted_from(rows[start : start + 3], column)) is not None:
+        if (first := _counted_from(rows[start : start + 2], column)) is not None:
             break
     else:
         return []
-    others = range(column + 1, len(rows[start].cells))
-    if any(_counted_from(rows[start : start + 3], k) not in (None, first) for k in others[:1]):
+    others = (_counted_from(rows[start : start + 4], column + k) for k in (1, 2, 3))
+    if any(other not in (None, first) for other in others):
         return []  # the first of the two may only number the rows
     near = range(start - 1, max(start - 4, -1), -1)  # a title or a mistyped age may stand between
     wide = [k for k in near if any(rows[k].cells[column + 1 :])]
@@ -99,9 +99,10 @@ def _may_start(row: Row, column: int) -> bool:
 
 
 def _counted_from(rows: list[Row], column: int) -> int | None:
-    """The first age, if the column starts by counting up."""
-    years = [found.years for found in takewhile(bool, (age(r[column]) for r in rows)) if found]
-    return years[0] if years[1:2] == [y + 1 for y in years[:1]] != [] else None
+    """The first age, if the column counts up by one."""
+    years = [found.years for row in rows if (found := age(row[column]))]
+    is_count = len(years) > 1 and years == [*range(years[0], years[0] + len(rows))]
+    return years[0] if is_count and years[0] <= _OLDEST_FIRST_AGE else None
 
 
 def transposed(sheet: Sheet) -> Sheet | None:

@@ -12,7 +12,7 @@ from .layouts import candidates
 
 _GOES_ON = re.compile(r"\b(cont\w*|conclu\w*|suite|fin|forts\w*|schluss|vervolg|segue|page ?\d*)\b")
 _SPAN_OF_AGES = re.compile(r"\b(ages? )?\d{1,3} ?(-|to) ?\d{1,3}\b")
-_FOOTNOTE = re.compile(r"(sources?|notes?|notas?|fonte|fuente|quelle|bron) ?:|[*©†]")
+_FOOTNOTE = re.compile(r"(sources?|notes?|notas?|fonte|fuente|quelle|bron) ?:|[*©†](?!.*\*$)")
 _MOST_UNFINISHED = 200
 
 
@@ -54,7 +54,11 @@ def _without_footnotes(titles: list[str], first: list[str]) -> list[str]:
     ]
     if again and any(_FOOTNOTE.match(folded(text)) for text in titles[: again[-1]]):
         titles = titles[again[-1] :]
-    return [text for text in titles if not _FOOTNOTE.match(folded(text))]
+    return _titles_proper(titles) or titles
+
+
+def _titles_proper(texts: list[str]) -> list[str]:
+    return [text for text in texts if not _FOOTNOTE.match(folded(text))]
 
 
 def _words(*texts: str) -> set[str]:
@@ -88,14 +92,15 @@ def _add(part: _Table, earlier: list[_Table], joined: list[_Table]) -> None:
 
 def _kinship(table: _Table, part: _Table) -> int:
     """How surely the part's titles are the table's; 0 if they name something else."""
-    said, own = _words(*part.titles, part.beside), _words(*table.titles, table.beside)
+    titles = [*_titles_proper(part.titles), part.beside]
+    said, own = _words(*titles), _words(*table.titles, table.beside)
     if said <= own:
         return 4 if said == own else 3
     sexes = [{*filter(None, map(sex_of, words))} for words in (said, own)]
     if all(sexes) and sexes[0] != sexes[1]:
         return 0
     known = own | _words(*table.candidate.context)
-    news = [text for text in (*part.titles, part.beside) if not _words(text) <= known]
+    news = [text for text in titles if not _words(text) <= known]
     return 2 if not news else int(all(_GOES_ON.search(folded(text)) for text in news))
 
 
