@@ -334,7 +334,8 @@ PANELS = {
     "a data frame": "Age,lx,Age.1,lx.1,Age.2,lx.2\n1,1000,3,798,5,732\n2,855,4,760,6,710\n",
     "headed once": "Age,lx,,\n" + FOLDED,
     "not headed": FOLDED,
-    "a footnote between": "Age,lx\n1,1000\n2,855\n3,798\nSource: a book\nAge,lx\n4,760\n5,732\n6,710\n",
+    "a footnote between": "Age,lx\n1,1000\n2,855\n3,798\nSource: a book\n"
+    "Age,lx\n4,760\n5,732\n6,710\n",
     "remarks": "Age,Persons,Age,Persons,Remarks\n" + FOLDED.replace("\n", ",seen\n"),
     "thousands": "Age;Persons;Age;Persons\n" + FOLDED.replace(",", ";").replace("1000", "1.000"),
     "a short last panel": "Age,Persons,,Age,Persons,,Age,Persons\n1,1000,,4,760,,6,710\n"

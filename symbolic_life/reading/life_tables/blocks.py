@@ -76,7 +76,8 @@ def unheaded(sheet: Sheet) -> list[Block]:
             break
     else:
         return []
-    others = (_counted_from(rows[start : start + 4], column + k) for k in (1, 2, 3))
+    headed = (k for k in range(column + 1, column + 4) if start and rows[start - 1][k])
+    others = (_counted_from(rows[start : start + 4], k) for k in headed)
     if any(other not in (None, first) for other in others):
         return []  # the first of the two may only number the rows
     near = range(start - 1, max(start - 4, -1), -1)  # a title or a mistyped age may stand between
