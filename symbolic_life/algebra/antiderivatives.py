@@ -53,6 +53,22 @@ def _kummer(order: sp.Expr, point: sp.Expr) -> sp.Expr:
     return sp.hyper([order], [order + 1], point) / order
 
 
+def _wave(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """t^k e^(rt) times the sine or cosine of a line, as under a force with seasons."""
+    shape = shape_of(term, t, domain)
+    wave, rate = shape.rest, shape.rate
+    if shape.bend != 0 or not is_natural(shape.degree) or not isinstance(wave, sp.sin | sp.cos):
+        return None
+    if (line := linear_in(wave.args[0], t)) is None or not domain.nonzero(line[0]):
+        return None
+    growth = term / (wave * t**shape.degree)
+    total, weight = sp.S.Zero, t**shape.degree
+    while weight != 0:  # by parts
+        wave = sp.expand_mul((rate * wave - wave.diff(t)) / (rate**2 + line[0] ** 2), deep=False)
+        total, weight = total + weight * wave, -weight.diff(t)
+    return growth * total
+
+
 def _inner_function(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     """u' times a power of u, or times the exponential of u."""
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(split_constant(term, t)[1])]
@@ -253,6 +269,7 @@ _Method = Callable[[sp.Expr, sp.Symbol, Domain], sp.Expr | None]
 _METHODS: tuple[_Method, ...] = (
     _force_of_mortality,
     _power_or_exponential,
+    _wave,
     _gaussian,
     _incomplete_gamma,
     _inner_function,

@@ -133,6 +133,21 @@ class Nearby(sp.Function):
         return None
 
 
+class Erfc(sp.erfc):
+    """erfc as it is written. SymPy turns erfc(-z) into 2 - erfc(z), in which the terms cancel."""
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> sp.Expr | None:
+        return sp.erfc(argument) if argument in (0, sp.oo, -sp.oo) else None
+
+
+class Expm1(sp.Function):
+    """exp(z) - 1, held together so that it keeps its digits and its bound near z = 0."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.exp(self.args[0])
+
+
 class Dots(sp.Function):
     """The printed terms, in order, of a series that ends in dots."""
 

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from .domain import Domain
 from .functions import (
     Attained,
+    Erfc,
     Nearby,
     Provided,
     Survivors,
@@ -48,7 +49,7 @@ def leading_limit(
 ) -> sp.Expr:
     """The same, by the leading terms alone."""
     moved, near = _approaching(expression, variable, point, domain, side)
-    return near.limit(moved).replace(_Erfc, sp.erfc)
+    return near.limit(moved).replace(Erfc, sp.erfc)
 
 
 def _approaching(
@@ -60,7 +61,7 @@ def _approaching(
         approach = large if point is sp.oo else -large
     else:
         approach = point + side / large
-    moved = replace_free(expression.replace(sp.erfc, _Erfc), {variable: approach})
+    moved = replace_free(expression.replace(sp.erfc, Erfc), {variable: approach})
     return _gather(moved, large), _Asymptotics(large, domain.given(large > 1))
 
 
@@ -85,15 +86,7 @@ def growth_rate(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> sp.Expr:
     """r, perhaps infinite, such that the term is O(e^((r + ε)t)) for each ε > 0."""
     moved, near = _approaching(term, variable, sp.oo, domain, 1)
     growth = near.leading(moved)[1]
-    return near.limit(sp.expand_mul(growth / near.variable)).replace(_Erfc, sp.erfc)
-
-
-class _Erfc(sp.erfc):
-    """SymPy turns erfc(-z) into 2 - erfc(z), in which the leading terms cancel."""
-
-    @classmethod
-    def eval(cls, argument: sp.Expr) -> sp.Expr | None:
-        return sp.erfc(argument) if argument in (0, sp.oo, -sp.oo) else None
+    return near.limit(sp.expand_mul(growth / near.variable)).replace(Erfc, sp.erfc)
 
 
 def _gather(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:

@@ -14,6 +14,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz
 
+from ..algebra.functions import Erfc, Expm1
 from ..algebra.work import spend
 from ..errors import UndefinedError
 from . import incomplete_gamma
@@ -105,6 +106,13 @@ def exponential(number: Number) -> Number:
     if isinstance(number, fmpq):
         return ONE if number == 0 else arb(number).exp()
     return number.exp()
+
+
+def _exponential_less_one(number: Number) -> Number:
+    """Far from 0, Arb bounds the exponential of a wide ball better."""
+    if is_exact_zero(number):
+        return ZERO
+    return ball(number).expm1() if abs(number) < 1 else ball(number).exp() - 1
 
 
 def power(base: Number, exponent: Number) -> Number:
@@ -297,6 +305,8 @@ def _method(name: str) -> Callable[[Number], Number]:
 FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.exp: exponential,
     sp.log: logarithm,
+    Expm1: _exponential_less_one,
+    Erfc: _method("erfc"),
     sp.gamma: gamma,
     sp.factorial: lambda number: gamma(number + 1),
     sp.binomial: _binomial,

@@ -35,6 +35,7 @@ from ..model.mortality.life_table import LifeTable
 from ..printing.plain import plain
 from . import arithmetic as ar
 from .arithmetic import Number
+from .cancelling import with_complements, without_lone_points
 from .tables import column_of, table_deaths, table_force, table_survivors
 
 Frame = dict[Any, Any]
@@ -138,7 +139,11 @@ def _total(total: sp.Expr) -> Program:
     from .sums import compile_sum
 
     body, *run = peel(total)
-    total = total.func(_with_own_indices(body), tuple(run)) if body.has(*BINDERS) else total
+    prepared = _with_own_indices(body) if body.has(*BINDERS) else body
+    if isinstance(total, sp.Integral):
+        prepared = without_lone_points(prepared, run[0])
+    prepared = with_complements(prepared, run[0])
+    total = total if prepared == body else total.func(prepared, tuple(run))
     return compile_integral(total) if isinstance(total, sp.Integral) else compile_sum(total)
 
 

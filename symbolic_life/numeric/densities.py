@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ..algebra.functions import Attained, Hazard, Living, OfAge, depends
+from ..algebra.functions import Attained, Expm1, Hazard, Living, OfAge, depends
 from ..algebra.rational import TooLarge, factored
 
 
@@ -13,7 +13,8 @@ def with_forces_paired(body: sp.Expr, variable: sp.Symbol) -> sp.Expr:
 
     def is_force(part: sp.Expr) -> bool:
         return part.has(Hazard) or any(
-            part.has(Attained) or divisor.has(sp.erfc) for divisor in _divisors(part, variable)
+            part.has(Attained) or divisor.has(sp.erfc, Expm1)
+            for divisor in _divisors(part, variable)
         )
 
     def spread(product: sp.Expr) -> sp.Expr:

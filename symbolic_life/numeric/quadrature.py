@@ -9,6 +9,7 @@ be used inside it.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from itertools import chain, count, pairwise
 from typing import Any
@@ -29,6 +30,7 @@ from ..algebra.functions import (
     replace_free,
     replace_parts,
 )
+from ..algebra.shapes import summands
 from ..algebra.work import spend
 from ..errors import (
     BeyondLifeError,
@@ -49,6 +51,8 @@ from .zeros import zeros
 
 _MOST_PIECES = 5000
 _LONGEST_UNCUT = 400
+_MOST_WAVES = 10_000
+_MOST_PARTS = 12
 _STRETCHED = tuple(sp.Dummy("s") for _ in range(12))
 """A stretched variable for each depth of nesting."""
 _MOST_HALVINGS = 100_000  # a far smaller power of 2 would overflow, and end the process
@@ -239,10 +243,29 @@ class Quadrature:
         if self.switches:
             for order in range(12):  # a table that stops short has its own explanation
                 self.sample(self.at(lower) + 2**order)
-        if self.variable in _STRETCHED or self.switches:
+        if (parted := self._fast_terms_apart(lower, peak_at)) is not None:
+            return parted
+        is_endless = self.curves or any(every for _, _, every in self.lines)
+        if self.variable in _STRETCHED or is_endless or self.switches and self.is_complex:
             raise PrecisionError("the tail of an integral could not be bounded")
+        for slope, intercept, _ in self.lines:  # the last case holds from there on
+            if not ar.is_exact_zero(self.at(slope)):
+                switch = ar.ball(self.at(-intercept / slope - lower))
+                peak_at = max(peak_at, ar.floor(switch.upper()) + 1)
         step = ar.rational(peak_at)
         return self.over(lower, lower + step) + self._stretched(lower, step, 1)
+
+    def _fast_terms_apart(self, lower: sp.Expr, peak_at: fmpq) -> Number | None:
+        """In a mixture, a term that falls fast would be too wild once it is stretched."""
+        terms = summands(self.body, self.variable)
+        if self.is_complex or self.variable in _STRETCHED or not 1 < len(terms) <= _MOST_PARTS:
+            return None
+        far = Tail(self.variable, self.at(lower) + 256 * peak_at, self.outer)
+        fast = [term for term in terms if far.of(term).fast * peak_at < -1]
+        if not 0 < len(fast) < len(terms):
+            return None
+        parts = sp.Add(*fast), sp.Add(*(term for term in terms if term not in fast))
+        return sum(Quadrature(part, self.variable, self.outer).over(lower, sp.oo) for part in parts)
 
     def _stretched(self, end: sp.Expr, step: sp.Expr, growth: int) -> Number:
         """The integral from end + step to infinity (`growth` 1), or to `end` itself (-1)."""
@@ -270,16 +293,19 @@ class Quadrature:
         offset = step * sp.exp(growth * s)
         body = self._settled(self.body, self.at(end + step))
         body = replace_free(body, {self.variable: end + offset}).replace(
-            lambda part: part.is_Add and depends(part, s), sp.expand_mul
+            lambda part: part.is_Add and depends(part, s), lambda total: _multiplied_out(total, s)
         )
         body = _without_exact_zeros(body, s, self.outer)
 
         def parted(part: sp.Expr) -> sp.Expr:
             if part.is_Pow:
                 return _distributed_power(part.base, part.exp, s)
+            if isinstance(part, sp.log):
+                rest, exponent = _growth_apart(part.args[0], s)
+                return sp.log(rest) + exponent
             return _with_growth_outside(part, s, self.at) if growth > 0 else part
 
-        body = body.replace(lambda part: part.is_Pow or part.is_Add, parted)
+        body = body.replace(lambda part: isinstance(part, sp.Pow | sp.Add | sp.log), parted)
         return Quadrature(body * offset, s, self.outer)
 
     def _settled(self, body: sp.Expr, point: Number) -> sp.Expr:
@@ -406,7 +432,8 @@ class Quadrature:
                 return acb(0)
 
         tolerance = self.tolerance.upper() if self.tolerance > 0 else None
-        limit = 4000 + 60 * ctx.prec + ctx.prec**2 // 20
+        limit = 4000 + 60 * ctx.prec + ctx.prec**2 // 20 + self._waves(end - start) * ctx.prec
+        limit *= 4 if self.variable in _STRETCHED else 1  # exp(-e^s) is tame only in a thin strip
         total = acb.integral(integrand, start, end, abs_tol=tolerance, eval_limit=limit)
         if failures:
             raise failures[0]
@@ -414,11 +441,25 @@ class Quadrature:
             raise PrecisionError("an integral could not be bounded: its integrand may be singular")
         return total
 
+    def _waves(self, width: acb) -> int:
+        """About how often its sines and cosines turn within a width, up to a limit."""
+        lines = (linear_in(call.args[0], self.variable) for call in self.body.atoms(sp.sin, sp.cos))
+        with suppress(EvaluationError, ar.Indeterminate):
+            turns = sum(abs(width * self.at(line[0])) / 6 for line in lines if line)
+            return _nearest_below(ar.ball(turns).min(_MOST_WAVES)) if turns > 1 else 0
+        return 0
+
     def _is_wide(self) -> bool:
         balls = (value for value in self.outer.values() if isinstance(value, acb))
         return any(
             ball.rad() > (abs(ball).upper() + 1) * arb(2) ** (-ctx.prec // 2) for ball in balls
         )
+
+
+def _multiplied_out(total: sp.Expr, s: sp.Symbol) -> sp.Expr:
+    """So that the constants in w - (w - e^-s) cancel. SymPy would spread e^-s over a divisor."""
+    constant, varying = sp.Add(*summands(total, s)).as_independent(s, as_Add=True)
+    return sp.expand_mul(constant) + varying
 
 
 def _with_growth_outside(total: sp.Expr, s: sp.Symbol, at: Callable[[sp.Expr], Number]) -> sp.Expr:
@@ -453,14 +494,20 @@ def _without_exact_zeros(body: sp.Expr, s: sp.Symbol, frame: Frame) -> sp.Expr:
 
 def _distributed_power(base: sp.Expr, exponent: sp.Expr, s: sp.Symbol) -> sp.Expr:
     """(a e^s)^p as a^p e^(ps), which has no branch cut near the real axis."""
-    if not depends(base, s):
-        return base**exponent
-    factors = sp.Mul.make_args(sp.factor_terms(base) if base.is_Add else base)
+    rest, growth = _growth_apart(base, s)
+    return rest**exponent * sp.exp(growth * exponent)
+
+
+def _growth_apart(value: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """(a, g) such that the value is a e^g, with each exponential of s that it has as a factor."""
+    if not depends(value, s):
+        return value, sp.S.Zero
+    factors = sp.Mul.make_args(sp.factor_terms(value) if value.is_Add else value)
     growing = [f for f in factors if isinstance(f, sp.exp) and depends(f, s)]
     if not growing:
-        return base**exponent
+        return value, sp.S.Zero
     rest = sp.Mul(*(factor for factor in factors if factor not in growing))
-    return rest**exponent * sp.exp(sp.Add(*(f.args[0] for f in growing)) * exponent)
+    return rest, sp.Add(*(f.args[0] for f in growing))
 
 
 def _nearest_below(number: Number) -> int:

@@ -14,6 +14,7 @@ from .arithmetic import Number
 from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, key_of
 from .power_tails import power_tail
 from .shortcuts import closed_sum
+from .smooth_tails import smooth_tail
 from .tails import Tail
 
 TermAt = Callable[[int], Number]
@@ -155,6 +156,9 @@ class _LongSum:
             tail.refuse_if_divergent(self.body, discrete=True)
         if count is None and step > _SLOW_AFTER:
             rest = power_tail(self.body, self.index, self.start + step, self.frame)
+            if rest is None and self._is_slow(step, tail):
+                tolerance = self.size.upper() * arb(2) ** -ctx.prec
+                rest = smooth_tail(self.body, self.index, tail.start, self.frame, tolerance)
             if rest is not None:
                 return rest
         is_complex = any(isinstance(value, acb) for value in self.frame.values())
@@ -163,6 +167,10 @@ class _LongSum:
         if step > _UNBOUNDED_FOR and (count is None or count > MOST_TERMS):
             self._require_an_end()
         return None
+
+    def _is_slow(self, step: int, tail: Tail) -> bool:
+        """Whether many times as many terms would still not be enough."""
+        return not tail.of(self.body).fast * (20 * step) < -ctx.prec
 
     def _require_an_end(self) -> None:
         """Refuse now what would be refused at the limit."""

@@ -19,6 +19,7 @@ from ..algebra.domain import Domain
 from ..algebra.functions import (
     TOTALS,
     Attained,
+    Expm1,
     Hazard,
     Living,
     Nearby,
@@ -26,15 +27,19 @@ from ..algebra.functions import (
     Provided,
     Survivors,
     depends,
+    free_parts,
     free_symbols,
     linear_in,
     peel,
     replace_free,
+    replace_parts,
     split_constant,
 )
+from ..algebra.shapes import summands
 from ..algebra.work import spend
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
+from .cancelling import as_one_difference
 from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
 from .envelopes import (
     INFINITY,
@@ -51,7 +56,7 @@ from .envelopes import (
 )
 
 _GUARDS = (Provided, Nearby)
-_EVERYWHERE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc)
+_EVERYWHERE = (sp.exp, Expm1, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc)
 _STEPWISE = (sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.Min, sp.Max)
 _CUT = (sp.log, sp.gamma, sp.factorial, sp.uppergamma, sp.expint)
 """Smooth where their last argument is positive."""
@@ -84,6 +89,17 @@ def _common_factors_out(body: sp.Expr) -> sp.Expr:
         return body
     only = {"mul": True, "power_exp": True, "multinomial": False, "log": False, "power_base": False}
     return sp.factor_terms(body.expand(**only))
+
+
+@lru_cache(maxsize=256)
+def _by_growth(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """Its terms, with those that have the same exponential factor taken together."""
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in summands(expression, variable):
+        factors = sp.Mul.make_args(sp.expand_power_exp(term, deep=True))
+        growth = sp.Mul(*(f for f in factors if depends(f.as_base_exp()[1], variable)))
+        groups[growth] = groups.get(growth, sp.S.Zero) + sp.Mul(*factors) / growth
+    return tuple(growth * rest for growth, rest in groups.items())
 
 
 @lru_cache(maxsize=256)
@@ -237,13 +253,13 @@ class Tail:
                 return Envelope(1, high=arb(8), fast=arb(1) / 8) if start == 0 else Envelope()
             return Envelope(1, start.lower(), arb(0), start.upper(), above(1 / start))
         if expression.is_Mul:
-            return reduce(times, map(self.of, expression.args))
+            return self._product(expression)
         if expression.is_Add:
             for whole in (-term for term in expression.args if isinstance(-term, sp.floor)):
                 rest = expression + whole - whole.args[0]
                 if not depends(rest, variable):
                     return plus([self.of(rest), between(arb(0), arb(1))])
-            return plus([self.of(term) for term in expression.args])
+            return self._sum(expression)
         if self._is_complex(expression) and not isinstance(expression, Living):
             return Envelope()
         if expression.is_Pow and not depends(expression.exp, variable):
@@ -262,18 +278,57 @@ class Tail:
             return self._total(expression)
         return self._function(expression)
 
+    def _product(self, product: sp.Expr) -> Envelope:
+        """An exponential with a wave in it may be tamed by another factor."""
+        apart = reduce(times, map(self.of, product.args))
+        if apart.fast.is_finite() or not product.has(sp.sin, sp.cos):
+            return apart
+        exponents, others = [], []
+        for factor in product.args:
+            base, exponent = factor.as_base_exp()
+            is_fixed = not depends(base, self.variable) and depends(exponent, self.variable)
+            if is_fixed and self.of(base).has_floor and self.of(base).sign > 0:
+                exponents.append(exponent * sp.log(base))
+            else:
+                others.append(self.of(factor))
+        return reduce(times, others, self._exponential(sp.Add(*exponents))) if exponents else apart
+
+    def _sum(self, total: sp.Expr) -> Envelope:
+        """Terms that keep their size may still cancel."""
+        apart = plus([self.of(term) for term in total.args])
+        if 0 <= apart.fast < 1 and not apart.has_floor:
+            joined = as_one_difference(total, self.variable)
+            if joined is not None and self.of(joined).fast < 0:
+                return self.of(joined)
+        return apart
+
+    def _less_one(self, exponent: sp.Expr) -> Envelope:
+        """e^u - 1 is u times a value of the exponential between 0 and u."""
+        least, most = self.range(exponent)
+        if not (self.of(exponent).fast < 0 and most.is_finite()):
+            return plus([self.of(sp.exp(exponent)), constant(-ar.ONE)])
+        slopes = below(smallest(least, arb(0)).exp()), above(largest(most, arb(0)).exp())
+        return times(self.of(exponent), between(largest(slopes[0], arb(0)), slopes[1]))
+
     def _exponential(self, exponent: sp.Expr) -> Envelope:
         value = ar.ball(self._value(exponent))
         slow, fast = self._slopes(exponent)
         if not value.is_finite():
             return Envelope(1)
         low, high = largest(below(value.lower().exp()), arb(0)), above(value.upper().exp())
+        if slow < 0 <= fast and (least := self.range(exponent)[0]).is_finite():
+            low, slow = largest(below(least.exp()), arb(0)), arb(0)  # it falls, but not for ever
         if not fast.is_finite() and (line := self._line_above(exponent))[0].is_finite():
             high, fast = above(line[0].exp()), line[1]
         return Envelope(1, low, slow, high, fast)
 
     def _line_above(self, expression: sp.Expr) -> tuple[arb, arb]:
         """(a, b) such that the expression stays at or below a + b·s."""
+        if expression.has(sp.sin, sp.cos) and not expression.has(*TOTALS, sp.floor):
+            lines = map(self._line_above_waves, _by_growth(expression, self.variable))
+            levels, slopes = zip(*lines, strict=True)
+            if sum(levels).is_finite() and sum(slopes).is_finite():
+                return above(sum(levels)), above(sum(slopes))
         if not expression.has(sp.Sum, sp.floor):
             return self.range(expression)[1], arb(0)
         if expression.is_Add:
@@ -291,6 +346,15 @@ class Tail:
             if line is not None:
                 return above(weight * line[0]), above(weight * line[1])
         return self.range(expression)[1], arb(0)
+
+    def _line_above_waves(self, part: sp.Expr) -> tuple[arb, arb]:
+        """-c^t (1 + sin(t)/2) falls faster than any line, although its slope may change sign."""
+        size = self.of(part)
+        if size.sign < 0 and size.has_floor and size.slow > 0:
+            return -size.low, above(-size.low * size.slow)
+        if (slope := self._slopes(part)[1]).is_finite():
+            return above(self._value(part)), slope
+        return self.range(part)[1], arb(0)
 
     def _line_below_sum(self, total: sp.Sum) -> tuple[arb, arb] | None:
         """A sum gains at least its least term each time that its upper limit passes an integer."""
@@ -331,6 +395,8 @@ class Tail:
         if any(depends(order, self.variable) for order in orders):
             return Envelope()
         inner, (least, most) = self.of(argument), self.range(argument)
+        if isinstance(call, Expm1):
+            return self._less_one(argument)
         if isinstance(call, sp.Abs):
             return Envelope(1, inner.low, inner.slow, inner.high, inner.fast)
         if isinstance(call, sp.floor | sp.ceiling):
@@ -404,6 +470,16 @@ class Tail:
             if all(self.range(side * (best - other))[0] >= 0 for other in call.args):
                 return self.of(best)
         return _any_of([self.of(argument) for argument in call.args])
+
+    def settled(self, body: sp.Expr) -> sp.Expr:
+        """The body with each case that is shown to be the only one from here on."""
+
+        def late(cases: sp.Piecewise) -> sp.Expr:
+            values = self._late_cases(cases)
+            return values[0] if len(values) == 1 else cases
+
+        found = free_parts(body, sp.Piecewise)
+        return replace_parts(body, {cases: late(cases) for cases in found})
 
     def _late_cases(self, cases: sp.Piecewise) -> list[sp.Expr]:
         """The values of the cases that may apply, if one is shown to apply at each point."""

@@ -22,7 +22,7 @@ from ..numeric.digits import shortest
 from ..numeric.engines import require_engine
 from ..numeric.evaluate import as_fraction, bits_for, is_accurate
 from ..printing.plain import decimal_text, plain
-from ..reading.formulas.ranges import MOST_VALUES, read_values
+from ..reading.formulas.ranges import MOST_VALUES, count_values, read_values
 from .arguments import basis_of, expression_of, name_of, numbers_of, place
 from .evaluator import Evaluator, Values, as_value, require_digits
 from .from_givens import grid_from_givens, only_answer
@@ -158,13 +158,8 @@ def value_grid(
     """
     require_digits(digits)
     _require_engine(engine, certify)
-    basis, axes = basis_of(basis), _axes(over or {}, expression)
+    basis, axes = basis_of(basis), _axes(over or {}, expression, digits)
     names, total = tuple(axes), prod(map(len, axes.values()))
-    if total > MOST_VALUES or total * digits > _MOST_FIGURES:
-        raise InputError(
-            f"a grid is limited to {MOST_VALUES:,} rows and {_MOST_FIGURES:,} digits in all; "
-            f"this one has {total:,} rows"
-        )
     if given:
         grid = partial(
             value_grid, digits=digits, over=axes, certify=certify, exact=exact, engine=engine
@@ -195,18 +190,27 @@ def value_grid(
     return ValueGrid(expression, recorded(basis, names), names, rows, shown, certify, notes)
 
 
-def _axes(over: Any, expression: Any) -> dict[str, list[sp.Expr]]:
+def _axes(over: Any, expression: Any, digits: int) -> dict[str, list[sp.Expr]]:
+    """An oversized grid is refused before any of its values is made."""
     if not isinstance(over, Mapping):
         raise InputError("over maps each symbol to its values, as in over={'x': range(20, 101)}")
-    axes = {}
+    lists, total = {}, 1
     for key, given in over.items():
-        if isinstance(given, str):
-            given = read_values(given)
-        listed = list(islice(given, MOST_VALUES + 1)) if isinstance(given, Iterable) else [given]
-        if not 1 <= len(listed) <= MOST_VALUES:
+        if not isinstance(given, str | range):
+            given = list(islice(given, MOST_VALUES + 1)) if isinstance(given, Iterable) else [given]
+        count = count_values(given) if isinstance(given, str) else len(given[: MOST_VALUES + 1])
+        if not 1 <= count <= MOST_VALUES:
             raise InputError(f"{name_of(key)} needs from 1 to {MOST_VALUES:,} values")
-        axes[name_of(key)] = numbers_of(name_of(key), listed, expression)
-    return axes
+        lists[name_of(key)], total = given, total * count
+    if total > MOST_VALUES or total * digits > _MOST_FIGURES:
+        raise InputError(
+            f"a grid is limited to {MOST_VALUES:,} rows and {_MOST_FIGURES:,} digits in all; "
+            f"this one has {total:,} rows"
+        )
+    return {
+        name: numbers_of(name, read_values(given) if isinstance(given, str) else given, expression)
+        for name, given in lists.items()
+    }
 
 
 def _is_run(axis: list[sp.Expr]) -> bool:

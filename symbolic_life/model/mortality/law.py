@@ -12,12 +12,21 @@ from sympy.core.symbol import Str
 from ...algebra.antiderivatives import antiderivative, increment, summands
 from ...algebra.derivatives import first_switch, in_case
 from ...algebra.domain import Domain
-from ...algebra.functions import Attained, Living, depends, fresh_symbol, linear_in, replace_free
+from ...algebra.functions import (
+    Attained,
+    Living,
+    decided,
+    depends,
+    fresh_symbol,
+    linear_in,
+    replace_free,
+)
 from ...algebra.limits import NoLimit, limit
 from ...algebra.normal import is_zero, normal
 from ...algebra.numbers import exact
 from ...algebra.rational import TooLarge, factored
 from ...algebra.regularity import is_smooth
+from ...algebra.solving import isolate
 from ...algebra.tidy import in_factors, tidy
 from ...errors import InputError
 from ...hooks import plain
@@ -55,16 +64,28 @@ class Law(Mortality):
 
     def survivors(self, age: sp.Expr, since: sp.Expr = sp.oo) -> sp.Expr:
         if self.kind == "l":
-            return Living(self.formula(age), self.remaining(age))
+            return Living(self._living_at(age), self.remaining(age))
         return self.survival(sp.S.Zero, age)
 
     def survival(self, age: sp.Expr, time: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
-        formula = self._specialise(_survival(self.general()), {AGE: age, _TIME: time})
+        if _at_birth(self.general()) is None:
+            formula = self._specialise(_survival(self.general()), {AGE: age, _TIME: time})
+        else:
+            formula = self._living_at(age + time) / self._living_at(age)
         return Attained(Living(formula, self.remaining(age + time)), self.remaining(age), age)
 
     def force(self, age: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
         formula = self._specialise(_force(self.general()), {AGE: age})
         return Attained(formula, self.remaining(age), age)
+
+    def _living_at(self, age: sp.Expr) -> sp.Expr:
+        """l by its formula, which at age 0 may have only a limit, as under a lognormal law."""
+        if (radix := _at_birth(self.general())) is None:
+            return self.formula(age)
+        newborn = decided(sp.Eq, age, sp.S.Zero)
+        if newborn is sp.true:
+            return self._specialise(radix)
+        return sp.Piecewise((self._specialise(radix), newborn), (self.formula(age), True))
 
     def _require_falling(self) -> None:
         if fault := _fault(self):
@@ -92,6 +113,23 @@ class Law(Mortality):
 
 def _domain(law: Law) -> Domain:
     return Domain().given(*law.conditions, AGE > 0, _TIME > 0)
+
+
+@lru_cache(maxsize=256)
+def _at_birth(law: Law) -> sp.Expr | None:
+    """The limit of l at age 0, where its formula has no value there; and otherwise None."""
+    formula, domain = law.formula(AGE), _domain(law).without(AGE)
+    if law.kind != "l" or isinstance(law, NamedLaw):
+        return None
+    bases = [power.base for power in formula.atoms(sp.Pow) if domain.negative(power.exp)]
+    bases += [call.args[0] for call in formula.atoms(sp.log)]
+    if all(replace_free(base, {AGE: sp.S.Zero}) != 0 for base in bases):
+        return None
+    try:
+        radix = limit(formula, AGE, sp.S.Zero, domain)
+    except (NoLimit, TooLarge):
+        return None
+    return radix if radix is not sp.oo and domain.positive(radix) else None
 
 
 @lru_cache(maxsize=256)
@@ -214,6 +252,8 @@ def _force(law: Law) -> sp.Expr:
         return formula
     domain = _living(law, AGE)
     slope = -formula.diff(AGE) / formula
+    if _at_birth(law) is not None:
+        return slope  # as survival is, so that l cancels from a density
     forms = (in_factors(slope, domain), in_factors(normal(slope, domain), domain))
     return min(forms, key=sp.count_ops)
 
@@ -253,7 +293,10 @@ def _integrated(force: sp.Expr, start: sp.Expr, end: sp.Expr, domain: Domain) ->
 
 def _survivors_in_pieces(law: Law) -> sp.Expr | None:
     """l, for a force whose formula changes at ages that can be put in order."""
-    force, domain = law.formula(_MOMENT), _domain(law)
+    domain = _domain(law)
+    force = law.formula(_MOMENT).replace(
+        lambda part: isinstance(part, sp.Rel | sp.Min | sp.Max), lambda part: _by_age(part, domain)
+    )
     turns = [part for part in force.atoms(sp.Rel, sp.Min, sp.Max) if depends(part, _MOMENT)]
     lines = [linear_in(a - b, _MOMENT) for part in turns for a, b in combinations(part.args, 2)]
     if not lines or None in lines or _limiting_age(law) is not sp.oo:
@@ -276,6 +319,24 @@ def _survivors_in_pieces(law: Law) -> sp.Expr | None:
         pieces.append((sp.exp(-before - so_far), sp.true if end is sp.oo else end > AGE))
         before += 0 if end is sp.oo else replace_free(so_far, {AGE: end})
     return sp.Piecewise(*pieces)
+
+
+def _by_age(turn: Any, domain: Domain) -> Any:
+    """min(k, B c^x), or a comparison of the two, by the one age at which they cross."""
+    gap = turn.args[0] - turn.args[-1]
+    if len(turn.args) != 2 or not depends(gap, _MOMENT) or linear_in(gap, _MOMENT):
+        return turn
+    age, living = isolate(gap, sp.S.Zero, _MOMENT), domain.given(_MOMENT > 0)
+    if age is None or age.has(sp.I, sp.nan, sp.zoo) or not domain.positive(age):
+        return turn
+    trend = living.signs(gap.diff(_MOMENT)) if is_smooth(gap, _MOMENT, living) else set()
+    if trend not in ({1}, {-1}) or not is_zero(replace_free(gap, {_MOMENT: age}), domain):
+        return turn
+    lead = _MOMENT - age if trend == {1} else age - _MOMENT  # it has the sign of the gap
+    if isinstance(turn, sp.Rel):
+        return turn.func(lead, 0)
+    first, second = turn.args if isinstance(turn, sp.Max) else turn.args[::-1]
+    return sp.Piecewise((first, lead > 0), (second, True))
 
 
 def _hazard_by_years(law: Law) -> sp.Expr:
