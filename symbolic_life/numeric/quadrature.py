@@ -10,7 +10,7 @@ be used inside it.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain, count, pairwise
 from typing import Any
 
@@ -25,6 +25,7 @@ from ..algebra.functions import (
     Survivors,
     depends,
     free_parts,
+    free_symbols,
     linear_in,
     peel,
     replace_free,
@@ -76,15 +77,48 @@ def compile_integral(integral: sp.Integral) -> Program:
     first, final = compiled(lower), None if upper is sp.oo else compiled(upper)
 
     shortcut = cache(lambda: closed_integral(body, variable))
+    whole_years = _running_totals(body, variable) if _is_running(integral) else None
 
     def run(frame: Frame) -> Number:
         if SHORTCUTS in frame and (closed := shortcut()):
             value = closed(frame, first(frame), final and final(frame))
             if value is not None:
                 return value
-        return Quadrature(body, variable, frame).over(lower, upper)
+        quadrature = Quadrature(body, variable, frame)
+        if whole_years and final and type(start := first(frame)) is fmpq:
+            end = ar.ball(final(guide(frame) if quadrature.switches else frame))
+            if end.is_finite() and 2 < (span := end.real.mid() - start) < _MOST_PIECES:
+                count = _nearest_below(span) - int(type(end) is arb and span.is_integer())
+                rest = quadrature.over(ar.rational(start + count), upper)
+                return whole_years(start, count, SHORTCUTS in frame) + rest
+        return quadrature.over(lower, upper)
 
     return run
+
+
+def _is_running(integral: sp.Integral) -> bool:
+    """Whether only its range varies, as for the force of a law."""
+    body, variable, lower, upper = peel(integral)
+    is_varying = upper is not sp.oo and bool(free_symbols(upper - lower))
+    return free_symbols(body) == {variable} and is_varying
+
+
+def _running_totals(body: sp.Expr, variable: sp.Symbol) -> Callable[[fmpq, int, bool], Number]:
+    """A force that is integrated up to one age after another is integrated once over each year."""
+
+    @lru_cache(maxsize=8)
+    def totals(*setting: int) -> list[Number]:
+        return [ar.ZERO]
+
+    def total(start: fmpq, count: int, has_shortcuts: bool) -> Number:
+        known = totals(int(start.p), int(start.q), ctx.prec, has_shortcuts)
+        while len(known) <= count:
+            begun = ar.rational(start + len(known) - 1)
+            year = Quadrature(body, variable, {SHORTCUTS: True} if has_shortcuts else {})
+            known.append(known[-1] + year.over(begun, begun + 1))
+        return known[count]
+
+    return total
 
 
 class Quadrature:
@@ -155,8 +189,9 @@ class Quadrature:
     def _crossings(self, curve: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> list[sp.Expr]:
         """A name for each zero of a curve, within a piece in which it has one formula."""
         start, end = self.at(lower), self.at(upper)
-        if self.is_complex:
+        if self.is_complex and (free_symbols(curve) != {self.variable} or GUIDE not in self.outer):
             raise not_found()
+        spend(50)
         if not end > start:
             return []
         formula = self._settled(curve, (start + end) / 2)

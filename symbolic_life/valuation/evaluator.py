@@ -9,6 +9,7 @@ import sympy as sp
 from flint import fmpq
 
 from ..algebra.numbers import exact
+from ..algebra.work import TooMuchWork, at_most
 from ..errors import DivergenceError, EvaluationError, InputError, PrecisionError
 from ..model.basis import Basis
 from ..model.quantities import OfLifetimes, equivalent_age
@@ -41,6 +42,7 @@ _QUICK_PASSES = 2
 # what a derivation costs: at once from 200 digits on, and after 100 rows at 20.
 _WORK_OF_A_PROOF = 200**2
 _GAIN_OF_A_RUN = 10
+_WORK_OF_A_FORCE = 300_000  # values of integrands, at 30 digits: some seconds
 _SHORT_FRACTION = 128
 _NOTHING_YET = ar.unknown()
 _MOST_EXACT_BITS = 4_000_000
@@ -92,6 +94,22 @@ class Evaluator:
         engine: str = "arb",
     ) -> Result:
         """What `finish` makes of the first enclosure that is good enough for it."""
+        if not self._plan.integrated_forces:
+            return self._settle(values, digits, finish, engine)
+        try:
+            with at_most(
+                _WORK_OF_A_FORCE * self._plan.integrated_forces * max(digits, 30) ** 3 // 30**3
+            ):
+                return self._settle(values, digits, finish, engine)
+        except TooMuchWork:
+            raise PrecisionError(
+                "the force of this law has no integral in closed form here, and quadrature within "
+                "quadrature was given up: write the law by its survivors, as l = ..."
+            ) from None
+
+    def _settle(
+        self, values: Values, digits: int, finish: Callable[[Number], Result | None], engine: str
+    ) -> Result:
         try:
             values = self._admitted(values)
             frame = self._planned_frame(values, digits) if engine == "arb" else None

@@ -33,6 +33,7 @@ class Plan:
     """`program` is the expression's value wherever all the `conditions` hold.
 
     `frame_keys` says under which key each name's value goes into a frame.
+    `integrated_forces` counts the survivals that are themselves found by quadrature.
     """
 
     basis: Basis
@@ -42,6 +43,7 @@ class Plan:
     conditions: tuple[Condition, ...]
     is_transcendental: bool
     has_integral: bool
+    integrated_forces: int
 
 
 def symbols_named(name: str, expression: sp.Expr, basis: Basis) -> set[sp.Symbol]:
@@ -103,7 +105,8 @@ def plan_for(
         if need is not sp.true and need.free_symbols <= known
     )
     keys = tuple(map(key_of, stand_ins.values()))
-    kinds = unfolded.has(sp.exp), unfolded.has(sp.Integral)
+    forces = {one for power in unfolded.atoms(sp.exp) for one in power.atoms(sp.Integral)}
+    kinds = unfolded.has(sp.exp), unfolded.has(sp.Integral), len(forces)
     return Plan(general, domain, compiled(unfolded), keys, tuple(conditions), *kinds)
 
 
