@@ -117,7 +117,13 @@ def _law_or_table(text: str, domain: Domain, scope: Scope, tables: _Tables) -> M
     if not is_file and (found := read_mortality(text, domain, scope)) is not None:
         return found
     source, _, pick = (text, "", "") if is_file else text.partition("#")
-    return tables.read(source.strip(), pick.strip() or None)
+    try:
+        return tables.read(source.strip(), pick.strip() or None)
+    except InputError as error:  # here a pick follows the file's name, and --pick would be refused
+        message = str(error).replace("omit --pick", "omit the #PICK")
+        raise InputError(
+            re.sub("--pick (?=\\S)", lambda _: f"{source.strip()}#", message)
+        ) from None
 
 
 def _discount(text: str, scope: Scope) -> Any:

@@ -17,7 +17,7 @@ from ..numeric.arithmetic import Number
 from ..numeric.digits import decimal_order, shortest, significant
 from ..numeric.evaluate import bits_for, is_accurate
 from ..reading.formulas.expressions import read
-from ..reading.sheets.grids import Record, read_records
+from ..reading.sheets.grids import Record, noting_guesses, read_records
 from ..reading.sheets.printed import decimal_mark, readings
 from .arguments import basis_of, expression_of, name_of, place
 from .evaluator import Evaluator, Values, as_value, require_digits
@@ -58,7 +58,9 @@ def compare(
     names = tuple(headings)
     expressions = {name: expression_of(given, basis, names) for name, given in columns.items()}
     wanted = list(dict.fromkeys([*headings.values(), *columns]))
-    records = read_records(Path(file), wanted, sheet, rounded=False)
+    guesses: list[str] = []
+    with noting_guesses(guesses):
+        records = read_records(Path(file), wanted, sheet, rounded=False)
     if not records:
         raise InputError(f"{file}: there are no rows under the headings")
     rows = _Rows(str(file), records, headings)
@@ -66,7 +68,7 @@ def compare(
         rows.compared(heading, expression, basis, digits, worst, progress)
         for heading, expression in expressions.items()
     )
-    notes = notes_on(list(expressions.values()), basis)
+    notes = (*guesses, *notes_on(list(expressions.values()), basis))
     return Comparison(str(file), recorded(basis, names), names, results, digits, notes)
 
 

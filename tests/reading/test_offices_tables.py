@@ -454,3 +454,22 @@ class TestAGuessedEncodingIsNoted:
         path.write_bytes(f"Âge;{letter}(1);{letter}(2)\n60;0,1;0\n61;0,5;0,5\n".encode("cp1252"))
         run = cli("value", "survival(60, 1)", "--decrement", path, "--exact")
         assert run.out.startswith("9/10") and run.out.count("read as Windows-1252") == 1
+
+    def test_for_papers_documents_and_comparisons(self, tmp_path):
+        paper = 'format = 1\ntitle = "Carrés"\n[[table]]\nid = "I"\nfile = "t.csv"\nkeys = ["n"]\n'
+        files = {"paper.toml": paper + 'columns.s = "n^2"', "t.csv": "Carrés\nn,s\n2,4\n"}
+        for name, text in {**files, "n.md": "Intérêt: $d = i v$"}.items():
+            (tmp_path / name).write_bytes(text.encode("cp1252"))
+        notes = [
+            n for name in ("paper.toml", "n.md") for n in sl.audit(tmp_path / name).paper.notes
+        ]
+        notes += sl.compare(tmp_path / "t.csv", keys="n", columns={"s": "n^2"}).notes
+        assert [note.split(":")[0] for note in notes] == ["paper.toml", "t.csv", "n.md", "t.csv"]
+        assert all("Windows-1252" in note for note in notes)
+
+
+def test_a_named_table_is_offered_its_pick_after_the_file(cli, tmp_path):
+    (path := tmp_path / "two.csv").write_text("age,qx,qy\n0,0.1,0.25\n1,1,1\n")
+    asked = ("value", "survival(life(0, wife), 1)", "--exact", "--mortality")
+    offer = re.findall(r"  (\S+#\S+)", cli(*asked, f"wife={path}").err)[1]
+    assert cli(*asked, f"wife={offer}").out.startswith("3/4")

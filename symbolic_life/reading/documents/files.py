@@ -32,9 +32,11 @@ class Files:
         self.read.append(Path(os.path.realpath(path)))
         try:
             # `decode` takes a run of returns for one line end, and would lose blank lines.
-            return decode(data if b"\n" in data else data.replace(b"\r", b"\n"))[0]
+            text, guess = decode(data if b"\n" in data else data.replace(b"\r", b"\n"))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+        self.notes += [f"{path.name}: {guess}"] if guess else []
+        return text
 
     def included(
         self, name: str, suffix: str, folders: list[Path], asker: str | None

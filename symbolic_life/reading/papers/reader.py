@@ -17,7 +17,7 @@ from ..formulas.expressions import read, read_domain
 from ..formulas.hints import with_standard_names
 from ..formulas.ranges import read_values
 from ..formulas.scope import Scope
-from ..sheets.grids import read_text
+from ..sheets.grids import noting_guesses, read_text
 from ..sheets.printed import decimal_mark
 from ..sheets.sources import BUNDLED
 from .context import PaperContext, require_values, symbol_named
@@ -31,7 +31,9 @@ _MOST_POINTS = 100_000
 
 def read_paper(path: Path, name: str | None = None, confine: bool = False) -> Paper:
     """Any mistake in the file is an InputError; one in the printed matter is left to the audit."""
-    text = read_text(path)
+    guesses: list[str] = []
+    with noting_guesses(guesses):
+        text = read_text(path)
     name = name or (path.resolve().parent.name if path.name == "paper.toml" else path.stem)
     folder, outside = path.parent.resolve(), dict[Path, None]()
 
@@ -42,7 +44,7 @@ def read_paper(path: Path, name: str | None = None, confine: bool = False) -> Pa
                 raise InputError(f"{found} is outside the paper's folder, which --confine forbids")
             outside[found] = None
 
-    with place(str(path)), watching(note_if_outside):
+    with place(str(path)), watching(note_if_outside), noting_guesses(guesses):
         content = parse(text)
         top = _paper_setting(content, path.parent)
         shown = decimal_mark(entry["printed"] for entry in content["figure"])
@@ -61,6 +63,7 @@ def read_paper(path: Path, name: str | None = None, confine: bool = False) -> Pa
         content.get(k, "") for k in ("title", "author", "source", "note")
     )
     notes = tuple(f"This paper reads {file}, which is outside its folder." for file in outside)
+    notes += tuple(guesses)
     tables = (item for item in items if isinstance(item, Table))
     notes += tuple(f"In table {t.id}, {warning}." for t in tables for warning in t.warnings)
     return Paper(name, path, title or name, author, source, note, basis, tuple(items), notes)

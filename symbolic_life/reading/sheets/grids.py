@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,15 +17,33 @@ from .workbooks import as_displayed, number_formats
 _WORD = re.compile(r"(?!nan\b|inf)\b[^\W\d_]{3}", re.I)
 _RULE = re.compile(r"[-=_:+ ]{3,}|```\w*")
 _DEEPEST_HEADINGS = 5000
+_guesses: ContextVar[list[str]] = ContextVar("guessed encodings")
+
+
+@contextmanager
+def noting_guesses(notes: list[str]) -> Iterator[None]:
+    """Within this, each file whose encoding has to be guessed adds a note."""
+    token = _guesses.set(notes)
+    try:
+        yield
+    finally:
+        _guesses.reset(token)
+
+
+def _note(path: Path, guess: str | None) -> None:
+    if guess and (note := f"{path.name}: {guess}") not in _guesses.get([]):
+        _guesses.get([]).append(note)
 
 
 def read_text(path: Path) -> str:
     """The text of a file in any usual encoding."""
     data = read_bytes(path)
     try:
-        return decode(data)[0]
+        text, guess = decode(data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    _note(path, guess)
+    return text
 
 
 @dataclass(frozen=True)
@@ -49,6 +70,7 @@ def read_records(
     With `others`, the line's other headings are read too.
     """
     source, headings = Source(path), list(dict.fromkeys(headings))
+    _note(path, " ".join(source.notes))
     with source.blamed():
         found, top = _locate(source, headings, sheet, len(headings) + others)
         header = found.rows[top]
