@@ -1,13 +1,19 @@
 import gc
 import json
 import os
+import re
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import pytest
 
 os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
 gc.set_threshold(200_000, 20, 20)
+GOMPERTZ = re.compile(
+    r"Art\. 5, deaths|Art\. 6, second .*|Northampton, .*|II, Art\. 1"
+    r"|discount|III e|IV b|VII c|premiums for ten years"
+)
 
 
 @dataclass
@@ -39,10 +45,21 @@ def cli(capsys, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def bundled_audit():
-    """The audit of a bundled paper, made once in each process."""
-    from functools import cache
+def bundled_paper():
+    """A bundled paper; of Gompertz's, which is long, a part with each kind of entry."""
+    from symbolic_life.auditing.audit import find_paper
 
+    def part(name):
+        paper = find_paper(name)
+        kept = (item for item in paper.items if name != "gompertz" or GOMPERTZ.fullmatch(item.id))
+        return replace(paper, items=tuple(kept))
+
+    return cache(part)
+
+
+@pytest.fixture(scope="session")
+def bundled_audit(bundled_paper):
+    """The audit of a bundled paper, made once in each process."""
     import symbolic_life as sl
 
-    return cache(sl.audit)
+    return cache(lambda name: sl.audit(bundled_paper(name)))

@@ -77,6 +77,9 @@ def test_list_names_papers_derivations_laws_and_quantities(cli):
         "gumbel",
         "thiele",
         "seitz",
+        "halley",
+        "de_moivre",
+        "gompertz",
     }
     assert "simon.equivalent_age" in names["derivations"]
     assert "makeham" in names["laws"] and "annuity_due" in names["quantities"]

@@ -11,7 +11,7 @@ import random_proofs
 import random_values
 
 import symbolic_life as sl
-from symbolic_life.auditing.audit import audit_item, find_paper
+from symbolic_life.auditing.audit import audit_item
 from symbolic_life.deriving.bundled import bundled_papers
 from symbolic_life.numeric import mpmath_engine
 from symbolic_life.reading.papers.paper import Figure, Table
@@ -101,9 +101,9 @@ def test_values_by_mpmath_are_never_certified(cli):
 
 
 @pytest.mark.parametrize("name", bundled_papers())
-def test_both_engines_give_the_bundled_tables_the_same_verdicts(name, monkeypatch):
+def test_both_engines_give_the_bundled_tables_the_same_verdicts(name, bundled_paper, monkeypatch):
     monkeypatch.setattr("symbolic_life.auditing.figures.tables.explain_table", lambda *_: [])
-    for item in find_paper(name).items:
+    for item in bundled_paper(name).items:
         if isinstance(item, Table | Figure):
             first, second = (audit_item(item, engine) for engine in ("arb", "mpmath"))
             assert [f.verdict for f in first] == [f.verdict for f in second], item.id

@@ -11,6 +11,7 @@ import sympy as sp
 
 from ...algebra.functions import free_parts, free_symbols, replace_free, replace_parts
 from ...algebra.numbers import exact
+from ...algebra.roots import root
 from ...algebra.work import ALGEBRA, at_most
 from ...errors import SymbolicLifeError
 from ...model.basis import Basis
@@ -26,6 +27,7 @@ from .formulas import Belief, WrongFormulas
 _KNOWN = sp.Dummy("printed")
 _MOST_SOURCES = 30
 _MOST_SOLVED = 40
+_MOST_QUANTITIES_SOLVED = 2
 _WORK_OF_SOLVING = 3000
 # A figure that is a copy, a misprint or on another basis has its own story.
 _SETTLED = ("repeated-row", "other-basis", "decimal-shift")
@@ -103,6 +105,8 @@ def _differing(entries: Sequence[tuple[Item, Finding]]) -> Iterator[_Wrong]:
     for place, (item, finding) in enumerate(entries):
         if finding.verdict != "differs" or finding.number is None or item.editorial:
             continue
+        if finding.cause == "lost-bar":  # its author worked with the bar
+            continue
         if item is not latest:
             if isinstance(item, Table):
                 cells = {(cell.row, cell.column): cell for cell in item.cells}
@@ -173,7 +177,8 @@ class _Sources:
         elif own.has(Quantity) and its.has(Quantity):
             if not _share_their_symbols(figure, other):
                 own, its = figure.quantity, other.quantity
-            if (own, its) in self.solved or len(self.solved) < _MOST_SOLVED:
+            is_simple = all(_is_simple(quantity) for quantity in (own, its))
+            if (own, its) in self.solved or is_simple and len(self.solved) < _MOST_SOLVED:
                 self.solved.add((own, its))
                 found = _in_terms_of(own, its)
                 yield from [] if found is None else [replace_free(found, {_KNOWN: printed})]
@@ -181,6 +186,12 @@ class _Sources:
             yield from filter(None, [_with_value(own, its, printed)])
         elif figure.quantity.is_Rational and other.quantity.is_Rational:
             yield from _by_the_same_error(figure, other)
+
+
+def _is_simple(quantity: sp.Expr) -> bool:
+    """Elimination is slow through logarithms and long formulas, and finds no identity there."""
+    is_plain = not quantity.has(sp.log, sp.Sum, sp.Integral, root)
+    return is_plain and len(quantity.atoms(Quantity)) <= _MOST_QUANTITIES_SOLVED
 
 
 def _by_the_same_error(figure: _Wrong, other: _Wrong) -> Iterator[sp.Expr]:

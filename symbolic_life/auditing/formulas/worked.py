@@ -19,6 +19,7 @@ from ..findings import Finding
 from .links import at_values
 
 _DECIMAL_COMMA = re.compile(r"(?:(?<=\d)|(?<![\w)\]]))(?<![_^]\d),(?=\d)")
+_LOOSE_COMMA = re.compile(r"(?<=[-+=] ), (?=\d)")
 
 
 class _InAPaper(Arithmetic):
@@ -98,7 +99,7 @@ def judge_worked(
     """The finding on a link that is not exactly true; None unless it is rounded arithmetic."""
     if link.relation != "=" or basis.resolve(sp.Tuple(link.left, link.right)).free_symbols:
         return None
-    own = (formula.reads or formula.printed).replace("{,}", ",")
+    own = _LOOSE_COMMA.sub(",", formula.reads or formula.printed).replace("{,}", ",")
     for text in dict.fromkeys([_DECIMAL_COMMA.sub(".", own), own]):
         for spans in sides_of_links(text)[number : number + 1]:
             worked = _InAPaper(formula, basis, own, text, number, list(spans))

@@ -90,7 +90,7 @@ class Money(SteppedFigure):
             return None
         pounds, rest = divmod(amount, 1)
         shillings, rest = divmod(rest, _SHILLING)
-        pence = _mixed(rest / _PENNY)
+        pence = "0" * (0 < rest < _PENNY) + _mixed(rest / _PENNY)
         if ruled := _RULED_MONEY.fullmatch(_spelt(self.text)):
             return (ruled[1] or "") + ruled["rule"].join(map(str, (pounds, shillings, pence)))
         sign = re.match(r"[£L]\.? ?", _spelt(self.text))

@@ -81,7 +81,8 @@ def read_rows(entry: Entry, setting: PaperContext, headings: list[str] | None) -
     marks = {name: decimal_mark(row.cells[name] for row in rows) for name in keys}
     by_keys = "," if set(marks.values()) - {None} == {","} else None
     decimal = entry.get("decimal") or shown or setting.decimal or by_keys
-    is_stated = "decimal" in entry or decimal == setting.decimal
+    is_mixed = shown is None and any(decimal_mark([row.cells[h]]) for row in rows for h in headings)
+    is_stated = "decimal" in entry or (decimal == setting.decimal and not is_mixed)
     own_marks = {} if "decimal" in entry else marks
     whole = Rows(rows, headings, decimal, is_stated, _logarithms(entry, headings), own_marks)
     return _with_rows_between(whole, records, entry)
