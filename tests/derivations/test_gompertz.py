@@ -140,4 +140,4 @@ def test_the_derivations_are_proved_and_end_in_his_results(bundled_audit):
         "joint_annuity": "(a - a^(p + 1))/(1 - a)",
         "level_premium": "(1 - epsilon)*v",
     }.items():
-        assert (derivations[f"gompertz.{name}"].last - sl.read(his)).expand().cancel() == 0
+        assert (derivations[f"gompertz.{name}"].last - sl.read(his)).simplify() == 0

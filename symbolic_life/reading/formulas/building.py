@@ -264,6 +264,7 @@ def closed_run(head: list[sp.Expr], tail: list[sp.Expr], kind: Any = sp.Sum) -> 
     return total.xreplace({index: fresh_symbol(total.atoms(sp.Symbol) - {index}, "jkrsuw")})
 
 
+@lru_cache(maxsize=4096)
 def same_term(general: sp.Expr, printed: sp.Expr) -> bool:
     """Whether a general term, at one value of its index, is the term that was printed."""
 

@@ -21,7 +21,7 @@ from . import building
 from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
 from .hints import with_hints, with_standard_names
 from .latex import RowReader
-from .latex_rows import layout, with_text_opened
+from .latex_rows import GREEK_LETTERS, layout, with_text_opened
 from .nodes import Row, sole_letter, split
 from .plain import TreeReader, latex_row, name_of, parse
 from .scope import Definition, Glyph, Scope, glyph_of_name
@@ -95,7 +95,10 @@ def other_readings(text: str, scope: Scope, any_log: bool = False) -> Iterator[t
     is_old = re.search(r"(?i:log(\.|arithm| of))|Log", text) or (any_log and "log" in text)
     if is_old and not scope.look_up(Glyph("log")):
         yield "with log as the common logarithm", define(scope, r"$\log u$", "log10(u)")
-    if re.search(r"\^\s*\{?\s*2", text) and any(d.is_prefix for d in scope.definitions):
+    prefixes = [definition.pattern for definition in scope.definitions if definition.is_prefix]
+    letters = {p.letter for p in prefixes} - {p.letter for p in prefixes if p.above}
+    spelt = "".join(GREEK_LETTERS.get(character, character) for character in text)
+    if any(re.search(rf"{re.escape(letter)}\s*\^\s*\{{?\s*2", spelt) for letter in letters):
         yield "with a 2 over an operator as its repetition", replace(scope, repeats_operators=True)
 
 
