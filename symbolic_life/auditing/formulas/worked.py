@@ -59,7 +59,9 @@ class _InAPaper(Arithmetic):
     def as_printed(self, finding: Finding, link: Link) -> Finding:
         """In the author's spelling, and with the cause that a figure by itself would be given."""
         printed = self.own_sides[self.result]
-        other, own = ("the left side", "the right")if self.result else ("the right side", "the left")
+        other, own = (
+            ("the left side", "the right") if self.result else ("the right side", "the left")
+        )
         if not self.unit(self.printed):
             said = finding.explanation.replace(self.other, other, 1)
             said = said.replace(f"and {self.printed} is", f"and {own} is")
