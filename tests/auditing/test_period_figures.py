@@ -158,6 +158,7 @@ def test_a_summary_says_nothing_of_cells_that_were_not_measured(audited):
         (r"$3,7342 + ,1922 = 3,9264; \frac{377}{68} = 5½$", ["proved", "exact"]),
         (r"$\log. ,04 = \bar{2},60206$", ["exact"]),
         (r"$661 : 8 :: 0.9434 : 0.01142$", ["near"]),
+        (r"$302 : 142 :: 4.7209 : 2.2298$", ["differs"]),
         ("1/3 = 0.333", ["exact"]),
         ("12 + 13 = 26", ["refuted"]),
         ("2/3 = 1", ["refuted"]),

@@ -147,6 +147,11 @@ def test_a_table_gets_its_columns_from_two_pages_and_headings_from_two_lines(dra
     assert rows(tmp_path)[:2] == [["x", "Value men", "women", "All"], ["1", "10", "11", "21"]]
 
 
+def test_a_repeated_key_is_named(cli, tmp_path):
+    (tmp_path / "t.txt").write_text("x\tv\n1\t0,95\n2\t0,91\n2\t0,86\n")
+    assert "a key is repeated: 2\n" in cli("new", tmp_path / "d", "--from", tmp_path / "t.txt").out
+
+
 def test_any_text_stays_text(drafted, tmp_path):
     heading = "a\"'''\\ = ''  #]"
     paper = drafted(

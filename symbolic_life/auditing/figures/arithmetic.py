@@ -90,6 +90,9 @@ class Arithmetic(ABC):
     def unit(self, text: str) -> sp.Rational:
         return unit_of(text)
 
+    def may_be_rounded(self, number: str) -> bool:
+        return may_be_rounded(number, self.printed)
+
     def further_changes(self, change: Change) -> Iterator[Number | None]:
         """The effect of each rounded input that is not written in the link."""
         yield from ()
@@ -133,7 +136,7 @@ class Arithmetic(ABC):
             for found in () if is_result and self.unit(text) else NUMBER.finditer(text):
                 is_new = is_result and "." in found[0] and found[0] not in self.other
                 is_script = re.search(r"_\{?[\w+:]*$", text[: found.start()])
-                if not is_script and (is_new or may_be_rounded(found[0], self.printed)):
+                if not is_script and (is_new or self.may_be_rounded(found[0])):
                     number = Decimal(found[0])
                     higher = f"{number + Decimal(1).scaleb(int(number.as_tuple().exponent)):f}"
                     higher = higher.removeprefix("0") if found[0][0] == "." else higher

@@ -56,6 +56,10 @@ class _InAPaper(Arithmetic):
             return sp.S.Zero
         return exact(figure.unit) if type(figure) in (PrintedFigure, MixedNumber) else sp.S.Zero
 
+    def may_be_rounded(self, number: str) -> bool:
+        """A whole number in a paper is a count, such as the living of a table."""
+        return "." in number and super().may_be_rounded(number)
+
     def as_printed(self, finding: Finding, link: Link) -> Finding:
         """In the author's spelling, and with the cause that a figure by itself would be given."""
         printed = self.own_sides[self.result]

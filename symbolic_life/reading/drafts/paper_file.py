@@ -75,7 +75,14 @@ def draft(path: Path) -> Draft:
         *(_table(*t, name, file) for t, name, file in zip(tables, table_ids, files, strict=True)),
     ]
     files = {"paper.toml": "\n\n".join(parts) + "\n", **files}
-    return Draft(files, len(formulas), len(uses), list(dict.fromkeys(document.files.notes)))
+    notes = list(dict.fromkeys(document.files.notes))
+    notes += (
+        f"table {name}: a key is repeated: {table.repeated_keys[0]}"
+        + f", and {len(table.repeated_keys) - 1} more" * bool(table.repeated_keys[1:])
+        for (table, _), name in zip(tables, table_ids, strict=True)
+        if table.repeated_keys
+    )
+    return Draft(files, len(formulas), len(uses), notes)
 
 
 def _quoted(text: str) -> str:

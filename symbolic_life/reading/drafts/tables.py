@@ -41,6 +41,12 @@ class FoundTable:
             count += 1
         return self.headings[:count]
 
+    @property
+    def repeated_keys(self) -> list[str]:
+        count = len(self.keys)
+        counts = Counter(", ".join(row[:count]) for row in self.rows if all(row[:count]))
+        return [keys for keys, times in counts.items() if times > 1]
+
     def column(self, place: int) -> Cells:
         return [row[place] for row in self.rows if row[place]]
 

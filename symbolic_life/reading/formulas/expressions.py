@@ -95,8 +95,8 @@ def other_readings(text: str, scope: Scope, any_log: bool = False) -> Iterator[t
     is_old = re.search(r"(?i:log(\.|arithm| of))|Log", text) or (any_log and "log" in text)
     if is_old and not scope.look_up(Glyph("log")):
         yield "with log as the common logarithm", define(scope, r"$\log u$", "log10(u)")
-    prefixes = [definition.pattern for definition in scope.definitions if definition.is_prefix]
-    letters = {p.letter for p in prefixes} - {p.letter for p in prefixes if p.above}
+    operators = [found.pattern for found in scope.definitions if len(found.arguments) == 1]
+    letters = {p.letter for p in operators} - {p.letter for p in operators if p.above}
     spelt = "".join(GREEK_LETTERS.get(character, character) for character in text)
     if any(re.search(rf"{re.escape(letter)}\s*\^\s*\{{?\s*2", spelt) for letter in letters):
         yield "with a 2 over an operator as its repetition", replace(scope, repeats_operators=True)

@@ -89,7 +89,7 @@ class SymbolReader(Reader):
             )
             value = definition.at(scripts, arguments)
             above = () if definition.pattern.above else glyph.above
-            if self.scope.repeats_operators and definition.is_prefix and above == _TWICE:
+            if self.scope.repeats_operators and len(arguments) == 1 and above == _TWICE:
                 return definition.at(scripts, [value]), ()
             return value, above
         if self.scope.look_up(glyph) is not None:

@@ -20,7 +20,7 @@ _LOGARITHM = re.compile(
     re.I,
 )
 _ET_CETERA = re.compile(r"(?:\\?& ?c|etc)\.?,? ?(.*)")
-_FOR_EVER = re.compile(r"(?:ad|in) inf(?:\.|initum)?\.?")
+_FOR_EVER = re.compile(r"(?:ad|in|to) inf(?:\.|initum|inity)?\.?")
 _MAY_BE_OLD = re.compile(r"[.,&:]|\\(overline|bar|text|mbox|mathrm|oper|[lc]?dots|there|because)")
 _RUN_OF_FACTORS = re.compile(r"(?<![\d.,_^])\d+(?:\.\d+){2,}(?!\d)")
 _DOTTED = re.compile(r"(?<![\d.,_^])\d+(?:\.\d+)+")
@@ -144,6 +144,8 @@ class _Signs:
             while place < len(row) and (row[place].kind == "dots" or _is_for_ever(row[place])):
                 place += 1
             start = place + _length_of_to(row[place:])
+            if place < start < len(row) and row[start].text in ("infty", "infinity"):
+                start = place = start + 1
             end = next((k for k in range(start, len(row)) if row[k].text == "terms"), start)
             if end > start > place:
                 done.append(Node("dots", "terms", (row[start:end],), node.position))
