@@ -9,7 +9,16 @@ from sympy.concrete.gosper import gosper_term
 
 from .convergence import dies_away
 from .domain import Domain
-from .functions import Hazard, Survivors, depends, linear_in, plus, replace_free, split_constant
+from .functions import (
+    Hazard,
+    Survivors,
+    depends,
+    differentiated,
+    linear_in,
+    plus,
+    replace_free,
+    split_constant,
+)
 from .limits import NoLimit, limit
 from .normal import is_zero, normal
 from .rational import TooLarge, factored
@@ -64,8 +73,10 @@ def _wave(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     growth = term / (wave * t**shape.degree)
     total, weight = sp.S.Zero, t**shape.degree
     while weight != 0:  # by parts
-        wave = sp.expand_mul((rate * wave - wave.diff(t)) / (rate**2 + line[0] ** 2), deep=False)
-        total, weight = total + weight * wave, -weight.diff(t)
+        wave = sp.expand_mul(
+            (rate * wave - differentiated(wave, t)) / (rate**2 + line[0] ** 2), deep=False
+        )
+        total, weight = total + weight * wave, -differentiated(weight, t)
     return growth * total
 
 
@@ -79,10 +90,13 @@ def _inner_function(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | No
     ]
     exponentials = [base**power for base, power in powers if depends(power, t)]
     for guess in [*guesses, *exponentials, sp.Mul(*exponentials)]:
-        slope = guess.diff(t)
+        slope = differentiated(guess, t)
         if slope != 0 and not slope.has(sp.Derivative):
-            ratio = normal(term / slope, domain)
+            ratio = term / slope
+            if len(sp.Mul.make_args(split_constant(ratio, t)[1])) > 1:  # or nothing could cancel
+                ratio = normal(ratio, domain)
             if not depends(ratio, t):
+                ratio = normal(ratio, domain)
                 if isinstance(guess, sp.log) and domain.negative(guess.args[0]):
                     guess = sp.log(-guess.args[0])
                 return simplest(ratio) * guess
@@ -116,7 +130,7 @@ def _error_function(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | No
     if call is None or (term / call).has(call) or not linear_in(call.args[0], t):
         return None
     outer = _power_or_exponential(term / call, t, domain)
-    rest = None if outer is None else antiderivative(outer * call.diff(t), t, domain)
+    rest = None if outer is None else antiderivative(outer * differentiated(call, t), t, domain)
     return None if rest is None else outer * call - rest
 
 
@@ -197,7 +211,7 @@ def _over_a_quadratic(
     a, b, c = sp.Poly(bottom, u).all_coeffs()
     if not (domain.positive(gap := factored(4 * a * c - b**2)) and domain.positive(a)):
         return None
-    p, q, root = top.diff(u), top.xreplace({u: sp.S.Zero}), tidy(sp.sqrt(gap), domain)
+    p, q, root = differentiated(top, u), top.xreplace({u: sp.S.Zero}), tidy(sp.sqrt(gap), domain)
     angle = sp.atan(simplest((2 * a * u + b) / root))
     return p / (2 * a) * sp.log(bottom) + simplest((2 * q - p * b / a) / root) * angle
 
@@ -208,10 +222,10 @@ def _partial_fractions(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr |
     powers = [p for p in term.atoms(sp.Pow, sp.exp) if depends(p.as_base_exp()[1], t)]
     if powers:
         base, exponent = min(powers, key=sp.default_sort_key).as_base_exp()
-        kernel, stand_ins = base ** (exponent.diff(t) * t), {}
-        jacobian = u * exponent.diff(t) * sp.log(base)
+        kernel, stand_ins = base ** (differentiated(exponent, t) * t), {}
+        jacobian = u * differentiated(exponent, t) * sp.log(base)
         for power in powers:
-            count = normal(power.diff(t) / power * u / jacobian, domain)
+            count = normal(differentiated(power, t) / power * u / jacobian, domain)
             if not count.is_Integer:
                 return None
             stand_ins[power] = replace_free(power, {t: sp.S.Zero}) * u**count
@@ -254,7 +268,9 @@ def _shifted(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
         return None
     there = domain.without(t).given(s > 0)
     primitive = antiderivative(along(term, t, line, s, there), s, there)
-    return None if primitive is None else line.diff(t) * replace_free(primitive, {s: line})
+    return (
+        None if primitive is None else differentiated(line, t) * replace_free(primitive, {s: line})
+    )
 
 
 def _force_of_mortality(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
@@ -282,9 +298,14 @@ _METHODS: tuple[_Method, ...] = (
 )
 
 
+@lru_cache(maxsize=2048)
+def _by(method: _Method, integrand: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    return method(integrand, t, domain)
+
+
 def _candidates(integrand: sp.Expr, t: sp.Symbol, domain: Domain) -> Iterator[sp.Expr | None]:
     for method in _METHODS:
-        yield method(integrand, t, domain)
+        yield _by(method, integrand, t, domain)
     terms = summands(integrand, t)
     if len(terms) > 1:
         parts = list(takewhile(_is_found, (antiderivative(term, t, domain) for term in terms)))
@@ -302,11 +323,26 @@ def antiderivative(integrand: sp.Expr, variable: sp.Symbol, domain: Domain) -> s
         return integrand * variable
     try:
         for candidate in _candidates(integrand, variable, domain):
-            if candidate is not None and is_zero(candidate.diff(variable) - integrand, domain):
+            if candidate is not None and is_zero(
+                differentiated(candidate, variable) - integrand, domain
+            ):
                 return candidate
     except TooLarge:
         pass
     return None
+
+
+def has_elementary_integral(integrand: sp.Expr, variable: sp.Symbol, domain: Domain) -> bool:
+    """A candidate with a special function in it is not even verified."""
+    special = (sp.uppergamma, sp.expint, sp.erf, sp.erfc, sp.hyper)
+    try:
+        first = next(filter(_is_found, _candidates(integrand, variable, domain)), None)
+    except TooLarge:
+        return False
+    if first is None or first.has(*special):
+        return False
+    primitive = antiderivative(integrand, variable, domain)
+    return primitive is not None and not primitive.has(*special)
 
 
 def increment(

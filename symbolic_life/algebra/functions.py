@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from . import patches  # noqa: F401  (it must act before any sum is built)
+from . import patches, sparing  # noqa: F401  (they must act before any sum is built)
 from .balls import sign_at, whole_at
 
 
@@ -179,6 +179,27 @@ def depends(expression: sp.Basic, symbol: sp.Symbol) -> bool:
     return symbol in free_symbols(expression)
 
 
+@lru_cache(maxsize=8192)
+def differentiated(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """`expression.diff(variable)`, without the cost of building a Derivative at each node."""
+    if not depends(expression, variable):
+        return sp.S.Zero
+    kind, parts = type(expression), expression.args
+    if kind not in (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log):
+        return expression.diff(variable)
+    slopes = [differentiated(part, variable) for part in parts]
+    if kind is sp.Add:
+        return sp.Add(*slopes)
+    if kind is sp.Mul:
+        moving = ((k, slope) for k, slope in enumerate(slopes) if slope is not sp.S.Zero)
+        return sp.Add(*(sp.Mul(*parts[:k], slope, *parts[k + 1 :]) for k, slope in moving))
+    if kind is sp.Pow:
+        base, exponent = parts
+        growth = sp.S.Zero if slopes[1] is sp.S.Zero else slopes[1] * sp.log(base)
+        return expression * (growth + slopes[0] * exponent / base)
+    return slopes[0] * (expression if kind is sp.exp else 1 / parts[0])
+
+
 def split_constant(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     """The factors free of the variable, and the others."""
     factors = sp.Mul.make_args(expression)
@@ -191,7 +212,7 @@ def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
     """(slope, intercept) if the expression is of the first degree in the variable."""
     if not depends(expression, variable) or not expression.is_polynomial(variable):
         return None
-    slope = sp.expand_mul(expression.diff(variable))
+    slope = sp.expand_mul(differentiated(expression, variable))
     if depends(slope, variable) or slope == 0:
         return None
     return slope, replace_free(expression, {variable: sp.S.Zero})

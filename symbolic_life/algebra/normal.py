@@ -62,10 +62,8 @@ def is_zero(expression: sp.Expr, domain: Domain) -> bool:
         return True
     try:
         # Closed forms can only swell an identity that holds term by term.
-        if (
-            _finite_sums(expression) > 2
-            and normaliser(domain, closes=False).normal(expression) == 0
-        ):
+        is_termwise = expression.has(sp.Integral) or _finite_sums(expression) > 2
+        if is_termwise and normaliser(domain, closes=False).normal(expression) == 0:
             return True
         reduced = normaliser(domain).normal(expression)
         if reduced != 0 and any(log.args[0].is_Rational for log in reduced.atoms(sp.log)):

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
 from .domain import Domain
-from .functions import depends, linear_in, replace_free, split_constant
+from .functions import depends, differentiated, linear_in, replace_free, split_constant
 from .normal import is_zero, normal
 from .rational import TooLarge, factored
 from .tidy import distributed, simplest, tidy
@@ -26,6 +27,7 @@ class Shape:
     rest: sp.Expr
 
 
+@lru_cache(maxsize=2048)
 def shape_of(term: sp.Expr, variable: sp.Symbol, domain: Domain) -> Shape:
     constant, varying = split_constant(term, variable)
     degree = exponent = sp.S.Zero
@@ -84,7 +86,7 @@ def is_natural(degree: sp.Expr) -> bool:
 
 def growth_of(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
     """g, if the term is a multiple of e^(gt)."""
-    growth = simplest(normal(term.diff(t) / term, domain))
+    growth = simplest(normal(differentiated(term, t) / term, domain))
     return None if depends(growth, t) or growth == 0 else growth
 
 
@@ -113,7 +115,7 @@ def gamma_form(shape: Shape, t: sp.Symbol, domain: Domain) -> GammaForm | None:
         return None
     if shape.degree == 0 and (growth := growth_of(inner, t, domain)) is not None:
         return GammaForm(replace_free(inner, {t: sp.S.Zero}), growth, shape.rate / growth, True)
-    power = normal(inner.diff(t) * t / inner, domain)
+    power = normal(differentiated(inner, t) * t / inner, domain)
     if shape.rate != 0 or depends(power, t):
         return None
     return GammaForm(replace_free(inner, {t: sp.S.One}), power, (shape.degree + 1) / power, False)
@@ -126,10 +128,12 @@ def exponential_binomial(
     base, exponent = power.as_base_exp()
     if not base.is_Add or depends(exponent, t) or not domain.positive(base):
         return None
-    growth = growth_of(base.diff(t), t, domain)
+    growth = growth_of(differentiated(base, t), t, domain)
     if growth is None or not domain.positive(growth):
         return None
-    slope, start = (tidy(replace_free(e, {t: sp.S.Zero}), domain) for e in (base.diff(t), base))
+    slope, start = (
+        tidy(replace_free(e, {t: sp.S.Zero}), domain) for e in (differentiated(base, t), base)
+    )
     weight = simplest(simplest(slope / growth) / start, domain)
     return (weight, growth, -exponent) if domain.positive(weight) else None
 
@@ -151,7 +155,7 @@ def inner_line(term: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr | None:
 
 def along(term: sp.Expr, t: sp.Symbol, line: sp.Expr, s: sp.Symbol, domain: Domain) -> sp.Expr:
     """The term as a function of s = line, where the line is ±t + b."""
-    slope, intercept = line.diff(t), line.xreplace({t: sp.S.Zero})
+    slope, intercept = differentiated(line, t), line.xreplace({t: sp.S.Zero})
 
     def is_moved(part: Any) -> bool:
         return bool(part.is_Add and depends(part, s) and part.is_polynomial(s))

@@ -104,7 +104,9 @@ def reduce_total(total: sp.Expr, outer: "Normaliser") -> sp.Expr:
     if discrete and run.is_regular() and (closed := run.telescoped(as_ordinary(body))) is not None:
         return outer.normal(closed)
     monomials = _monomials(body, variable)
-    parts = [run.reduce(monomial) for monomial in monomials] if run.is_regular() else [None]
+    # Where integrals are left whole, the parts of one are not shown to converge.
+    is_split = run.is_regular() and (outer.closes or discrete or len(monomials) < 2)
+    parts = [run.reduce(monomial) for monomial in monomials] if is_split else [None]
     if None in parts:
         name = _placeholder(body)
         return _Whole(int(discrete), as_ordinary(body).xreplace({variable: name}), lower, upper)
@@ -182,7 +184,7 @@ class _Run:
             return None
 
     def reduce(self, monomial: sp.Expr) -> sp.Expr | None:
-        if not self.outer.closes and self.upper is not sp.oo:
+        if not self.outer.closes and (self.upper is not sp.oo or not self.discrete):
             body = monomial.xreplace({self.variable: _placeholder(monomial)})
             return _Whole(int(self.discrete), body, self.lower, self.upper)
         closed = self._closed(monomial)

@@ -1,6 +1,7 @@
 """Readable forms. These are targeted and repeatable, where SymPy's `simplify` is neither."""
 
 from functools import lru_cache
+from math import gcd
 from typing import Any
 
 import sympy as sp
@@ -12,20 +13,46 @@ from .rational import factored
 _LARGEST_TO_EXPAND = 150
 
 
+@lru_cache(maxsize=20_000)
 def _size(expression: sp.Expr) -> int:
-    return sum(1 for _ in sp.preorder_traversal(expression))
+    return 1 + sum(map(_size, expression.args))
 
 
+@lru_cache(maxsize=20_000)
+def _has_sum(expression: sp.Basic) -> bool:
+    return bool(expression.is_Add) or any(map(_has_sum, expression.args))
+
+
+@lru_cache(maxsize=20_000)
+def _has_common_factor(expression: sp.Basic) -> bool:
+    """Whether the terms of any sum in it share a base, a whole number or a minus sign."""
+    if expression.is_Add:
+        numbers, rests = zip(*(term.as_coeff_Mul() for term in expression.args), strict=True)
+        bases = ({f.as_base_exp()[0] for f in sp.Mul.make_args(rest)} for rest in rests)
+        if not all(number.is_Rational for number in numbers) or set.intersection(*bases):
+            return True
+        if (
+            gcd(*(n.p for n in numbers)) > 1
+            or all(n.q > 1 for n in numbers)
+            or all(n.p < 0 for n in numbers)
+        ):
+            return True
+    return any(map(_has_common_factor, expression.args))
+
+
+@lru_cache(maxsize=8192)
 def simplest(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:
     """The shortest of a few equal arrangements."""
     if domain is not None:
         expression = tidy(expression, domain)
-    if expression.is_Atom:
+    if expression.is_Atom or not _has_sum(expression):
         return expression
     forms = [expression, factored(expression)]
     if _size(expression) <= _LARGEST_TO_EXPAND:
         spread = sp.expand_mul(expression, deep=False)
-        forms += [spread, sp.factor_terms(spread, clear=False)]
+        forms.append(spread)
+        if _has_common_factor(spread):
+            forms.append(sp.factor_terms(spread, clear=False))
     return min(forms, key=_size)
 
 

@@ -27,6 +27,7 @@ from ..algebra.functions import (
     Provided,
     Survivors,
     depends,
+    differentiated,
     free_parts,
     free_symbols,
     linear_in,
@@ -65,7 +66,7 @@ _CUT = (sp.log, sp.gamma, sp.factorial, sp.uppergamma, sp.expint)
 @lru_cache(maxsize=2048)
 def _slope(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     """The derivative, if nothing in the expression jumps, unless at a pole."""
-    return expression.diff(variable) if _has_no_jump(expression, variable) else None
+    return differentiated(expression, variable) if _has_no_jump(expression, variable) else None
 
 
 def _has_no_jump(part: Any, variable: sp.Symbol) -> bool:
@@ -551,7 +552,7 @@ class Tail:
         if not is_sum:
             if _slope(upper, variable) is None or _slope(lower, variable) is None:
                 return Envelope()
-            step = self.of(total.diff(variable))
+            step = self.of(differentiated(total, variable))
         elif depends(lower, variable) or depends(upper - variable, variable):
             return Envelope()
         else:

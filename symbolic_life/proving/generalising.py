@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.domain import Domain
 from ..algebra.functions import fresh_symbol, replace_free
+from ..model.limits import limit
 from ..model.mortality.base import Mortality
 from ..model.quantities import Quantity
 from ..model.statuses import age_of, aged, lives
@@ -21,7 +22,6 @@ def with_letters(
     expression: sp.Basic, domain: Domain, taken: set[sp.Symbol]
 ) -> tuple[sp.Basic, Domain]:
     """An expression and a domain of which the given ones are a special case."""
-    expression, domain = _counted_from_the_youngest(expression, domain, taken)
     taken = taken | expression.atoms(sp.Symbol) | domain.symbols
     if any(condition.has(Quantity) for condition in domain.conditions):
         return expression, domain  # what is assumed of one age says nothing of the others
@@ -46,23 +46,26 @@ def with_letters(
     return expression.xreplace({q: q.xreplace(near) for q in quantities}), domain
 
 
-def _counted_from_the_youngest(
+def from_the_youngest(
     expression: sp.Basic, domain: Domain, fixed: set[sp.Symbol]
-) -> tuple[sp.Basic, Domain]:
-    """x + 99 and x + 100 as x and x + 1, by a change of variable. The `fixed` symbols stay."""
-    ages = [age.as_coeff_Add() for age in _ages(expression)]
+) -> tuple[sp.Basic, Domain, dict[sp.Symbol, sp.Expr]]:
+    """x + 99 and x + 100 as x and x + 1: a change of variable, and the change that undoes it.
+
+    The `fixed` symbols stay.
+    """
+    back = {}
     for symbol in sorted(expression.free_symbols - fixed, key=str):
+        ages = (age.as_coeff_Add() for age in _ages(expression))
         years = [constant for constant, rest in ages if symbol in sp.Add.make_args(rest)]
         least = sp.floor(min(years, key=abs, default=0))
-        if abs(least) >= _YOUNGEST_AGE:
-            moved = {symbol: symbol - least}
-            expression = replace_free(expression, moved)
+        if abs(least) >= _YOUNGEST_AGE and not expression.has(sp.Derivative, limit):
+            moved, back[symbol] = {symbol: symbol - least}, symbol + least
             conditions = tuple(replace_free(c, moved) for c in domain.conditions)
-            domain, ages = (
+            expression, domain = (
+                replace_free(expression, moved),
                 replace(domain, conditions=conditions),
-                [a.as_coeff_Add() for a in _ages(expression)],
             )
-    return expression, domain
+    return expression, domain, back
 
 
 def _ages(expression: sp.Expr) -> list[sp.Expr]:

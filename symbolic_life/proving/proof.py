@@ -50,7 +50,7 @@ from ..model.quantities import (
     present_value,
     variance,
 )
-from .generalising import with_letters
+from .generalising import from_the_youngest, with_letters
 from .monotone import signs_by_monotony
 
 _ELEMENTARY = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log)
@@ -66,8 +66,9 @@ def proves(left: sp.Expr, relation: str, right: sp.Expr, basis: Basis, domain: D
     sides = basis.resolve(sp.Tuple(left, right))
     if sides[0] == sides[1]:
         return 0 in SIGNS_OF_RELATION.get(relation, ZERO)
-    general, wider = with_letters(sides, domain, basis.symbols)
-    attempts = unfoldings(sides, basis, domain)
+    sides, moved, _ = from_the_youngest(sides, domain, basis.symbols)
+    general, wider = with_letters(sides, moved, basis.symbols)
+    attempts = unfoldings(sides, basis, moved, law_first=_spells_out_the_law(sides, basis))
     if general != sides:
         attempts = chain(islice(unfoldings(general, basis, wider), 1), attempts)
     differences = []
@@ -79,13 +80,19 @@ def proves(left: sp.Expr, relation: str, right: sp.Expr, basis: Basis, domain: D
         is_exact = any(_by_cases(d, relation, known, _MOST_SPLITS) for d, known in differences)
     if not is_exact and relation in ("<=", ">="):
         is_exact = (
-            _signs_as_variance(sides[0] - sides[1], basis, domain) <= SIGNS_OF_RELATION[relation]
+            _signs_as_variance(sides[0] - sides[1], basis, moved) <= SIGNS_OF_RELATION[relation]
         )
     if is_exact and converge_alike(left, right, basis, domain):
         return True
     # Once more, knowing that each divisor in the formula is not 0, and so on.
     narrower = where_defined([left, right], basis, domain)
     return narrower != domain and proves(left, relation, right, basis, narrower)
+
+
+def _spells_out_the_law(sides: sp.Tuple, basis: Basis) -> bool:
+    """Then an argument for all mortality is unlikely, and would be slow to fail."""
+    letters = basis.mortality.free_symbols
+    return any(side.free_symbols & letters and not side.has(Quantity) for side in sides)
 
 
 def where_defined(sides: list[sp.Expr], basis: Basis, domain: Domain) -> Domain:
@@ -232,14 +239,18 @@ def _has_no_derivative(part: Any, domain: Domain) -> bool:
 
 def remainders(difference: sp.Expr, basis: Basis, domain: Domain) -> Iterator[sp.Expr]:
     """What exact cancellation leaves of a difference, for all mortality and under the law."""
-    for (unfolded,), known in unfoldings(sp.Tuple(difference), basis, domain):
-        yield normal(unfolded, known)
+    moved, domain, back = from_the_youngest(sp.Tuple(difference), domain, basis.symbols)
+    for (unfolded,), known in unfoldings(moved, basis, domain):
+        yield replace_free(normal(unfolded, known), back)
 
 
-def unfoldings(sides: sp.Tuple, basis: Basis, domain: Domain) -> Iterator[tuple[Any, Domain]]:
+def unfoldings(
+    sides: sp.Tuple, basis: Basis, domain: Domain, law_first: bool = False
+) -> Iterator[tuple[Any, Domain]]:
     """The sides with nothing named left, and what is known of them, in each view."""
     resolved = domain.replaced(basis.values)
-    for attempt, written, facts in _views(sides, basis, resolved):
+    views = list(_views(sides, basis, resolved))
+    for attempt, written, facts in reversed(views) if law_first else views:
         try:
             unfolded = tuple(attempt.unfold(side, facts) for side in written)
             known = unfold_domain(facts, attempt)

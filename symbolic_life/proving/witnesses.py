@@ -12,7 +12,7 @@ import sympy as sp
 from ..algebra.antiderivatives import increment
 from ..algebra.convergence import converges, has_values
 from ..algebra.domain import Domain
-from ..algebra.functions import depends, free_symbols, peel, replace_free
+from ..algebra.functions import depends, differentiated, free_symbols, peel, replace_free
 from ..algebra.limits import NoLimit, limit
 from ..algebra.normal import is_zero, normal
 from ..algebra.rational import factored
@@ -118,7 +118,7 @@ class Antiderivative(Witness):
             rise = increment(self.primitive, variable, lower, upper, domain)
         except NoLimit:
             return False
-        return is_zero(self.primitive.diff(variable) - body, inside) and is_zero(
+        return is_zero(differentiated(self.primitive, variable) - body, inside) and is_zero(
             rise - self.new, domain
         )
 
@@ -138,7 +138,7 @@ class ChangeOfVariable(Witness):
             return False
         body, t, lower, upper = peel(self.old)
         new_body, u, new_lower, new_upper = peel(integral)
-        inside, slope = domain.inside(self.old), self.mapping.diff(t)
+        inside, slope = domain.inside(self.old), differentiated(self.mapping, t)
         is_captured = depends(body, u) or depends(sp.Tuple(constant, new_body, lower, upper), t)
         if is_captured or not is_smooth(self.mapping, t, inside):
             return False

@@ -153,8 +153,8 @@ def with_columns(
             # The 0 that is added refuses an age beyond life, even if the rest cancels.
             return shared(part.definition(Setting(domain, set()))) + q.death(part.status, 0)
         if isinstance(part, Benefit) and _is_linear_in_few_lives(part):
-            parts = as_joint_lives(part.status)
-            return sp.Add(*(k * shared(part.map_statuses(lambda _, s=s: s)) for k, s in parts))
+            weighted, terms = as_joint_lives(part.status), part.args[1:]
+            return sp.Add(*(k * shared(part.func(status, *terms)) for k, status in weighted))
         is_sought = may_derive and isinstance(part, Benefit)
         if is_sought and (form := in_closed_form(part, basis, domain)) is not None:
             closed[stand_in := sp.Dummy()] = form  # it must not be unfolded again

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import symbolic_life as sl
-from symbolic_life.auditing.formulas import judging
+from symbolic_life.auditing.formulas import links
 from symbolic_life.reading.formulas.building import Link
 
 WRONG = r"$A_x = 1 - i\,\ddot a_x$"
@@ -131,10 +131,10 @@ def test_the_readme_shows_the_sample():
 
 
 def test_exact_algebra_has_a_budget_too(monkeypatch):
-    monkeypatch.setattr(judging, "_ALGEBRA_OF_A_TRIAL", 50)
+    monkeypatch.setattr(links, "_ALGEBRA_OF_A_TRIAL", 50)
     power = sl.read("(a + b + c + 7)^6")
     link = Link(
         sl.read("log(1 + (a + b + c + 7)^6)"), "=", sl.read(f"log(1 + {sl.plain(power.expand())})")
     )
-    decision = judging.try_link(link, sl.Basis())[0]
+    decision = links.try_link(link, sl.Basis())[0]
     assert decision.reason == "this formula needs too much algebra"

@@ -30,7 +30,8 @@ WRITTEN = {
     "inverse Weibull": ("annuity_continuous(0)", "l = 1 - exp(-(x/25)^(-4))"),
     "Carriere": (
         "expectation(30)",
-        "l = 0.02*exp(-(x/2)^0.4) + 0.03*(1 - exp(-(x/25)^(-4))) + 0.95*exp(exp(-8) - exp((x - 80)/10))",
+        "l = 0.02*exp(-(x/2)^0.4) + 0.03*(1 - exp(-(x/25)^(-4)))"
+        " + 0.95*exp(exp(-8) - exp((x - 80)/10))",
     ),
     "plateau": ("annuity_continuous(60)", "mu = min(0.7, 0.00002*1.11^x)"),
     "shock": (
@@ -122,7 +123,8 @@ def checked_out(commit, folder):
     archive = subprocess.run(
         ["git", "-C", ROOT, "archive", commit], capture_output=True, check=True
     )
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
     Path(folder, "derivations").rename(Path(folder, "symbolic_life", "derivations"))
     return folder
 
@@ -140,7 +142,8 @@ def main():
     parser.add_argument("--one", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.one:
-        return timed(options.one)
+        timed(options.one)
+        return
     print(f"| Request | Now | At {options.against} | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         earlier = options.against and checked_out(options.against, folder)

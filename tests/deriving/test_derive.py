@@ -242,7 +242,7 @@ def test_a_series_gains_with_every_term(quantity, method, counts):
 
 def test_the_closed_form_alone_comes_with_its_conditions():
     result, conditions = closed_form(sl.annuity_continuous(x), sl.Basis(sl.ConstantForce(), "5%"))
-    at = {"mu": 0.02, "delta": mp.log(1.05)}
+    at = {"mu": 0.02, "i": 0.05}
     assert read_back(result, at) == pytest.approx(1 / (0.02 + mp.log(1.05)))
     assert not all(c.subs({"mu": -1, "x": 0, "delta": 0, "i": 0}) for c in conditions)
     assert closed_form(sl.annuity_due(x), sl.Basis(sl.Makeham())) is None

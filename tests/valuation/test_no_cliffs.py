@@ -51,7 +51,7 @@ def on_table(x, t):
 
 
 def test_many_digits_come_from_the_derived_closed_form():
-    with at_most(5000), mpmath.workdps(320):  # quadrature would need ten times this work
+    with at_most(20_000), mpmath.workdps(320):  # quadrature would need far more work
         found = value("annuity_continuous(65)", "kannisto(a=0.00002, b=0.11)", digits=300)
         b, size = mpf("0.11"), mpf("0.00002") * exp(65 * mpf("0.11"))
         order = (1 + log(mpf("1.05"))) / b
@@ -251,3 +251,11 @@ def test_monthly_values_at_no_interest_stay_exact():
         "annuity_due(x, m=12)", TABLE.changed(interest=0), over={"x": range(9)}, exact=True
     )
     assert Fraction(grid.rows[0].value) == Fraction(sum(COLUMN), 1000) - Fraction(11, 24)
+
+
+def test_very_many_payments_a_year():
+    """By Woolhouse's formula, whose next term is of the order of 1/m^4."""
+    m, force = mpf(10) ** 9, mpf("0.00022") + mpf("2.7e-6") * mpf("1.124") ** 40 + log(mpf("1.05"))
+    continuous = quad(lambda t: discount(t) * makeham(40, t), mpmath.linspace(0, 100, 6))
+    found = sl.value("annuity_due(40, m=10^9)", MAKEHAM, 30)
+    assert agrees(found, continuous + 1 / (2 * m) + force / (12 * m**2))

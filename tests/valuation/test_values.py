@@ -366,7 +366,7 @@ def test_a_value_that_cannot_be_had_is_refused_with_the_reason(text, basis, reas
         (["1", "--digits", "10001"], "10,000"),
         (["x*y", "--for", "x=1..2000", "--for", "y=1..2000"], "limited"),
         (["x", "--for", "x=1..10^12"], "limited"),
-        (["annuity_due(40, m=10^9)"], "2,000,000 terms"),
+        (["insurance(40, m=10^9, growth=1.01)"], "2,000,000 terms"),
         (["sum(1/t, t, 1, 10^12)"], "2,000,000 terms"),
         (["sum(sum(1/(s + t), s, 1, 10^6), t, 1, 10^6)"], "limited"),
         (["10^10^10^10"], "too large"),

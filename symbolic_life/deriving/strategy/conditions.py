@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.convergence import convergence_conditions, diverges, totals_in
+from ...algebra.convergence import convergence_conditions, converges, diverges, totals_in
 from ...algebra.domain import Domain
 from ...algebra.functions import free_parts, linear_in
 from ...errors import DivergenceError, EvaluationError
@@ -50,7 +50,10 @@ def where_finite(derivation: Derivation) -> Derivation:
     """The derivation on the domain where its start converges. Refused if that is nowhere."""
     start, basis, domain = derivation.start, derivation.basis, derivation.domain
     for (unfolded,), known in unfoldings(basis.resolve(sp.Tuple(start)), basis, domain):
-        if any(diverges(*total) for total in totals_in(unfolded, known)):
+        totals = list(totals_in(unfolded, known))
+        if all(converges(*total) for total in totals):
+            break
+        if any(diverges(*total) for total in totals):
             # Its terms may be multiplied by 0, or stand in a case that never applies.
             sample = next(samples([start], basis, domain), None)
             if sample and isinstance(

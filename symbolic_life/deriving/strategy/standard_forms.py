@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from ...algebra.antiderivatives import antiderivative
+from ...algebra.antiderivatives import has_elementary_integral
 from ...algebra.domain import Domain
 from ...algebra.functions import Living, peel
 from ...algebra.limits import NoLimit, limit
@@ -19,13 +19,10 @@ from ..rules.walking import rewrite_parts
 from .kernels import Standard, standard_form
 from .naming import Namer
 
-_SPECIAL = (sp.uppergamma, sp.expint, sp.erf, sp.erfc, sp.hyper)
-
 
 def _is_elementary(total: sp.Expr, domain: Domain) -> bool:
     body, variable, _, _ = peel(total)
-    primitive = antiderivative(body, variable, domain.inside(total))
-    return primitive is not None and not primitive.has(*_SPECIAL)
+    return has_elementary_integral(body, variable, domain.inside(total))
 
 
 def _form(total: Any, domain: Domain, u: sp.Symbol, name: Namer) -> Standard | None:

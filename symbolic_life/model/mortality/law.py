@@ -17,6 +17,7 @@ from ...algebra.functions import (
     Living,
     decided,
     depends,
+    differentiated,
     fresh_symbol,
     linear_in,
     replace_free,
@@ -220,7 +221,7 @@ def _fault(law: Law) -> str | None:
         return "its formula has no real value"
     if law.kind == "l" and not at_birth.has(sp.nan, sp.zoo) and domain.nonnegative(-at_birth):
         return f"at age 0, l is {plain(at_birth)}"
-    falling = formula if law.kind == "mu" else -formula.diff(AGE)
+    falling = formula if law.kind == "mu" else -differentiated(formula, AGE)
     if law.kind == "l" and _is_in_pieces(formula):  # a derivative does not see a jump
         falling = law.formula(sp.Max(AGE - 1, 0)) - formula
     if domain.nonnegative(falling):
@@ -251,7 +252,7 @@ def _force(law: Law) -> sp.Expr:
     if law.kind == "mu":
         return formula
     domain = _living(law, AGE)
-    slope = -formula.diff(AGE) / formula
+    slope = -differentiated(formula, AGE) / formula
     if _at_birth(law) is not None:
         return slope  # as survival is, so that l cancels from a density
     forms = (in_factors(slope, domain), in_factors(normal(slope, domain), domain))
@@ -329,7 +330,7 @@ def _by_age(turn: Any, domain: Domain) -> Any:
     age, living = isolate(gap, sp.S.Zero, _MOMENT), domain.given(_MOMENT > 0)
     if age is None or age.has(sp.I, sp.nan, sp.zoo) or not domain.positive(age):
         return turn
-    trend = living.signs(gap.diff(_MOMENT)) if is_smooth(gap, _MOMENT, living) else set()
+    trend = living.signs(differentiated(gap, _MOMENT)) if is_smooth(gap, _MOMENT, living) else set()
     if trend not in ({1}, {-1}) or not is_zero(replace_free(gap, {_MOMENT: age}), domain):
         return turn
     lead = _MOMENT - age if trend == {1} else age - _MOMENT  # it has the sign of the gap

@@ -1,0 +1,76 @@
+"""Work that SymPy is spared, with no change in what it returns.
+
+Importing this module makes these short cuts for the whole process.
+"""
+
+from contextlib import suppress
+from functools import lru_cache
+from importlib import import_module
+from typing import Any
+
+import sympy as sp
+
+_assumptions: Any = import_module("sympy.core.assumptions")
+_sympy_ask, _sympy_equals = _assumptions._ask, sp.Rational.__eq__
+_PLAIN = sp.Symbol("plain")._assumptions0
+_ALWAYS_ASKED = ("commutative", "polar")
+
+
+def is_blank(expression: Any) -> bool:
+    """Whether it may be any complex number or infinity, by a symbol with no assumptions."""
+    kind = type(expression)
+    if kind is sp.Symbol or kind is sp.Dummy:
+        return bool(expression._assumptions0 == _PLAIN)
+    if kind is sp.Add or kind is sp.Mul:
+        parts = expression.args
+        return not (parts[0].is_Number and not (parts[0].is_Rational and parts[0].p)) and any(
+            map(is_blank, parts)
+        )
+    if kind is sp.Pow:
+        base, exponent = expression.args
+        return is_blank(base) and (exponent.is_Rational and exponent.p != 0 or is_blank(exponent))
+    return kind is sp.log and is_blank(expression.args[0])
+
+
+def _ask(fact: str, expression: Any) -> bool | None:
+    """Each constructor asks whether its parts are zero, finite, real and so on, and each question
+    sets off a search through the related ones. Of a blank expression none has an answer."""
+    if fact not in _ALWAYS_ASKED and is_blank(expression):
+        expression._assumptions[fact] = None
+        return None
+    return _sympy_ask(fact, expression)
+
+
+@lru_cache(maxsize=50_000)
+def _symbols_in(expression: Any) -> frozenset[Any]:
+    return frozenset().union(*(part.free_symbols for part in expression.args))
+
+
+@lru_cache(maxsize=20_000)
+def _parts_of(expression: Any, kinds: tuple[Any, ...]) -> frozenset[Any]:
+    own = [expression] if isinstance(expression, kinds) else []
+    return frozenset(own).union(*(_parts_of(part, kinds) for part in expression.args))
+
+
+def _atoms(expression: Any, *kinds: Any) -> set[Any]:
+    """SymPy would walk through every part again."""
+    if kinds and all(isinstance(kind, type) for kind in kinds):
+        with suppress(AttributeError, TypeError):  # a part that is not SymPy's
+            return set(_parts_of(expression, kinds))
+    return set(sp.Basic.atoms(expression, *kinds))
+
+
+def _equals(number: Any, other: Any) -> Any:
+    """SymPy would first pass the other side through `sympify`."""
+    if type(other) is int:
+        return number.p == other and number.q == 1
+    if isinstance(other, sp.Basic) and not other.is_Float:
+        return other.is_Rational and number.p == other.p and number.q == other.q
+    return _sympy_equals(number, other)
+
+
+_assumptions._ask = _ask
+sp.Rational.__eq__ = sp.Integer.__eq__ = _equals
+for _kind in (sp.Add, sp.Mul, sp.Pow):
+    _kind.atoms = _atoms
+    _kind.free_symbols = property(lambda expression: set(_symbols_in(expression)))
