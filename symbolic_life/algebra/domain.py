@@ -161,6 +161,11 @@ def requirements(expression: sp.Basic, inside: bool = True) -> list[sp.Rel]:
 
     Without `inside`, only what the outermost operation itself needs.
     """
+    return list(_requirements(expression, inside))
+
+
+@lru_cache(maxsize=20_000)
+def _requirements(expression: sp.Basic, inside: bool) -> list[sp.Rel]:
     if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
         body, variable, lower, upper = peel(expression)
         inner = [need for need in requirements(body) if variable not in need.free_symbols]

@@ -200,6 +200,7 @@ def differentiated(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     return slopes[0] * (expression if kind is sp.exp else 1 / parts[0])
 
 
+@lru_cache(maxsize=8192)
 def split_constant(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     """The factors free of the variable, and the others."""
     factors = sp.Mul.make_args(expression)
@@ -208,6 +209,7 @@ def split_constant(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, s
 
 
 @lru_cache(maxsize=10_000)
+@lru_cache(maxsize=8192)
 def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(slope, intercept) if the expression is of the first degree in the variable."""
     if not depends(expression, variable) or not expression.is_polynomial(variable):
@@ -224,10 +226,15 @@ BINDERS = (*TOTALS, sp.Derivative, sp.Subs, sp.Lambda)
 
 def free_parts(expression: sp.Basic, *kinds: type) -> list[Any]:
     """The parts of these kinds, outermost first, that stand under no sum or other binder."""
+    return list(_free_parts(expression, kinds))
+
+
+@lru_cache(maxsize=50_000)
+def _free_parts(expression: sp.Basic, kinds: tuple[type, ...]) -> tuple[Any, ...]:
     found = [expression] if isinstance(expression, kinds) else []
     if not isinstance(expression, BINDERS):
-        found += [part for argument in expression.args for part in free_parts(argument, *kinds)]
-    return list(dict.fromkeys(found))
+        found += [part for argument in expression.args for part in _free_parts(argument, kinds)]
+    return tuple(dict.fromkeys(found))
 
 
 def replace_parts(expression: sp.Basic, parts: Mapping[Any, Any]) -> Any:
@@ -258,9 +265,15 @@ def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
     """Substitute for free symbols all at once, without capture by a sum or an integral."""
     present = free_symbols(expression)
     values = {old: new for old, new in values.items() if old in present and old != new}
-    if not values:
-        return expression
+    return _replaced(expression, tuple(values.items())) if values else expression
+
+
+@lru_cache(maxsize=20_000, typed=True)
+def _replaced(expression: sp.Basic, pairs: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Any:
+    values = dict(pairs)
     if not _needs_care(expression):
+        if type(expression) in (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log):  # its parts recur
+            return expression.func(*(replace_free(part, values) for part in expression.args))
         return expression.xreplace(values)
     if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
         body, variable, lower, upper = peel(expression)
@@ -293,6 +306,7 @@ def held(value: Any) -> Any:
     return value
 
 
+@lru_cache(maxsize=8192, typed=True)
 def decided(kind: Any, *arguments: Any) -> Any:
     """`abs`, `sign`, `floor`, `ceiling`, `min`, `max` or a comparison, decided only with certainty.
 

@@ -36,6 +36,7 @@ _PASSES = 4
 _MOST_FACTORS = 12
 
 
+@lru_cache(maxsize=8192)
 def restore(expression: sp.Expr) -> sp.Expr:
     """A normal form written with SymPy's own exponential again."""
     if not expression.has(Exp):
@@ -302,12 +303,14 @@ class _Alternating(sp.Function):
         return sp.S.NegativeOne**exponent if exponent.is_Integer else None
 
 
+@lru_cache(maxsize=8192)
 def as_ordinary(expression: sp.Expr) -> sp.Expr:
     """A normal form with every atom that SymPy has a name for put back."""
     expression = restore(expression).replace(Power, sp.Pow)
     return expression.replace(_Alternating, lambda exponent: sp.S.NegativeOne**exponent)
 
 
+@lru_cache(maxsize=8192)
 def _reduce_roots(expression: sp.Expr) -> sp.Expr:
     """Use exp(log b) = b and (-1)^(2n) = 1, the relations that hold among the atoms."""
     if expression.is_Add or expression.is_Mul:

@@ -149,6 +149,7 @@ def cancelled(expression: sp.Expr) -> sp.Expr:
     return field.expression(top) / field.expression(bottom)
 
 
+@lru_cache(maxsize=2048)
 def factor_list(expression: sp.Expr) -> list[tuple[sp.Expr, int]]:
     """Irreducible factors with their powers, negative for the denominator."""
     field = Field(expression)
@@ -164,6 +165,7 @@ def factored(expression: sp.Expr) -> sp.Expr:
         return expression
 
 
+@lru_cache(maxsize=2048)
 def additive_terms(expression: sp.Expr) -> list[sp.Expr]:
     """Terms that add up to the expression, with its polynomial part divided out."""
     field = Field(expression)

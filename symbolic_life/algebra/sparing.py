@@ -6,12 +6,14 @@ Importing this module makes these short cuts for the whole process.
 from contextlib import suppress
 from functools import lru_cache
 from importlib import import_module
+from operator import attrgetter
 from typing import Any
 
 import sympy as sp
 
 _assumptions: Any = import_module("sympy.core.assumptions")
 _sympy_ask, _sympy_equals = _assumptions._ask, sp.Rational.__eq__
+_sympy_free_symbols, _sympy_atoms = sp.Basic.free_symbols, sp.Basic.atoms
 _PLAIN = sp.Symbol("plain")._assumptions0
 _ALWAYS_ASKED = ("commutative", "polar")
 
@@ -46,18 +48,25 @@ def _symbols_in(expression: Any) -> frozenset[Any]:
     return frozenset().union(*(part.free_symbols for part in expression.args))
 
 
-@lru_cache(maxsize=20_000)
+def _free_symbols(expression: Any) -> set[Any]:
+    """SymPy would walk through every part again, here and for `atoms`."""
+    try:
+        return set(_symbols_in(expression)) if expression.args else set()
+    except (AttributeError, TypeError):  # it is mutable, or has a part that is not SymPy's
+        return set(_sympy_free_symbols.fget(expression))
+
+
+@lru_cache(maxsize=50_000)
 def _parts_of(expression: Any, kinds: tuple[Any, ...]) -> frozenset[Any]:
     own = [expression] if isinstance(expression, kinds) else []
     return frozenset(own).union(*(_parts_of(part, kinds) for part in expression.args))
 
 
 def _atoms(expression: Any, *kinds: Any) -> set[Any]:
-    """SymPy would walk through every part again."""
     if kinds and all(isinstance(kind, type) for kind in kinds):
-        with suppress(AttributeError, TypeError):  # a part that is not SymPy's
+        with suppress(AttributeError, TypeError):
             return set(_parts_of(expression, kinds))
-    return set(sp.Basic.atoms(expression, *kinds))
+    return set(_sympy_atoms(expression, *kinds))
 
 
 def _equals(number: Any, other: Any) -> Any:
@@ -71,6 +80,6 @@ def _equals(number: Any, other: Any) -> Any:
 
 _assumptions._ask = _ask
 sp.Rational.__eq__ = sp.Integer.__eq__ = _equals
-for _kind in (sp.Add, sp.Mul, sp.Pow):
-    _kind.atoms = _atoms
-    _kind.free_symbols = property(lambda expression: set(_symbols_in(expression)))
+sp.Basic.free_symbols, sp.Basic.atoms = property(_free_symbols), _atoms
+sp.Basic.args = property(attrgetter("_args"), doc=sp.Basic.args.__doc__)
+sp.Basic.func = property(attrgetter("__class__"), doc=sp.Basic.func.__doc__)

@@ -176,7 +176,7 @@ class Basis(Displayed):
         """The letters that this basis gives a meaning."""
         return {*self.values, *self.mortality.free_symbols, *self.rate.free_symbols, i}
 
-    @property
+    @cached_property
     def domain(self) -> Domain:
         return self.assumptions.given(*self.mortality.conditions)
 
@@ -336,6 +336,13 @@ def _unfolded_quantity(basis: Basis, written: Quantity, domain: Domain) -> sp.Ex
     return _Unfolding(basis, written.atoms(sp.Symbol) | domain.symbols).quantity(written, domain)
 
 
+@lru_cache(maxsize=20_000)
+def _is_elementary(expression: sp.Basic) -> bool:
+    """Whether it is plain that nothing in it unfolds."""
+    is_listed = type(expression) in (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log)
+    return bool(expression.is_Atom) or is_listed and all(map(_is_elementary, expression.args))
+
+
 def _require_meaning(quantity: Quantity) -> None:
     if (reason := broken_restriction(quantity)) or sp.false in quantity.restrictions():
         reason = reason or "the term must be positive, and the time within it"
@@ -348,7 +355,7 @@ class _Unfolding:
         self.interest = {s: e for s, e in basis.values.items() if s in INTEREST_SYMBOLS.values()}
 
     def run(self, expression: Any, domain: Domain) -> Any:
-        if expression.is_Atom or isinstance(expression, Mortality | Varying):
+        if isinstance(expression, Mortality | Varying) or _is_elementary(expression):
             return expression
         if isinstance(expression, Quantity):
             return _unfolded_quantity(self.basis, expression, domain)

@@ -99,8 +99,9 @@ def _link_in(formula: Formula, number: int, scope: Scope) -> Link:
 
 
 def flagged(finding: Finding, item: Item, read: Callable[[Scope], Link]) -> Finding:
-    is_idle = finding.verdict == "proved" and restates_a_definition(item, read)
-    return replace(finding, by_definition=is_idle)
+    if finding.verdict != "proved" or finding.read_as is None:
+        return finding
+    return replace(finding, by_definition=restates_a_definition(finding.read_as, item, read))
 
 
 def judge(

@@ -14,21 +14,21 @@ from ...reading.papers.paper import Item
 from .names import StandingNames
 
 
-def restates_a_definition(item: Item, read: Callable[[Scope], Link]) -> bool:
+def restates_a_definition(link: Link, item: Item, read: Callable[[Scope], Link]) -> bool:
     """`read` gives the link in a scope, before the values of `at` are put in.
 
     It may repeat a name's meaning, the formula of the law, or a condition of the entry.
     """
     try:
-        link = read(item.scope).as_shown()
+        link = read(item.scope).as_shown() if item.at else link
         if link.left == link.right:
-            return _rests_on_a_name(link, item.scope, read)
+            return _rests_on_a_name(item.scope, read)
         return _is_a_condition(link, item.basis) or _is_the_law(link, item.basis)
     except SymbolicLifeError:
         return False
 
 
-def _rests_on_a_name(link: Link, scope: Scope, read: Callable[[Scope], Link]) -> bool:
+def _rests_on_a_name(scope: Scope, read: Callable[[Scope], Link]) -> bool:
     """Sides that are alike with the names left standing are plain algebra, which is a finding.
 
     So is arithmetic on named numbers, as in r^2 = 1.1025.
@@ -43,9 +43,10 @@ def _rests_on_a_name(link: Link, scope: Scope, read: Callable[[Scope], Link]) ->
 
 
 def _is_a_condition(link: Link, basis: Basis) -> bool:
-    if link.relation == "≈" or not isinstance(said := link.as_condition(), sp.Rel):
-        return False
-    return any(said in (c, c.reversed) for c in basis.assumptions.conditions)
+    said = (link.left, link.relation, link.right)
+    conditions = (c for c in basis.assumptions.conditions if isinstance(c, sp.Rel))
+    ways = (way for condition in conditions for way in (condition, condition.reversed))
+    return said in ((way.lhs, way.rel_op.replace("==", "="), way.rhs) for way in ways)
 
 
 def _is_the_law(link: Link, basis: Basis) -> bool:

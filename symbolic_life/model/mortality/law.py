@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations, pairwise
 from typing import Any, ClassVar
 
@@ -421,7 +421,7 @@ class NamedLaw(Law):
 
     @property
     def form(self) -> Form:
-        return next(f for f in self.forms if " ".join(f.parameters) == str(self.args[0]))
+        return next(f for f in self.forms if " ".join(f.parameters) == self.args[0].name)
 
     @property
     def kind(self) -> str:
@@ -434,8 +434,8 @@ class NamedLaw(Law):
     def parameters(self) -> dict[sp.Symbol, sp.Expr]:
         return dict(zip(map(sp.Symbol, self.form.parameters), self.args[1:], strict=True))
 
-    @property
-    def conditions(self) -> tuple[sp.Rel, ...]:
+    @cached_property
+    def conditions(self) -> tuple[sp.Rel, ...]:  # type: ignore[override]
         return tuple(c for c in self.form.domain(*self.args[1:]) if c.free_symbols)
 
     @property
@@ -485,7 +485,7 @@ class WrittenLaw(Law):
 
     @property
     def kind(self) -> str:
-        return str(self.args[0])
+        return str(self.args[0].name)
 
     def formula(self, age: sp.Expr) -> sp.Expr:
         return replace_free(self.args[1].expr, {self.args[1].variables[0]: age})

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -129,11 +130,18 @@ class LifeTable(Mortality, sp.Atom):
         return (self.column, self.first_age), self._options()
 
     def _hashable_content(self) -> tuple[Any, ...]:
-        return (self.name, self.first_age, self.fractional, self.column, self.select)
+        return (self.name, self.first_age, self.fractional, self._figures)
+
+    @cached_property
+    def _figures(self) -> str:
+        """As text, since fractions are slow to compare. Decimal text has a limit on its length."""
+        rates = (q for age, own in self.select for q in (Fraction(age), Fraction(len(own)), *own))
+        numbers = (Fraction(len(self.column)), *self.column, *rates)
+        return " ".join(f"{number.numerator:x}/{number.denominator:x}" for number in numbers)
 
     @sp.cacheit
     def sort_key(self, order: Any = None) -> Any:
-        return Str(f"{self.name} {hash(self._hashable_content()[3:])}").sort_key(order)
+        return Str(f"{self.name} {hash((self.column, self.select))}").sort_key(order)
 
     def replacing(self, **options: Any) -> "LifeTable":
         """The same table with some of the constructor's keyword options changed."""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -88,6 +88,7 @@ def refusal(error: UnexpectedInput, source: str, offset: int, length: int) -> Re
     return ReadError(f"unexpected '{token}'", source, offset + token.start_pos)
 
 
+@lru_cache(maxsize=1024)
 def layout(latex: str, source: str | None = None, offset: int = 0) -> Row:
     """The row of a piece of LaTeX that stands at `offset` in `source`."""
     source = latex if source is None else source

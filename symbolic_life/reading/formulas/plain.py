@@ -2,7 +2,7 @@
 
 import re
 from difflib import get_close_matches
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -25,6 +25,7 @@ from .statements import trimmed
 from .vocabulary import BINDING, CONSTANTS, FUNCTIONS, TAKING_NAMED_ARGUMENTS, integrand
 
 
+@lru_cache(maxsize=1024)
 def parse(text: str, start: str = "start") -> Tree:
     try:
         return parser("plain.lark", "start", "statements", spans=True).parse(text, start=start)
