@@ -328,8 +328,9 @@ class Tail:
         if expression.has(sp.sin, sp.cos) and not expression.has(*TOTALS, sp.floor):
             lines = map(self._line_above_waves, _by_growth(expression, self.variable))
             levels, slopes = zip(*lines, strict=True)
-            if sum(levels).is_finite() and sum(slopes).is_finite():
-                return above(sum(levels)), above(sum(slopes))
+            level, slope = above(sum(levels)), above(sum(slopes))
+            if level.is_finite() and slope.is_finite():
+                return level, slope
         if not expression.has(sp.Sum, sp.floor):
             return self.range(expression)[1], arb(0)
         if expression.is_Add:

@@ -435,7 +435,7 @@ class NamedLaw(Law):
         return dict(zip(map(sp.Symbol, self.form.parameters), self.args[1:], strict=True))
 
     @cached_property
-    def conditions(self) -> tuple[sp.Rel, ...]:  # type: ignore[override]
+    def conditions(self) -> tuple[sp.Rel, ...]:
         return tuple(c for c in self.form.domain(*self.args[1:]) if c.free_symbols)
 
     @property
