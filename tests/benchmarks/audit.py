@@ -24,7 +24,7 @@ def main():
     unit = min(run("-c", "import sympy")[1] for _ in range(3))
     print("| Papers | Seconds | Times `import sympy` | Largest process, MB | Two runs agree |")
     print("|---|---|---|---|---|")
-    for label, papers in (("Simon and Podtiaguine", ["simon", "podtiaguine"]), ("All seven", [])):
+    for label, papers in (("Gompertz", ["gompertz"]), ("All ten", [])):
         command = ("-m", "symbolic_life", "audit", "--json", *papers)
         first, second = run(*command, seed="1"), run(*command, seed="2")
         seconds, same = max(first[1], second[1]), "yes" if first[0] == second[0] else "NO"

@@ -2,20 +2,31 @@
 
     python tests/benchmarks/cliffs.py [--against COMMIT] [--limit SECONDS] [WORD ...]
 
-Each request runs in a fresh process. Its time is CPU time after the imports, so it includes
-reading, unfolding and compiling. A word picks the requests whose names have it.
+Each request runs in a fresh process, and the earlier commit in another at the same time. A time is
+CPU time after the imports, so it includes reading, unfolding and compiling. A word picks the
+requests whose names have it.
 """
 
 import argparse
+import gc
 import io
+import json
+import multiprocessing
 import os
+import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
+import timeit
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
+
+import mpmath
+from flint import arb, ctx
 
 ROOT = Path(__file__).parents[2]
 MAKEHAM = "makeham(A=0.00022, B=2.7e-6, c=1.124)"
@@ -61,6 +72,31 @@ def recursion(age, sl):
     return sl.check(text).verdict
 
 
+def first_seven(sl):
+    for paper in ("dumas", "euler", "gumbel", "podtiaguine", "seitz", "simon", "thiele"):
+        sl.audit(paper)
+    return "done"
+
+
+def median_derivation(sl):
+    """The cells of deriving.py, each in a fork of this process."""
+
+    def cell(law, quantity, pipe):
+        start = time.process_time()
+        sl.derive(quantity, sl.Basis(sl.read_law(law)))
+        pipe.send(time.process_time() - start)
+
+    sl.derive("expectation(x)", sl.read_law("mu = 1/50"))
+    times, fork = [], multiprocessing.get_context("fork")
+    for law, quantity in json.loads(os.environ["CELLS"]):
+        receiving, sending = fork.Pipe(duplex=False)
+        process = fork.Process(target=cell, args=(law, quantity, sending))
+        process.start()
+        times.append(receiving.recv())
+        process.join()
+    return statistics.median(times)
+
+
 def requests():
     hundred, fifths = range(20, 120), range(20, 85, 5)
     found = {
@@ -85,10 +121,15 @@ def requests():
     found |= {f"last of {count} lives": partial(last_of, count) for count in (12, 30, 60)}
     found |= {f"recursion at x + {age}": partial(recursion, age) for age in (9, 99)}
     found |= {f"written law: {name}": partial(grid, *case, 30) for name, case in WRITTEN.items()}
-    return found
+    return found | {
+        "`derive`, median of the cells": median_derivation,
+        "audit of the first seven papers": first_seven,
+    }
 
 
 def timed(name):
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")  # as the command line has them
+    gc.set_threshold(200_000, 20, 20)
     import symbolic_life as sl
 
     for public in ("value_grid", "check", "read_law", "read_life_table"):
@@ -98,7 +139,9 @@ def timed(name):
         outcome = requests()[name](sl)
     except Exception as error:
         outcome = type(error).__name__
-    print(time.process_time() - start, outcome)
+    print(
+        *((outcome, "done") if type(outcome) is float else (time.process_time() - start, outcome))
+    )
 
 
 def run(name, tree, limit):
@@ -130,34 +173,88 @@ def checked_out(commit, folder):
 
 
 def shown(seconds, outcome):
-    is_value = outcome[0].isdigit()
-    return outcome if seconds is None else f"{seconds:.2f} s" + f", {outcome}" * (not is_value)
+    is_plain = outcome[0].isdigit() or outcome == "done"
+    return outcome if seconds is None else f"{seconds:.2f} s" + f", {outcome}" * (not is_plain)
+
+
+def against_a_commit(names, commit, limit):
+    import deriving
+
+    laws = [law.name for law in deriving.LAWS] + deriving.WRITTEN
+    os.environ["CELLS"] = json.dumps([*product(laws, deriving.QUANTITIES)])
+    print(f"| Request | Now | At {commit} | Times faster |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        trees = [ROOT, checked_out(commit, folder)] if commit else [ROOT]
+        for name in names:
+            most = limit * (10 if "`derive`" in name or "audit" in name else 1)
+            now, then, *_ = *pool.map(partial(run, name, limit=most), trees), (None, "-")
+            assert not (now[1][0].isdigit() and then[1][0].isdigit()) or now[1] == then[1], name
+            is_fair = now[0] and then[0] and not (now[1] + then[1]).count("Error")
+            ratio = f"{then[0] / now[0]:.1f}" if is_fair else ""
+            print(f"| {name} | {shown(*now)} | {shown(*then)} | {ratio} |", flush=True)
+
+
+def kannisto_by_mpmath():
+    """The closed form, with the first call's own costs, as ours has them."""
+    start = time.process_time()
+    with mpmath.workdps(1010):
+        b = mpmath.mpf("0.11")
+        size, order = mpmath.mpf("0.00002") * mpmath.exp(65 * b), (1 + mpmath.log("1.05")) / b
+        series = mpmath.hyp2f1(1 / b, order, order + 1, -1 / size)
+        text = mpmath.nstr(
+            (1 + 1 / size) ** (1 / b) * series / (b * order), 1000, strip_zeros=False
+        )
+    return time.process_time() - start, text
+
+
+def makeham_by_arb(ages):
+    before, ctx.prec = ctx.prec, 200
+    log_c = (c := arb("1.124")).log()
+    level, order = arb("2.7e-6") / log_c, 1 + (arb("0.00022") + arb("1.05").log()) / log_c
+    sizes = (level * c**x for x in ages)
+    texts = [(z.exp() * z.expint(order) / log_c).str(50, radius=False) for z in sizes]
+    ctx.prec = before
+    return texts[-1]
+
+
+def against_other_routes(limit):
+    import symbolic_life as sl
+
+    print("\n| Request | Ours | Beside | Theirs | Ratio |\n|---|---|---|---|---|")
+    ours, theirs = run("kannisto, 1,000 digits", ROOT, limit), kannisto_by_mpmath()
+    assert ours[1] == theirs[1]
+    times = f"{ours[0]:.2f} s | mpmath's ₂F₁ | {theirs[0]:.2f} s | {ours[0] / theirs[0]:.2f}"
+    print(f"| Kannisto, 1,000 digits, with the derivation | {times} |")
+    ages, makeham = range(20, 101), basis(sl, MAKEHAM)
+    routes = (
+        lambda: (
+            sl.value_grid("annuity_continuous(x)", makeham, 50, over={"x": ages}).rows[-1].value
+        ),
+        partial(makeham_by_arb, ages),
+    )
+    assert routes[0]() == routes[1]()
+    runs = [
+        [timeit.timeit(r, number=3, timer=time.process_time) for r in routes] for _ in range(40)
+    ]
+    mine, loop = (min(each) / 3 for each in zip(*runs, strict=True))
+    times = f"{mine * 1000:.1f} ms | a loop over Arb | {loop * 1000:.1f} ms | {mine / loop:.2f}"
+    print(f"| Makeham, 50 digits, ages 20 to 100, compiled | {times} |")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("words", nargs="*", default=[""])
+    parser.add_argument("words", nargs="*")
     parser.add_argument("--against", default="d287a83", help="'' leaves the earlier commit out")
-    parser.add_argument("--limit", type=float, default=60)
+    parser.add_argument("--limit", type=float, default=40)
     parser.add_argument("--one", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.one:
         timed(options.one)
         return
-    print(f"| Request | Now | At {options.against} | Ratio |\n|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as folder:
-        earlier = options.against and checked_out(options.against, folder)
-        for name in (n for n in requests() if any(word in n for word in options.words)):
-            now = run(name, ROOT, options.limit)
-            then = run(name, earlier, options.limit) if earlier else (None, "-")
-            is_alike = now[1][0].isdigit() and then[1][0].isdigit()
-            assert not is_alike or now[1] == then[1], (name, now, then)
-            ratio = (
-                f"{then[0] / now[0]:.1f}"
-                if now[0] and then[0] and (is_alike or "x +" in name)
-                else ""
-            )
-            print(f"| {name} | {shown(*now)} | {shown(*then)} | {ratio} |", flush=True)
+    names = [name for name in requests() if any(word in name for word in options.words or [""])]
+    against_a_commit(names, options.against, options.limit)
+    if not options.words or "routes" in options.words:
+        against_other_routes(options.limit)
 
 
 if __name__ == "__main__":
