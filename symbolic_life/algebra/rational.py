@@ -44,6 +44,7 @@ class Field:
         self._ring = flint.fmpz_mpoly_ctx.get(names, "lex")
         self._generator = dict(zip(self.atoms, self._ring.gens(), strict=False))
         self._one = self._ring.constant(1)
+        self._fractions: dict[sp.Expr, tuple[Any, Any]] = {}
 
     def _collect(self, expression: sp.Expr, exponents: dict[sp.Expr, set[sp.Rational]]) -> None:
         base, power = expression.args if expression.is_Pow else (expression, sp.S.One)
@@ -73,6 +74,11 @@ class Field:
 
     def fraction(self, expression: sp.Expr) -> tuple[Any, Any]:
         """Numerator and denominator in lowest terms."""
+        if expression not in self._fractions:
+            self._fractions[expression] = self._fraction(expression)
+        return self._fractions[expression]
+
+    def _fraction(self, expression: sp.Expr) -> tuple[Any, Any]:
         if expression.is_Rational:
             return self._ring.constant(expression.p), self._ring.constant(expression.q)
         if expression.is_Add or expression.is_Mul:
@@ -83,14 +89,17 @@ class Field:
                     len(other_top) + len(other_bottom)
                 ) > 200 * _MOST_TERMS:
                     raise TooLarge
+                if bottom.is_one() and other_bottom.is_one():
+                    top = top + other_top if expression.is_Add else top * other_top
+                    continue
                 top = (
                     top * other_bottom + other_top * bottom
                     if expression.is_Add
                     else top * other_top
                 )
                 bottom = bottom * other_bottom
-                common = top.gcd(bottom)
-                top, bottom = top / common, bottom / common
+                if not (common := top.gcd(bottom)).is_one():
+                    top, bottom = top / common, bottom / common
             return top, bottom
         base, power = expression, sp.S.One
         if expression.is_Pow and (expression.exp.is_Integer or isinstance(expression.base, Exp)):
