@@ -259,6 +259,11 @@ class _Asymptotics:
             upper = sp.uppergamma(1 - orders[0], argument, evaluate=False)
             (a, b), (c, d) = self.leading(argument ** (orders[0] - 1)), self._function(upper)
             return a * c, b + d
+        if isinstance(call, sp.lowergamma) and self.sign(orders[0]) > 0:
+            if (end := self.limit(argument)) is sp.oo:
+                return sp.gamma(orders[0]), sp.S.Zero
+            if end == 0:
+                return self.leading(argument ** orders[0] / orders[0])
         if not isinstance(call, sp.uppergamma | sp.erfc | sp.erf | sp.hyper | sp.atan):
             raise NoLimit
         end = self.limit(argument)

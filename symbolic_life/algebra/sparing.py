@@ -37,7 +37,7 @@ def is_blank(expression: Any) -> bool:
 def _ask(fact: str, expression: Any) -> bool | None:
     """Each constructor asks whether its parts are zero, finite, real and so on, and each question
     sets off a search through the related ones. Of a blank expression none has an answer."""
-    if fact not in _ALWAYS_ASKED and is_blank(expression):
+    if fact not in _ALWAYS_ASKED and is_blank(expression) and expression.is_commutative:
         expression._assumptions[fact] = None
         return None
     return _sympy_ask(fact, expression)

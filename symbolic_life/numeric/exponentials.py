@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..algebra.functions import depends
 
-_MOST_TERMS = 300
+_MOST_TERMS, _MOST_LEAVES = 300, 3000
 _HIGHEST_POWER = 40
 
 
@@ -88,6 +88,12 @@ def _gathered(items: list[tuple[Shape, sp.Expr]]) -> Terms:
     terms: Terms = {}
     for shape, factor in items:
         terms[shape] = terms.get(shape, sp.S.Zero) + factor
-    if len(terms) > _MOST_TERMS:
+    if len(terms) > _MOST_TERMS or sum(map(_leaves, terms.values())) > _MOST_LEAVES:
         raise _OtherShape
     return terms
+
+
+@lru_cache(maxsize=4096)
+def _leaves(coefficient: sp.Expr) -> int:
+    """They double with each further life, where the work of quadrature only adds up."""
+    return sum(map(_leaves, coefficient.args)) if coefficient.is_Add or coefficient.is_Mul else 1

@@ -54,6 +54,7 @@ _MOST_PIECES = 5000
 _LONGEST_UNCUT = 400
 _MOST_WAVES = 10_000
 _MOST_PARTS = 12
+_STILL_WIDE = fmpq(1, 8)
 _STRETCHED = tuple(sp.Dummy("s") for _ in range(12))
 """A stretched variable for each depth of nesting."""
 _MOST_HALVINGS = 100_000  # a far smaller power of 2 would overflow, and end the process
@@ -300,7 +301,12 @@ class Quadrature:
         if not 0 < len(fast) < len(terms):
             return None
         parts = sp.Add(*fast), sp.Add(*(term for term in terms if term not in fast))
-        return sum(Quadrature(part, self.variable, self.outer).over(lower, sp.oo) for part in parts)
+        apart = [Quadrature(part, self.variable, self.outer) for part in parts]
+        with suppress(UndefinedError):
+            return sum(part.over(lower, sp.oo) for part in apart)
+        # Their poles may cancel, as in (1 - exp(-t))/t; in the tail the fast terms have none.
+        tail = lower + ar.rational(256 * peak_at)
+        return sum(part.over(tail, sp.oo) for part in apart) + self.over(lower, tail)
 
     def _stretched(self, end: sp.Expr, step: sp.Expr, growth: int) -> Number:
         """The integral from end + step to infinity (`growth` 1), or to `end` itself (-1)."""
@@ -454,14 +460,17 @@ class Quadrature:
             hulls = (self.integrand(a.union(b)) for a, b in zip(cuts, cuts[1:], strict=False))
             return sum(hulls) * (end - start) / 8
         failures: list[BaseException] = []
-        calls = count(1)
+        calls, narrowest = count(1), [abs(end - start)]
 
         def integrand(point: acb, analytic: bool) -> acb:
             next(calls)
             if failures:
                 return acb(0)
             try:
-                return self.integrand(point)
+                value = self.integrand(point)
+                if not value.is_finite():
+                    narrowest[0] = narrowest[0].min(point.rad())
+                return value
             except BaseException as failure:  # it cannot pass through Arb's C code
                 failures.append(failure)
                 return acb(0)
@@ -470,6 +479,9 @@ class Quadrature:
         limit = 4000 + 60 * ctx.prec + ctx.prec**2 // 20 + self._waves(end - start) * ctx.prec
         limit *= 4 if self.variable in _STRETCHED else 1  # exp(-e^s) is tame only in a thin strip
         total = acb.integral(integrand, start, end, abs_tol=tolerance, eval_limit=limit)
+        if not (failures or total.is_finite() or self.is_complex) and narrowest[0] > _STILL_WIDE:
+            # It closed in on no singular point: the range is only long.
+            total = acb.integral(integrand, start, end, abs_tol=tolerance, eval_limit=8 * limit)
         if failures:
             raise failures[0]
         if next(calls) > limit and not total.is_finite():

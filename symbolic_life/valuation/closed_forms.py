@@ -8,6 +8,7 @@ from ..algebra.functions import peel, replace_free
 from ..errors import EvaluationError
 from ..model.basis import Basis, mortalities
 from ..model.quantities import Benefit
+from ..model.statuses import without_mortality
 from ..numeric import arithmetic as ar
 from ..numeric.arithmetic import Number
 from ..numeric.compiler import Frame, Program, compiled, compiled_condition
@@ -49,6 +50,9 @@ def in_closed_form(benefit: Benefit, basis: Basis, domain: Domain) -> sp.Expr | 
     written = basis.unfold(benefit, domain)
     integrals = written.atoms(sp.Integral)
     if mortalities(written) or all(closed_integral(*peel(one)[:2]) for one in integrals):
+        return None
+    benefit = benefit.map_statuses(lambda status: without_mortality(status, basis.mortality))
+    if mortalities(benefit):  # a law of a life's own would be derived in long fractions
         return None
     from ..deriving.strategy.closed_forms import closed_form  # most values never need the prover
 

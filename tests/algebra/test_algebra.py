@@ -188,6 +188,7 @@ def test_what_sympy_is_spared_it_would_not_have_known():
     blank = [expression for expression in built if sparing.is_blank(expression)]
     facts = sparing._assumptions._assume_defined - set(sparing._ALWAYS_ASKED)
     assert len(blank) > 100 and not any(map(sparing.is_blank, [p + 1, sp.exp(x), 2**x]))
+    assert (x * sp.Symbol("A", commutative=False)).is_zero is False
     for expression in blank:
         handlers = (getattr(expression, f"_eval_is_{fact}", None) for fact in facts)
         assert {handler() for handler in handlers if handler} <= {None}, expression

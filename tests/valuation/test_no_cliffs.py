@@ -259,3 +259,46 @@ def test_very_many_payments_a_year():
     continuous = quad(lambda t: discount(t) * makeham(40, t), mpmath.linspace(0, 100, 6))
     found = sl.value("annuity_due(40, m=10^9)", MAKEHAM, 30)
     assert agrees(found, continuous + 1 / (2 * m) + force / (12 * m**2))
+
+
+def test_poles_that_cancel_between_terms_are_no_divergence():
+    found = sl.value("integral((1 - exp(-t^2))/t^2, t, 0, oo)", sl.Basis(), 30)
+    assert agrees(found, sqrt(pi))
+    with pytest.raises(DivergenceError):
+        sl.value("integral(exp(-t) + 1/(1 + t), t, 0, oo)", sl.Basis())
+
+
+def test_a_law_that_is_zero_over_zero_at_birth():
+    frail = "l = (exp(-0.01*x) - exp(-0.05*x))/(0.04*x)"
+    assert agrees(value("expectation(0)", frail), 25 * log(5))  # Frullani's integral
+    assert agrees(value("survival(0, 50)", "l = (1 - exp(-x/50))/(x/50)"), 1 - exp(-1))
+    assert agrees(value("survival(0, 100)", "l = lowergamma(2, 100/x)"), 1 - 2 * exp(-1))
+
+
+def test_a_force_that_levels_off_low():
+    size = mpf("0.005") * exp(mpf("6.5"))
+    alive = lambda t: ((1 + size) / (1 + size * exp(t / 10))) ** mpf("0.2")  # noqa: E731
+    expected = quad(alive, [0, 10, 50, 200, 1000, 5000])
+    assert agrees(value("expectation(65)", "beard(a=0.0001, b=0.1, k=50)"), expected)
+
+
+def test_a_force_with_a_floor_and_a_cap():
+    growth, start, end = log(mpf("1.1")), log(50) / log(mpf("1.1")), log(25000) / log(mpf("1.1"))
+    hazard = start / 1000 + mpf("0.499") / growth + (110 - end) / 2
+    assert agrees(value("survival(0, 110)", "mu = max(0.001, min(0.5, 2e-5*1.1^x))"), exp(-hazard))
+
+
+def test_an_insurance_on_the_last_of_many_lives():
+    ages = [0, 1, 2, 3, 4, 5, 6, 1, 2, 3, 4, 5]
+    dead = lambda t: mpmath.fprod(1 - on_table(x, t) for x in ages)  # noqa: E731
+    expected = discount(9) + log(mpf("1.05")) * quad(lambda t: discount(t) * dead(t), range(10))
+    with at_most(20_000):
+        found = sl.value(f"insurance_continuous(last{tuple(ages)})", TABLE, 30)
+    assert agrees(found, expected)
+
+
+def test_a_derivation_leads_with_the_general_case():
+    law = sl.read_law("l = 1 - exp(-(a/x)^b)")
+    result = sl.derive("survival(x, t)", sl.Basis(law)).result
+    at = {symbol: {"a": 6, "b": 1, "x": 2, "t": 1}[symbol.name] for symbol in result.free_symbols}
+    assert agrees(result.subs(at).evalf(35), (1 - exp(-2)) / (1 - exp(-3)))

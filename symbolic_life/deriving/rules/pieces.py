@@ -79,7 +79,7 @@ class _ByCases:
         while len(conditions) < _MOST_CONDITIONS:
             if (question := _open_question(result, context.domain.given(*conditions))) is None:
                 break
-            conditions.append(question)
+            conditions.append(~question if isinstance(question, sp.Eq) else question)
             result = _decided(result, context.domain.given(*conditions))
         if result.has(sp.Piecewise):
             return None

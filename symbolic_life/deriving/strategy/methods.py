@@ -134,7 +134,7 @@ def _with_cases(derivation: Derivation, plan: Plan) -> Derivation:
         with suppress(SymbolicLifeError):
             case = _with_cases(_derived(start, basis.given(Domain(other)), plan), plan)
             derivation = derivation.with_case(sp.And(*other), case)
-    left_out = (c for c in derivation.domain.conditions if c.rel_op == "!=")
+    left_out = (c for c in derivation.domain.conditions if c.rel_op == "!=" and c not in chosen)
     points = (_point(c.lhs - c.rhs) for c in left_out if not allowed.implies(c))
     for symbol, value in list(dict.fromkeys(filter(None, points)))[:_MOST_CASES]:
         try:

@@ -121,7 +121,11 @@ def _first_numerical_zero(function: sp.Expr, age: sp.Symbol) -> sp.Expr:
         if len(zeros) == 1 or zeros[1][0] > sp.ceiling(high):
             low, high = sp.floor(low), sp.ceiling(high)
         return _root(function, age, low, high)
-    for before, after in pairwise(sorted(_AGES + _GREAT_AGES)):
+    ages = sorted(_AGES + _GREAT_AGES)
+    # A factor of l may be negative throughout, and have no value or be 0 at birth.
+    if next(filter(None, (_value(function, age, at) for at in ages)), 0) < 0:
+        function = -function
+    for before, after in pairwise(ages):
         value = _value(function, age, after)
         if value is None and after <= 200 and function.xreplace({age: after}) == 0:
             return after

@@ -1,6 +1,7 @@
 """A law of mortality: one defining formula and the domain of its parameters."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations, pairwise
@@ -127,10 +128,25 @@ def _at_birth(law: Law) -> sp.Expr | None:
     if all(replace_free(base, {AGE: sp.S.Zero}) != 0 for base in bases):
         return None
     try:
-        radix = limit(formula, AGE, sp.S.Zero, domain)
+        radix = _limit_at_birth(formula, domain)
     except (NoLimit, TooLarge):
         return None
     return radix if radix is not sp.oo and domain.positive(radix) else None
+
+
+def _limit_at_birth(formula: sp.Expr, domain: Domain) -> sp.Expr:
+    """With l'Hôpital's rule for a power of the age below, as under a uniform frailty."""
+    with suppress(NoLimit):
+        return limit(formula, AGE, sp.S.Zero, domain)
+    order = -sp.S(formula.as_powers_dict()[AGE])
+    if not (order.is_Integer and 0 < order < 5) or _is_in_pieces(formula):
+        raise NoLimit
+    above = formula * AGE**order
+    for _ in range(order):
+        if not is_zero(limit(above, AGE, sp.S.Zero, domain), domain):
+            raise NoLimit
+        above = differentiated(above, AGE)
+    return limit(above, AGE, sp.S.Zero, domain) / sp.factorial(order)
 
 
 @lru_cache(maxsize=256)
@@ -324,6 +340,13 @@ def _survivors_in_pieces(law: Law) -> sp.Expr | None:
 
 def _by_age(turn: Any, domain: Domain) -> Any:
     """min(k, B c^x), or a comparison of the two, by the one age at which they cross."""
+    inner = next((part for part in turn.args if isinstance(part, sp.Piecewise)), None)
+    if inner is not None and isinstance(turn, sp.Min | sp.Max):  # a floor as well as a cap
+        others = [part for part in turn.args if part is not inner]
+        within = ((turn.func(value, *others), case) for value, case in inner.args)
+        return sp.Piecewise(
+            *((_by_age(v, domain) if type(v) is type(turn) else v, case) for v, case in within)
+        )
     gap = turn.args[0] - turn.args[-1]
     if len(turn.args) != 2 or not depends(gap, _MOMENT) or linear_in(gap, _MOMENT):
         return turn

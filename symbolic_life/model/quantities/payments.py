@@ -4,6 +4,7 @@ Its value, its moments, its recursion, its differential equation and its sign ar
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
@@ -29,6 +30,7 @@ from ..mortality.base import Veiled
 from ..mortality.law import Law
 from ..statuses import ANY_CAUSE, Kind, age_of, aged, last, life, lives
 from .chances import (
+    MOST_MULTIPLIED_OUT,
     death,
     density,
     failing,
@@ -160,6 +162,9 @@ class Payments:
                 return self.amount**self.moment * fails
             if not has_density(self.status):
                 return self._by_parts(setting)
+            if self._has_a_long_density:
+                with suppress(EvaluationError):
+                    return self._by_parts(setting)
         t, m, start = setting.variable(), self.per_year, self.defer
         if self.is_continuous:
             chance = alive(t) if self.event == "survival" else self._density(t)
@@ -209,6 +214,14 @@ class Payments:
                     "the limit of a payment that is put off for ever was not found"
                 )
         return _ZERO
+
+    @property
+    def _has_a_long_density(self) -> bool:
+        """That of the last of many lives is far dearer to evaluate than their survival."""
+        singles = lives(self.status)
+        is_many = isinstance(self.status, last) and len(singles) > MOST_MULTIPLIED_OUT
+        is_known = all(isinstance(s, life) and not s.mortality.is_unspecified for s in singles)
+        return is_many and is_known and self.is_level and self.is_linear and self.has_constant_rate
 
     def _density(self, time: sp.Expr) -> sp.Expr:
         """That of a failure which counts."""
