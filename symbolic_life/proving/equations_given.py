@@ -83,7 +83,11 @@ def only_solution(
     if side == symbol:
         return value
     if line := linear_in(side, symbol):
-        return (value - line[1]) / line[0] if domain.nonzero(line[0]) else None
+        if not domain.nonzero(line[0]):
+            if line[0] == 0 or not domain.nonzero(value - line[1]):
+                return None
+            needs.append(sp.Ne(line[0], 0))  # or the equation would have no solution
+        return (value - line[1]) / line[0]
     holders = [part for part in side.args if depends(part, symbol)]
     if len(holders) != 1 or isinstance(side, Quantity):
         return None

@@ -58,6 +58,7 @@ def test_verdicts(text, verdicts):
         r"$\ddot a_x$ = 1 + $v p_x$ $\ddot a_{x+1}$",
         r"$\ddot a_x$ = 1 + the value of the later payments",
         r"$x^2 - 3x + 2 = 0$ and $\mu^{01} = 0.02$, $\mu^{02} = 0.01$",
+        "$4·25 + 1·5 = 5·75$",
         "1.1. Take $i = 0.05$.\n\n1.2. Now $v = 0.9434$.",
     ],
 )

@@ -183,3 +183,22 @@ def test_no_file_is_overwritten_and_none_is_left(cli, tmp_path):
     assert cli("new", tmp_path, "--from", tmp_path / "source.md").code == 2
     assert sorted(path.name for path in tmp_path.iterdir()) == ["source.md", "table-2.tsv"]
     assert (tmp_path / "table-2.tsv").read_text() == "mine"
+
+
+def test_a_draft_parts_rates_joins_money_and_accuses_no_equation_to_solve(tmp_path, cli):
+    def table(caption, headings, *rows):
+        lines = [headings, "|".join(["---"] * len(headings.split("|"))), *rows]
+        return f"{caption}\n\n" + "".join(f"|{line}|\n" for line in lines) + "\n"
+
+    (tmp_path / "t.md").write_text(
+        table("TABLE I. At 4 per cent.", "Years|Value", "1|,9615", "2|,9246")
+        + table("At 5 per cent.", "Years|Value", "3|,8638", "4|,8227")
+        + table("TABLE II.", "Age|£.|s.|d.", "20|2|3|7", "30|2|13|5")
+        + "Put $2x = 1 + 4x$, for $(1 + x)^2 = 1 + 3x + xx$.\n"
+    )
+    folder = tmp_path / "draft"
+    cli("new", str(folder), "--from", str(tmp_path / "t.md"))
+    assert (folder / "table-3.tsv").read_text() == "Age\t£.\n20\t£2 3s. 7d.\n30\t£2 13s. 5d.\n"
+    paper = folder / "paper.toml"
+    paper.write_text(paper.read_text().replace('# x = "real"', 'x = "real"'))
+    assert [f.verdict for f in sl.audit(folder).findings[:2]] == ["skipped", "refuted"]

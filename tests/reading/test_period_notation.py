@@ -85,6 +85,14 @@ FALLING = r"\frac{s-1}{s} + \frac{s-2}{s} + \frac{s-3}{s}, \&c. \text{ to } \fra
         (r"$\mu_x = -\frac{\dot l_x}{l_x}$", "= ", "= -"),
         (r"$\dot{\overline{xz}} = x\dot z + z\dot x$", "- z", "+ z"),
         (r"$\log. 1000 = 3$", "= 4", "= 3"),
+        (r"$1 + r + rr + \&c. \text{ to } n \text{ terms} = \frac{r^n-1}{r-1}$", "r+1", "r-1"),
+        ("4·25 + 1·5 = 5·75", "5·85", "5·75"),
+        ("$2·3 = 6$", "7", "6"),
+        (r"$\frac{1}{1.2} + \frac{1}{2.3} = \frac{2}{3}$", "}{5}", "}{3}"),
+        (r"$\frac{3}{1.2} = 2.5$", "10", "2.5"),
+        (r"$a : b :: c : h \therefore ah = bc$", "ac = bh", "ah = bc"),
+        (r"$rx - x = 1 \text{, whence } x = \frac{1}{r-1}$", "r+1", "r-1"),
+        (r"$x = 2 \because 3x = 6$", "9", "6"),
     ],
 )
 def test_a_formula_holds_and_its_slip_does_not(true, slip, for_):
@@ -101,6 +109,11 @@ def test_an_authors_operators_and_fluent(tmp_path):
         r"\log(100) = 2",
         r"\dot y = 2z\dot z",
         r"\dot y = 3z\dot z",
+        r"\dot y = 2z\dot z^2",
+        r"\ddot y = 2\dot z^2",
+        r"\lambda ab = \lambda a + \lambda.b",
+        r"\lambda^{-1} 2 = 100",
+        r"λ²(10^{100}) = 2",
     ]
     entries = (f"[[formula]]\nid = {k}\nprinted = '${f}$'\n" for k, f in enumerate(formulas))
     (tmp_path / "paper.toml").write_text(
@@ -110,6 +123,62 @@ def test_an_authors_operators_and_fluent(tmp_path):
     )
     findings = sl.audit(tmp_path).findings
     assert [f.verdict for f in findings] == [
-        *("proved", "proved", "proved", "unreadable", "proved", "proved", "refuted")
+        *("proved", "proved", "proved", "unreadable", "proved", "proved", "refuted"),
+        *("refuted", "proved", "proved", "unreadable", "proved"),
     ]
     assert "as its repetition" in findings[1].explanation
+
+
+def test_an_inference_is_blamed_for_its_conclusion_or_for_a_false_fact():
+    assert sl.check(r"$rx - x = 1 \therefore x = \frac{1}{r+1}$").read_as == "x = 1/(r + 1)"
+    assert sl.check(r"$u^2 = 4 \therefore u = 2$").confirmed
+    wrong = sl.check(r"$A_x = 1 - i\ddot a_x \therefore 1 - A_x = d\ddot a_x$", repairs=False)
+    assert [finding.verdict for finding in wrong.findings] == ["refuted", "proved"]
+
+
+def audited(folder, text):
+    (folder / "paper.toml").write_text(f"format = 1\n{text}")
+    return sl.audit(folder).findings
+
+
+def test_old_ways_of_working(tmp_path):
+    worked = {
+        "567 : 560 :: 1000 : 988": "exact",  # 987.65
+        "567 : 560 :: 1000 : 978": "refuted",
+        "9·9999988,951 + 1 = 10·9999988,951": "proved",
+        r"\log 2 = ,30103": "exact",
+        "9,98297 + 9,5 = 9,48297": "exact",
+        "9,98297 + 9,5 = 9,48397": "differs",
+        r"3 \times 33\frac{1}{3} = 100": "proved",
+    }
+    entries = (f"[[formula]]\nid = {k}\nprinted = '${f}$'\n" for k, f in enumerate(worked))
+    assert [f.verdict for f in audited(tmp_path, "".join(entries))] == list(worked.values())
+
+
+def figures(*pairs):
+    entry = "[[figure]]\nid = {}\nprinted = '{}'\nquantity = '{}'\n"
+    return "".join(entry.format(k, *pair) for k, pair in enumerate(pairs))
+
+
+def test_a_coarse_figure_is_near_only_within_one_step(tmp_path):
+    off = [("2 to 1", "3.9"), ("2 to 1", "0.2"), ("5½", "6.4"), ("1/20", "1/39")]
+    near = [("2 to 1", "2.8"), ("5½", "5.9"), ("3/4", "0.66"), ("377 to 68", "378.5/68")]
+    found = audited(tmp_path, figures(*off, *near))
+    assert [f.verdict for f in found] == ["differs"] * 4 + ["near"] * 4
+
+
+def test_only_related_numbers_share_a_slip(tmp_path):
+    carried = [("163,89", "100*1.05^10"), (",61017", "1.05^(-10)"), ("2,6860", "1.05^20")]
+    apart = [("12997", "11000 + 997"), ("8523", "7000 + 523")]
+    found = audited(tmp_path, figures(("1,6389", "1.05^10"), *carried, *apart))
+    assert [f.follows_from for f in found] == [None, "0", "0", "0", None, None]
+
+
+def test_a_range_or_a_total_is_no_key(tmp_path):
+    table = "[[table]]\nid = 1\nfile = 't.tsv'\nkeys = {n = 'n'}\ncolumns = {a = '%s'}\n"
+    (tmp_path / "t.tsv").write_text("n\ta\n1\t2\n10 to 20\t20\n3\t6\n\t28\n")
+    cells = [f.verdict for f in audited(tmp_path, table % "2*n") if f.row is not None]
+    assert cells == ["exact", "unreadable", "exact"]
+    (tmp_path / "t.tsv").write_text("n\ta\n3 per cent.\t1.03\n")
+    with pytest.raises(sl.InputError, match="in hundredths already"):
+        audited(tmp_path, table % "1 + n/100")

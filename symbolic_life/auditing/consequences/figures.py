@@ -42,6 +42,7 @@ class _Wrong:
     cell: Cell
     number: PrintedNumber
     values: Values
+    has_a_cause: bool
 
     @cached_property
     def case(self) -> Case:
@@ -117,7 +118,8 @@ def _differing(entries: Sequence[tuple[Item, Finding]]) -> Iterator[_Wrong]:
             case = Case(longest, sample, "differs", Fraction(0), Fraction(0))
             latest, values = item, Values(item.basis, [case])
         assert values is not None
-        yield _Wrong(place, item, cells[finding.row, finding.column], finding.number, values)
+        cell = cells[finding.row, finding.column]
+        yield _Wrong(place, item, cell, finding.number, values, finding.cause is not None)
 
 
 def _by_formulas(figure: _Wrong, beliefs: list[Belief]) -> Iterator[int]:
@@ -185,6 +187,7 @@ class _Sources:
         elif _share_their_symbols(figure, other) and not its.is_Rational:
             yield from filter(None, [_with_value(own, its, printed)])
         elif figure.quantity.is_Rational and other.quantity.is_Rational:
+            yield from _as_a_power(figure, other)
             yield from _by_the_same_error(figure, other)
 
 
@@ -194,10 +197,28 @@ def _is_simple(quantity: sp.Expr) -> bool:
     return is_plain and len(quantity.atoms(Quantity)) <= _MOST_QUANTITIES_SOLVED
 
 
+def _as_a_power(figure: _Wrong, other: _Wrong) -> Iterator[sp.Expr]:
+    """A number of many digits is not a round multiple of another, or of its square, by chance."""
+    true, printed = other.quantity, exact(other.number.value)
+    for power in (1, -1, 2, 3) if printed * true != 0 and not _is_short(true, 5) else ():
+        if _is_short(times := figure.quantity / true**power, 2):
+            yield times * printed**power
+
+
+def _is_short(number: sp.Rational, digits: int) -> bool:
+    """Whether it, or its reciprocal, has so few significant digits."""
+    if max(abs(number.p), number.q) >= 10**30:
+        return False
+    scaled = (size * 10**30 for size in ((abs(number), 1 / abs(number)) if number else ()))
+    return any(size.is_Integer and len(str(size).rstrip("0")) <= digits for size in scaled)
+
+
 def _by_the_same_error(figure: _Wrong, other: _Wrong) -> Iterator[sp.Expr]:
     """Nothing shows how one plain number was made of another, so luck must be ruled out."""
     own, true, printed = figure.quantity, other.quantity, exact(other.number.value)
-    trials = [own + printed - true, own - printed + true]
+    # Two slips of one digit are often of one size.
+    is_common = len(str(round(other.error)).rstrip("0")) < 2 and figure.has_a_cause
+    trials = [] if is_common else [own + printed - true, own - printed + true]
     trials += [own * printed / true, own * true / printed] if printed * true != 0 else []
     yield from trials if len(trials) * NEAR < CHANCE_ALLOWED * figure.error else ()
 

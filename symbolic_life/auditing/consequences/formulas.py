@@ -17,7 +17,7 @@ from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import read_formula
 from ...reading.papers.paper import Claim, Formula, Item
 from ..findings import AGREEING, Finding
-from ..formulas.judging import links_in
+from ..formulas.asserted import links_in
 from ..formulas.links import at_values, try_link
 from ..formulas.names import StandingNames
 from ..repairs.screen import Screen

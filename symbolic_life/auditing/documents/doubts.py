@@ -42,6 +42,8 @@ def of_arithmetic(claim: Claim) -> str | None:
     left, right = claim.sides
     if _is_in_other_units(claim):
         return "its sides may be in different units"
+    if re.search(r"\d[·⋅]\d", f"{left} {right}"):
+        return "a raised point in it may be a decimal point"
     start = re.match(r"[\d.]+(?=\s*[-+*/\\])", right)
     if start and claim.reread(sides=(left, start[0])) == replace(claim.link, right=claim.link.left):
         return "its right side may carry on from the result of its left"

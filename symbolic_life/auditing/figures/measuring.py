@@ -72,9 +72,13 @@ def units_off(printed: PrintedNumber, value: Number) -> Number:
     return (as_fmpq(printed.value) - value) / as_fmpq(printed.unit)
 
 
-def verdict_of(units: Number) -> str | None:
+def _limits(printed: PrintedFigure | None) -> dict[str, fmpq]:
+    return _LIMITS | {"near": as_fmpq(printed.reach)} if printed and printed.reach else _LIMITS
+
+
+def verdict_of(units: Number, printed: PrintedFigure | None = None) -> str | None:
     """None if the ball lies across a limit."""
-    for verdict, limit in _LIMITS.items():
+    for verdict, limit in _limits(printed).items():
         if abs(units) <= limit:
             return verdict
         if not abs(units) > limit:
@@ -112,7 +116,7 @@ def _measure(blank: Finding, cell: Cell, item: Figure | Table, engine: str) -> M
         return failed("unreadable", error)
 
     def is_settled(value: Number) -> bool:
-        return all(verdict_of(units_off(o, value)) and _shown(value, o) for o in options)
+        return all(verdict_of(units_off(o, value), o) and _shown(value, o) for o in options)
 
     try:
         unfolded, point = basis.unfold_at(cell.quantity, cell.at)
@@ -127,10 +131,10 @@ def _measure(blank: Finding, cell: Cell, item: Figure | Table, engine: str) -> M
     with precision(4 * len(cell.printed) + ball.bits() + 200):
         printed, reading = _likeliest(options, value, cell, item.decimal)
         units = units_off(printed, value)
-        verdict = verdict_of(units)
+        verdict = verdict_of(units, printed)
         if verdict is None and (edge := _on_a_limit(cell, printed, units, basis)) is not None:
             units, value = edge, as_fmpq(printed.value) - edge * as_fmpq(printed.unit)
-            verdict = verdict_of(units)
+            verdict = verdict_of(units, printed)
         remarks = [] if verdict else ["the value cannot be told from a limit between verdicts"]
         if verdict == "differs" and item.approximate:
             verdict, remarks = "approximation", [_error_text(printed, value)]
@@ -212,12 +216,12 @@ def _likeliest(
     return printed, []
 
 
-def _on_a_limit(cell: Cell, printed: PrintedNumber, units: Number, basis: Basis) -> fmpq | None:
+def _on_a_limit(cell: Cell, printed: PrintedFigure, units: Number, basis: Basis) -> fmpq | None:
     """The limit on which the figure is proved to lie. No ball could show that."""
     at = cell.at or {}
     basis = basis.at(at)
     quantity = replace_free(cell.quantity, {s: x for s, x in at.items() if s not in basis.values})
-    for edge in (side * limit for limit in _LIMITS.values() for side in (1, -1)):
+    for edge in (side * limit for limit in _limits(printed).values() for side in (1, -1)):
         value = exact(printed.value - as_fraction(edge) * printed.unit)
         if units.contains(edge) and proves(quantity, "=", value, basis, basis.domain):
             return edge

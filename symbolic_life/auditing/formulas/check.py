@@ -22,8 +22,9 @@ from ...reading.formulas.scope import Scope
 from ...reading.papers.paper import Formula
 from ..findings import AGREEING, Finding
 from .approximations import MeasuredError
+from .asserted import read_claim
 from .given import judge_given
-from .judging import judge, read_claim, with_saving_assumption
+from .judging import judge, with_saving_assumption
 
 _LIKE_NOTATION = re.compile("[ldpqaAePDNCM](x|_[tnk])|[aA]_(ddot|bar)")
 

@@ -5,6 +5,7 @@ import re
 from ...reading.drafts.formulas import RELATED
 from ...reading.papers.paper import Formula
 from ..findings import Finding
+from .asserted import is_in_free_letters
 
 _MOST_NAMED = 6
 _WANTING_A_MEANING = re.compile(r"^ambiguous|[Dd]eclare|define|unknown function|notation")
@@ -36,6 +37,8 @@ def _wanted(finding: Finding, formula: Formula) -> str | None:
     for side, other in ((link.left, link.right), (link.right, link.left)):
         if side.is_Symbol and side not in other.free_symbols:
             return f"it gives {side} a meaning; put that under [define], or in 'at'"
-    if link.relation != "=" or link.left.is_number or link.right.is_number:
+    is_a_slip = finding.repairs and link.left.free_symbols == link.right.free_symbols
+    is_bare = not is_a_slip and is_in_free_letters(link, formula)
+    if is_bare or link.relation != "=" or link.left.is_number or link.right.is_number:
         return "it may be a condition, or an equation to solve; to assert it, remove 'drafted'"
     return None

@@ -9,7 +9,8 @@ from ...proving.givens.solving import Open, Solution, solutions
 from ...reading.formulas.building import Link
 from ...reading.papers.paper import Formula
 from ..findings import AGREEING, Finding
-from .judging import Judgement, judge, read_claim
+from .asserted import read_claim
+from .judging import Judgement, judge
 from .links import decide_link
 
 

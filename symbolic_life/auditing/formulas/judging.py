@@ -16,17 +16,17 @@ from ...model.conventions import formula_domain
 from ...model.interest import i
 from ...proving.decision import Decision
 from ...reading.formulas.building import Link
-from ...reading.formulas.expressions import other_readings, read, read_chains
+from ...reading.formulas.expressions import read
+from ...reading.formulas.other_readings import other_readings
 from ...reading.formulas.scope import Definition, Scope
 from ...reading.papers.paper import Formula, Item
 from ..findings import AGREEING, DISAGREEING, Finding
 from ..repairs.screen import Screen
 from ..repairs.search import Repair, find_repairs
 from .approximations import MeasuredError, measured_error
-from .conditions import is_condition, require_honoured, stated_domain
+from .asserted import links_in, read_claim, read_links
 from .drafts import without_accusation
 from .links import (
-    at_values,
     decide_link,
     in_typical_range,
     narrowed,
@@ -41,11 +41,15 @@ from .worked import judge_worked
 
 @dataclass(frozen=True)
 class Judgement:
-    """The finding on one link, the domain on which it was checked, and its error if measured."""
+    """The finding on one link, the domain on which it was checked, and its error if measured.
+
+    `reread` is the formula on a second reading, if that was taken.
+    """
 
     finding: Finding
     domain: Domain = Domain()
     error: MeasuredError | None = None
+    reread: Formula | None = None
 
 
 def with_saving_assumption(finding: Finding, basis: Basis) -> Finding:
@@ -59,37 +63,12 @@ def with_saving_assumption(finding: Finding, basis: Basis) -> Finding:
     return finding
 
 
-def _read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
-    """The links that a formula asserts, and those that are its conditions, such as "for n ≥ 1"."""
-    links, *later = read_chains(text, formula.scope)
-    conditions: list[Link] = []
-    for chain in later:
-        limits = all(is_condition(link, links, formula) for link in chain)
-        (conditions if limits else links).extend(chain)
-    return [at_values(link, formula.at) for link in links], conditions
-
-
-def links_in(formula: Formula, scope: Scope) -> list[Link]:
-    """Its links as this scope reads them, with their symbols left free."""
-    return _read_links(formula.reads or formula.printed, replace(formula, scope=scope, at={}))[0]
-
-
-def read_claim(formula: Formula) -> tuple[list[Link], Basis]:
-    """A formula's links, and its basis with the conditions that the formula itself states."""
-    links, conditions = _read_links(formula.reads or formula.printed, formula)
-    stated = stated_domain(conditions)
-    basis = formula.basis.given(stated).at(formula.at)
-    basis = basis.for_lives_in(sp.Tuple(*(s for link in links for s in (link.left, link.right))))
-    require_honoured(links, basis)
-    return links, basis
-
-
 def audit_formula(formula: Formula) -> list[Finding]:
     """One finding for each link of the formula."""
     judgements = judge(formula, with_repairs=not formula.undefined, to_printed_places=True)
     findings = [
-        flagged(judgement.finding, formula, partial(_link_in, formula, number))
-        for number, judgement in enumerate(judgements)
+        flagged(j.finding, j.reread or formula, partial(_link_in, j.reread or formula, number))
+        for number, j in enumerate(judgements)
     ]
     return [without_accusation(f, formula) for f in findings] if formula.drafted else findings
 
@@ -110,11 +89,14 @@ def judge(
     """On that reading of an older notation which leaves the least to accuse."""
     found = _judge(formula, with_repairs, to_printed_places)
     text = formula.reads or formula.printed
-    for words, scope in other_readings(text, formula.scope, any_log=formula.drafted):
+    for reading in other_readings(text, formula.scope, to_printed_places, formula.drafted):
         if _accusations(found)[0]:
-            other = _judge(replace(formula, scope=scope), with_repairs, to_printed_places)
-            if len(other) == len(found) and _accusations(other) < _accusations(found):
-                found = [_said(words, judgement) for judgement in other]
+            reread = replace(formula, scope=reading.scope, reads=reading.text)
+            other = _judge(reread, with_repairs, to_printed_places)
+            is_whole = len(other) == len(found) or found[0].finding.verdict == "unreadable"
+            weighed = 2 if reading.is_likely else 1
+            if is_whole and _accusations(other)[:weighed] < _accusations(found)[:weighed]:
+                found = [_said(reading.words, judgement, reread) for judgement in other]
     return found
 
 
@@ -127,9 +109,10 @@ def _accusations(judgements: list[Judgement]) -> tuple[int, Decimal]:
     return len(failing), sum((Decimal(size[1] if size else "inf") for size in sizes), Decimal(0))
 
 
-def _said(words: str, judgement: Judgement) -> Judgement:
+def _said(words: str, judgement: Judgement, reread: Formula) -> Judgement:
     explanation = f"{words}, {judgement.finding.explanation}"
-    return replace(judgement, finding=replace(judgement.finding, explanation=explanation))
+    finding = replace(judgement.finding, explanation=explanation)
+    return replace(judgement, finding=finding, reread=reread)
 
 
 def _judge(formula: Formula, with_repairs: bool, to_printed_places: bool) -> list[Judgement]:
@@ -161,7 +144,7 @@ def _judge(formula: Formula, with_repairs: bool, to_printed_places: bool) -> lis
     text, repairs = formula.reads or formula.printed, {}
     if with_repairs:
         repairs = repairs_of(
-            text, formula.scope, lambda new: _read_links(new, formula)[0], decided, basis, series
+            text, formula.scope, lambda new: read_links(new, formula)[0], decided, basis, series
         )
     judgements = []
     for number, (link, (decision, domain)) in enumerate(zip(links, decided, strict=True)):
@@ -262,7 +245,7 @@ def _is_bare_symbol(definition: Definition) -> bool:
 def repairs_of(
     text: str,
     scope: Scope,
-    read_links: Callable[[str], list[Link]],
+    links_of: Callable[[str], list[Link]],
     decided: list[tuple[Decision, Domain]],
     basis: Basis,
     series: sp.Expr | None = None,
@@ -270,7 +253,7 @@ def repairs_of(
     """Small edits of the text that mend its refuted links, by the number of the link."""
     if all(decision.verdict != "refuted" for decision, _ in decided):
         return {}
-    links = read_links(text)
+    links = links_of(text)
     whole = formula_domain([side for link in links for side in (link.left, link.right)], basis)
     screens = {
         number: Screen(
@@ -286,6 +269,6 @@ def repairs_of(
         screens,
         sorted(s.name for s in basis.mortality.general().free_symbols if len(s.name) == 1),
         {d.pattern.letter for d in scope.definitions if _is_bare_symbol(d)},
-        read_links,
+        links_of,
         lambda link: decide_link(link, basis, series)[0].verdict,
     )

@@ -19,6 +19,7 @@ from ..findings import Finding
 from .links import at_values
 
 _DECIMAL_COMMA = re.compile(r"(?:(?<=\d)|(?<![\w)\]]))(?<![_^]\d),(?=\d)")
+_SUM_OF_LOGARITHMS = re.compile(r"(?=.*[89]\.\d{4})\d?\.\d+(\s*\+\s*\d?\.\d+)+")
 _LOOSE_COMMA = re.compile(r"(?<=[-+=] ), (?=\d)")
 
 
@@ -90,6 +91,15 @@ class _InAPaper(Arithmetic):
         if alone.agrees and alone.explanation:
             said += f"; {alone.explanation}"
             return replace(finding, verdict=alone.verdict, units=alone.units, explanation=said)
+        if _SUM_OF_LOGARITHMS.fullmatch(self.other.strip()):
+            rejected = replace(
+                figure, quantity=figure.quantity - 10 * sp.floor(figure.quantity / 10)
+            )
+            if (within_ten := audit_figure(rejected)).agrees:
+                said += ", and the tens are rejected, as in adding logarithms"
+                return replace(
+                    finding, verdict=within_ten.verdict, units=within_ten.units, explanation=said
+                )
         start, end = self.spans[self.result]
         mended = alone.repairs_as_written or alone.repairs
         return replace(

@@ -131,11 +131,11 @@ class _Editor:
 
     def numbers(self) -> Iterator[Edit]:
         for index, token in enumerate(self.tokens):
-            if not token.text[0].isdigit():
+            if not token.text[0].isdecimal():
                 continue
             if token.text == "0" and "O" in self.hidden:
                 yield self.one(1.2, index, "O")
-            if token.text.isdigit() and len(token.text) < 6:
+            if token.text.isdecimal() and len(token.text) < 6:
                 value = int(token.text)
                 for cost, near in ((1.2, value + 1), (1.2, value - 1), (2.2, value * 2)):
                     yield from [self.one(cost, index, str(near))] if near >= 0 else []
@@ -195,12 +195,12 @@ class _Editor:
             is_bare_power = not self.is_latex(whole.span) and self.outline.follows(whole.span, "^")
             form = "({})" if is_bare_power else "{}"
             extra = 0 if whole.role in ("index", "exponent") else 1.2
-            if not text.isdigit():
+            if not text.isdecimal():
                 for step in ("+1", "-1"):
                     yield self.put(1.5 + extra, whole.span, form.format(text + step))
             if whole.role in ("index", "exponent") and len(whole.terms) == 1:
                 times = "" if self.is_latex(whole.span) else "*"
-                if not text[0].isdigit():
+                if not text[0].isdecimal():
                     yield self.put(2, whole.span, form.format(f"2{times}{text}"))
                 for name in self.times:
                     yield self.put(2.5, whole.span, form.format(f"{text}+{name}"))
@@ -216,7 +216,7 @@ class _Editor:
                 yield self._spaced(1.6, *self.outline.characters(factor.exponent), "")
             elif text == r"\Delta":
                 yield from (self.put(1.2, factor.span, form.format(text, k)) for k in (2, 3, 4))
-            elif factor.role != "index" and not text[0].isdigit():
+            elif factor.role != "index" and not text[0].isdecimal():
                 likely = text in ("v", "(1+i)", "(1 + i)")
                 for power in ("2", *self.times, "3"):
                     cost = 1.6 if likely else 2.1 if power == "2" else 3.3
@@ -311,7 +311,7 @@ class _Editor:
         for factor in self.outline.factors:
             text = self.outline.of(factor.span)
             if len(text) <= _LONGEST_FILLER and self.is_latex(factor.span) == is_latex:
-                own += [(3.2, text)] * (not text[0].isdigit() and factor.role != "index")
+                own += [(3.2, text)] * (not text[0].isdecimal() and factor.role != "index")
         return own
 
     def factors(self) -> Iterator[Edit]:
@@ -328,7 +328,7 @@ class _Editor:
                     if whole.role == "exponent" and filler not in (*self.symbols, "2"):
                         continue
                     cost = 1.8 if whole.role == "exponent" and filler in self.times else cost
-                    times = ("*", r"\cdot " if text[0].isdigit() else r"\,")[is_latex]
+                    times = ("*", r"\cdot " if text[0].isdecimal() else r"\,")[is_latex]
                     new = filler if text == "1" else f"{filler}{times}{text}"
                     yield self.put(cost + extra, term.span, form.format(new))
                     if whole.role != "exponent" and cost < 2.7:
@@ -420,7 +420,7 @@ def _is_step(tokens: list[Token]) -> bool:
 def _misprinted(figures: str) -> Iterator[str]:
     """Each number that differs in one digit, or in the order of two neighbours."""
     for k, figure in enumerate(figures):
-        if figure.isdigit():
+        if figure.isdecimal():
             yield from (figures[:k] + other + figures[k + 1 :] for other in "0123456789")
-        if figures[k : k + 2].isdigit():
+        if figures[k : k + 2].isdecimal():
             yield figures[:k] + figures[k : k + 2][::-1] + figures[k + 2 :]

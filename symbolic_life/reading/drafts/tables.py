@@ -11,6 +11,8 @@ _NUMBERED = re.compile(
     r"(?i:\b(?:table|tableau|tabelle|tabula|tab\.))\s*(?:N[o°]\.?\s*)?([IVXL]+|\d+)\b|^([IVXL]+)\.\s"
 )
 _CAPTION = re.compile(r"\\caption\{((?:[^{}]|\{[^{}]*\})*)\}")
+_BASIS = re.compile(r"\d[\d.,¼-¾]*(?=\$? ?(?:per cent|\\?%))|\b(?:fe)?male|\b(?:wo)?men\b")
+_COINS = re.compile(r"(.*?)(?:£|\bl)\.?\t[^\t]*\b(?:s|sh)\.?\t[^\t]*\bd\.?", re.I)
 _LINES_OF_A_CAPTION = 3
 _LONGEST_TITLE = 120
 _MOST_BETWEEN_PAGES = 300
@@ -62,7 +64,21 @@ def tables_of(grids: list[Grid], text: str) -> list[FoundTable]:
             tables[-1] = joined
         elif table.rows:
             tables.append(table)
-    return [replace(table, headings=_distinct(table.headings)) for table in tables]
+    whole = map(_with_money_joined, tables)
+    return [replace(table, headings=_distinct(table.headings)) for table in whole]
+
+
+def _with_money_joined(table: FoundTable) -> FoundTable:
+    """Columns of pounds, shillings and pence hold one figure."""
+    headings, rows = list(table.headings), [list(row) for row in table.rows]
+    for start in reversed(range(len(headings) - 2)):
+        three = slice(start, start + 3)
+        if _COINS.fullmatch("\t".join(headings[three])):
+            headings[three] = headings[start : start + 1]
+            for row in rows:
+                amounts = (cell if re.search(r"[\d¼-¾]", cell) else "0" for cell in row[three])
+                row[three] = ["£{} {}s. {}d.".format(*amounts) if any(row[three]) else ""]
+    return replace(table, headings=headings, rows=rows)
 
 
 def _caption(before: list[str], own: str) -> tuple[str, str]:
@@ -157,7 +173,8 @@ def _panel_width(top: Cells, rows: list[Cells]) -> int:
 def _joined(first: FoundTable, later: FoundTable, between: list[str]) -> FoundTable | None:
     """One table, if the later part has further rows of the first, or further columns."""
     is_another = later.number and later.number != first.number
-    if is_another or sum(map(len, between)) > _MOST_BETWEEN_PAGES:
+    named, earlier = ({*_BASIS.findall(table.title.lower())} for table in (later, first))
+    if is_another or named - earlier or sum(map(len, between)) > _MOST_BETWEEN_PAGES:
         return None
     pages, keys = first.pages + later.pages, first.column(0)
     is_headless = not any(later.headings) and len(later.headings) == len(first.headings)

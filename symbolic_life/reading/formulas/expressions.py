@@ -21,7 +21,7 @@ from . import building
 from .building import DEEPEST_NESTING, LONGEST_TEXT, Link
 from .hints import with_hints, with_standard_names
 from .latex import RowReader
-from .latex_rows import GREEK_LETTERS, layout, with_text_opened
+from .latex_rows import layout, with_text_opened
 from .nodes import Row, sole_letter, split
 from .plain import TreeReader, latex_row, name_of, parse
 from .scope import Definition, Glyph, Scope, glyph_of_name
@@ -30,6 +30,9 @@ from .statements import statements, trimmed
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
 _DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
 _NOT_PLAIN = re.compile(r"[_|∴ẋẏż¼-¾⅐-⅞]|&c\.|log\.|[A-Za-z)]\.[A-Za-z(]|(^|[-+=(*/])\s*,\d")
+_INFERENCE = re.compile(
+    r"(?P<because>\\because|∵)|\\therefore|∴|\\text\{\W*(?i:therefore|w?hence)\W*\}"
+)
 _WRITTEN_LAW = re.compile(r"\s*(mu|μ|l)\s*(?:\(\s*x\s*\)|_x)?\s*=")
 _KIND_WORD = re.compile(
     r"(?:(\S+)\s+)?(integer|real|interest|function|fluent|positive|nonnegative|negative|nonzero)"
@@ -90,16 +93,14 @@ def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
             raise
 
 
-def other_readings(text: str, scope: Scope, any_log: bool = False) -> Iterator[tuple[str, Scope]]:
-    """Each scope in which an older author may have meant the formula, with words that say so."""
-    is_old = re.search(r"(?i:log(\.|arithm| of))|Log", text) or (any_log and "log" in text)
-    if is_old and not scope.look_up(Glyph("log")):
-        yield "with log as the common logarithm", define(scope, r"$\log u$", "log10(u)")
-    operators = [found.pattern for found in scope.definitions if len(found.arguments) == 1]
-    letters = {p.letter for p in operators} - {p.letter for p in operators if p.above}
-    spelt = "".join(GREEK_LETTERS.get(character, character) for character in text)
-    if any(re.search(rf"{re.escape(letter)}\s*\^\s*\{{?\s*2", spelt) for letter in letters):
-        yield "with a 2 over an operator as its repetition", replace(scope, repeats_operators=True)
+def premises_in(text: str, scope: Scope) -> range:
+    """The chains from which a formula draws a conclusion: those before a ∴, or after a ∵."""
+    for sign in _INFERENCE.finditer(text):
+        with suppress(ReadError):
+            before = text[: sign.start()]
+            count = len(read_chains(before + "$" * (before.count("$") % 2), scope))
+            return range(count, LONGEST_TEXT) if sign["because"] else range(count)
+    return range(0)
 
 
 def read_part(latex: str, whole: str, scope: Scope) -> sp.Expr:

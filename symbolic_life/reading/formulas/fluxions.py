@@ -23,8 +23,8 @@ _DECLARE = 'declare the letter that flows, as in x = "fluent", or write \\frac{d
 def fluxion(value: sp.Expr, order: int, scope: Scope, text: str, subscript: str = "") -> sp.Expr:
     """The fluxion of a value in the formula `text`.
 
-    One letter that flows does so uniformly, so that its own fluxion is 1. Each of several has a
-    fluxion of its own, a new symbol.
+    The fluxion of a letter that flows is a new symbol. One that flows alone does so uniformly, and
+    its fluxion is 1 unless the formula writes it.
     """
     if order > 1 and len(scope.fluents) != 1:
         raise InputError(f"two dots as a second fluxion need one fluent: {_DECLARE}")
@@ -35,10 +35,16 @@ def fluxion(value: sp.Expr, order: int, scope: Scope, text: str, subscript: str 
     flowing = [fluent for fluent in fluents if fluent in letters]
     if not flowing:
         raise InputError(f"a dot as a fluxion needs to know what flows: {_DECLARE}")
-    rates = {x: sp.Symbol(f"{x.name}_dot") if fluents[1:] else sp.S.One for x in flowing}
+    is_written = fluents[1:] or fluents[0].name in _letters_under_dots(text)
+    rates = {x: sp.Symbol(f"{x.name}_dot") if is_written else sp.S.One for x in flowing}
     if value.is_Symbol:
         return rates[value] if order == 1 else sp.S.Zero
-    return sp.Add(*(derivative(value, x, sp.Integer(order)) * rates[x] for x in flowing))
+    return sp.Add(*(derivative(value, x, sp.Integer(order)) * rates[x] ** order for x in flowing))
+
+
+def _letters_under_dots(text: str) -> list[str]:
+    written = ("".join(found).lstrip("\\") for found in _ON_A_LETTER.findall(text))
+    return [_UNDOTTED.get(letter, letter) for letter in written]
 
 
 def _dotted_letters(text: str, scope: Scope) -> set[str]:
@@ -46,10 +52,9 @@ def _dotted_letters(text: str, scope: Scope) -> set[str]:
 
     Where only letters are dotted, they may be functions of one another that nothing has defined.
     """
-    written = ("".join(found).lstrip("\\") for found in _ON_A_LETTER.findall(text))
     letters = [
         name
-        for name in (_UNDOTTED.get(letter, letter) for letter in written)
+        for name in _letters_under_dots(text)
         if name not in scope.functions and not scope.look_up(Glyph(name))
     ]
     return set(letters) if len(_DOT.findall(text)) > len(letters) else set()

@@ -50,6 +50,8 @@ class _Pattern:
 def to_so_many_terms(head: list[Term], count: sp.Expr, read: Read) -> sp.Expr:
     pattern = _pattern(head, read)
     if pattern is None or pattern.fitted < _FEWEST_WITHOUT_AN_END:
+        pattern = _geometric(head)
+    if pattern is None:
         raise InputError("the terms before the dots do not settle one general term; write a sum")
     return pattern.summed(head, count - len(head) + pattern.fitted)
 
@@ -88,6 +90,16 @@ def _pattern(head: list[Term], read: Read) -> _Pattern | None:
         if all(same_term(pattern.at(k), t.value) for k, t in enumerate(head[-fitted:], 1)):
             return pattern
     return None
+
+
+def _geometric(head: list[Term]) -> _Pattern | None:
+    """1 + r + rr, whose terms are not written alike."""
+    if len(head) < _FEWEST_WITHOUT_AN_END or head[0].value == 0:
+        return None
+    first, ratio = head[0].value, head[1].value / head[0].value
+    pattern = _Pattern(first * ratio ** (_INDEX - 1), len(head), [])
+    fits = all(same_term(pattern.at(k), term.value) for k, term in enumerate(head, 1))
+    return pattern if fits else None
 
 
 def _pieces(row: Row) -> list[Row]:

@@ -15,7 +15,7 @@ from .latex_reader import Reader
 from .latex_symbols import SymbolReader
 from .latex_totals import ACCUMULATIONS, ENDING_A_TERM, TotalReader
 from .nodes import RELATION_MARKS, Node, Row, last_position, sole_letter, split
-from .scope import Glyph, Scope
+from .scope import Definition, Glyph, Scope
 from .vocabulary import FUNCTIONS, derivative
 
 _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
@@ -216,6 +216,18 @@ class RowReader(SymbolReader, TotalReader):
         self.last_factor = value
         return value
 
+    def operand(self) -> sp.Expr:
+        """What an operator such as log applies to, where no brackets say."""
+        if self.peek().is_mark("*") and self.source[self.peek().position] == ".":
+            self.take()
+        is_bare, value = self.peek().kind != "bracket", self.factor()
+        while is_bare and self.scope.operators_take_products and self._starts_a_factor(self.peek()):
+            node = self.peek()
+            if node.kind == "command" or self.scope.look_up(Glyph(node.text), _is_prefix):
+                break
+            value = self.guarded(node, building.number, value * self.factor())
+        return value
+
     def primary(self) -> sp.Expr:
         node = self.peek()
         if self.starts_a_number():
@@ -303,7 +315,7 @@ class RowReader(SymbolReader, TotalReader):
         if name == "begin" and self.peek().kind == "group":
             environment = "".join(part.text for part in self.peek().rows[0])
             raise self.refuse(f"the environment {environment} is not read", node)
-        own = self.scope.look_up(Glyph(node.text), lambda found: found.is_prefix)
+        own = self.scope.look_up(Glyph(node.text), _is_prefix)
         if (
             not own
             and name not in FUNCTIONS
@@ -326,7 +338,7 @@ class RowReader(SymbolReader, TotalReader):
                     f"\\{node.text}((...)^n) or (\\{node.text}(...))^n"
                 )
         else:
-            arguments = [self.factor()]
+            arguments = [self.operand()]
             if self._starts_a_factor(self.peek()) and self.peek().kind != "command":
                 raise self.refuse(f"ambiguous: how far does \\{node.text} reach? Use brackets")
         if own and len(arguments) == 1:
@@ -336,6 +348,10 @@ class RowReader(SymbolReader, TotalReader):
         else:
             value = FUNCTIONS[name](*arguments, *([self.read(below)] if below else []))
         return building.power(value, self.read(above)) if above else value
+
+
+def _is_prefix(definition: Definition) -> bool:
+    return definition.is_prefix
 
 
 def _age(dotted: Node) -> str:

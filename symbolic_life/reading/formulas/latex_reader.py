@@ -29,6 +29,9 @@ class Reader(Cursor, ABC):
     def read(self, row: Row, scope: Scope | None = None) -> sp.Expr: ...
 
     @abstractmethod
+    def operand(self) -> sp.Expr: ...
+
+    @abstractmethod
     def sum(self) -> sp.Expr: ...
 
     @abstractmethod

@@ -193,6 +193,9 @@ class _Builder:
             return Node("group", "", ((),), position)
         if text in ("∴", "∵"):
             return Node("therefore", "", (), position)
+        if text in ("²", "³"):
+            digit = Node("digit", unicodedata.normalize("NFKC", text), (), position)
+            return Node("sup", "", ((digit,),), position)
         if token.type == "WORD":
             if text not in _FUNCTION_WORDS:
                 cause = f"'{text}' is plain text inside LaTeX: put $ signs around the LaTeX alone"

@@ -81,7 +81,7 @@ class SymbolReader(Reader):
             definition, rows = found
             scripts = {letter: self.read(row) for letter, row in rows.items()}
             arguments = (
-                [self.factor()]
+                [self.operand()]
                 if definition.is_prefix
                 else self.arguments()
                 if definition.arguments
@@ -89,6 +89,8 @@ class SymbolReader(Reader):
             )
             value = definition.at(scripts, arguments)
             above = () if definition.pattern.above else glyph.above
+            if definition.is_prefix and above and above[0].is_mark("-"):
+                raise self.refuse("ambiguous: an inverse or a reciprocal; define it", node)
             if self.scope.repeats_operators and len(arguments) == 1 and above == _TWICE:
                 return definition.at(scripts, [value]), ()
             return value, above

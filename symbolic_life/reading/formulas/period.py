@@ -69,7 +69,7 @@ class _Signs:
             follows_log = bool(done) and done[-1].kind == "command" and done[-1].text in _LOGARITHMS
             if found := _LOGARITHM.fullmatch(words):
                 done.append(replace(node, text=found.lastgroup or "log"))
-            elif words.lower() in ("therefore", "because"):
+            elif words.lower().strip(", ") in ("therefore", "because", "hence", "whence"):
                 done.append(Node("therefore", "", (), node.position))
             elif found := _ET_CETERA.fullmatch(words):
                 done.append(Node("dots", "", (), node.position))
@@ -234,7 +234,7 @@ def _is_for_ever(node: Node) -> bool:
 
 def _length_of_to(row: Row) -> int:
     """How many nodes spell the word "to", if the row begins with it."""
-    if row and row[0].kind == "command" and row[0].text == "to":
+    if row and row[0].kind == "command" and row[0].text in ("to", "continued to"):
         return 1
     return 2 * ([node.text for node in row[:2]] == ["t", "o"] and _touch(*row[:2]))
 

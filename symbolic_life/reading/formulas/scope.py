@@ -150,6 +150,8 @@ class Scope:
     """The letters that flow, for Newton's dot."""
     repeats_operators: bool = False
     """Whether λ²x, for an operator of the author's, is λλx and no square."""
+    operators_take_products: bool = False
+    """Whether λ ab is λ(ab)."""
     has_select_ages: bool = False
     """Whether the text has an age in square brackets, so that one without them is ultimate."""
     has_causes: bool = False

@@ -41,8 +41,10 @@ def _is_one_number(found: list[Token], length: int) -> bool:
     first, *mark, digit = (token.text for token in found[-length:])
     before = found[-length - 1].text if len(found) > length else ""
     is_argument = before in ("_", "^") or before.endswith("frac")
-    is_decimal = mark in (["."], [","]) and first.isdigit()
-    return digit.isdigit() and first[0].isdigit() and not is_argument and (is_decimal or not mark)
+    is_decimal = mark in (["."], [","]) and first.isdecimal()
+    return (
+        digit.isdecimal() and first[0].isdecimal() and not is_argument and (is_decimal or not mark)
+    )
 
 
 def _lexed(text: str, start: int, end: int, is_latex: bool) -> Iterator[Token]:

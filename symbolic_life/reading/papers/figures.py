@@ -34,6 +34,7 @@ _RULED_MONEY = re.compile(rf"(£\.? ?)?({_POUNDS})(?P<rule>{_RULE})(\d\d?)(?:{_R
 _BESIDE_A_FIGURE = re.compile(r"^(?:[-–—.] ){2,}| ?[*†‡§]{1,3}$")
 _PENNY, _SHILLING = Fraction(1, 240), Fraction(1, 20)
 _LONGEST = 200
+_FEWEST_FINE_UNITS, _UNDER_ONE = 20, Fraction(19, 20)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class PrintedFigure(PrintedNumber):
 
     mark: str = "."
     convention: str | None = None
+
+    @property
+    def reach(self) -> Fraction | None:
+        """How many units off it may be and still be near, if fewer than a decimal may."""
+        return None
 
     def written(self, value: Number, extra: int = 0) -> str | None:
         """A value as this figure is printed, to `extra` more places; None if not settled."""
@@ -102,6 +108,10 @@ class Money(SteppedFigure):
 class MixedNumber(SteppedFigure):
     """5½, which is taken as rounded to halves."""
 
+    @property
+    def reach(self) -> Fraction:
+        return _UNDER_ONE
+
     def written(self, value: Number, extra: int = 0) -> str | None:
         per_cent = "%" * self.text.rstrip("$ ").endswith("%")
         nearest = _nearest(value, self.step / 4 if extra else self.step)
@@ -110,6 +120,11 @@ class MixedNumber(SteppedFigure):
 
 class CommonFraction(SteppedFigure):
     """3/4. It differs unless the value is nearer to it than to 2/4 and 4/4."""
+
+    @property
+    def reach(self) -> Fraction | None:
+        """1/20 has no smaller numerator to be nearer to."""
+        return _UNDER_ONE if abs(self.value) == 4 * self.step else None
 
     def written(self, value: Number, extra: int = 0) -> str | None:
         if "%" in self.text or not abs(value) < 10**9:
@@ -123,6 +138,11 @@ class Odds(SteppedFigure):
     """`80 to 1`, whose value is 80. The larger term is the one that was rounded."""
 
     terms: tuple[PrintedFigure, ...] = ()
+
+    @property
+    def reach(self) -> Fraction | None:
+        is_coarse = max(term.value / term.unit for term in self.terms) < _FEWEST_FINE_UNITS
+        return _UNDER_ONE if is_coarse else None
 
     def written(self, value: Number, extra: int = 0) -> str | None:
         first, second = self.terms

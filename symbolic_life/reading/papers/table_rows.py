@@ -11,7 +11,7 @@ from ..sheets.grids import Record, read_records
 from ..sheets.printed import decimal_mark
 from .context import PaperContext
 from .differences import Differencing, differencing
-from .figures import figure_readings
+from .figures import Odds, figure_readings
 from .format import Entry
 
 _DITTO = ('"', "''", "”", "“", "„", "»", "〃", "do.", "ditto", "id.", "idem")
@@ -59,6 +59,8 @@ class Rows:
             if not (found := _IN_WORDS.fullmatch(text)):
                 raise
             first, *others = figure_readings(found[1] + "%" * bool(found["rate"]), decimal)
+        if isinstance(first, Odds):  # 10 to 20 is a range of ages
+            raise ReadError(f"'{text}' is not one number")
         if others and not logarithms:
             raise InputError(
                 f'\'{text}\' can be read in two ways: add decimal = "," or decimal = "."'
@@ -129,7 +131,8 @@ def _with_rows_between(whole: Rows, records: list[Record], entry: Entry) -> Rows
     if not between:
         return whole
     apart = replace(whole, rows=_filled(keyed, entry), between=between, passed_over=tuple(further))
-    if "between" in entry:
+    is_a_total = list(between) == [len(keyed) - 1] and len(keyed) > 1
+    if "between" in entry or is_a_total:
         return apart
     found = {name: way for name in whole.headings if (way := _differencing(apart, name))}
     return replace(apart, differences=found) if found else whole

@@ -28,6 +28,7 @@ from .paper import Cell, Table
 from .table_rows import BLANK, Rows, read_rows
 
 _MOST_LISTED = 3
+_PER_CENT = re.compile(r"%|cent", re.I)
 _BETWEEN = ", between"
 
 
@@ -198,6 +199,13 @@ def _require_rates(
     cells: list[Cell], variables: dict[str, sp.Symbol], texts: dict[str, str]
 ) -> None:
     """A column of rates printed as 3, 4, 5 would otherwise be taken as 300% to 500%."""
+    for name in variables:
+        is_divided = any(re.search(rf"\b{name}\s*(/\s*100\b|%)", text) for text in texts.values())
+        if is_divided and all(_PER_CENT.search(cell.keys[name]) for cell in cells):
+            raise InputError(
+                f"the key {name} = {cells[0].keys[name]} is in hundredths already; "
+                f"write {name} for {name}/100"
+            )
     if variables.get("i") != i or any(re.search(r"\bi\b", text) for text in texts.values()):
         return
     for cell in cells:

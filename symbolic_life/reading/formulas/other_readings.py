@@ -1,0 +1,72 @@
+"""What else an older author may have meant by a formula that fails as we would read it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from .expressions import define
+from .latex_rows import GREEK_LETTERS
+from .scope import Glyph, Scope
+
+_OLD_LOG = re.compile(r"(?i:log( ?\.|arithm| of))|Log")
+_RAISED = r"(?:[·⋅]|\\cdot|\{\\cdot\})"
+_RAISED_DECIMAL = re.compile(rf"(?<![\d_^])(\d+){_RAISED}(\d+)(?:,(\d+))?")
+_DOTTED = re.compile(r"(?<![\d.,_^])\d{1,3}(?:\.[1-9]\d?)+(?!\d)")
+_MIXED = re.compile(r"(?<![\w.,^])(\d+) ?(\\[dt]?frac *(?:\{\d+\}|\d) *(?:\{\d+\}|\d))")
+_TERM = r"([^:=$∷]+)"
+_RULE_OF_THREE = re.compile(rf"\$?{_TERM}:{_TERM}(?:::|∷){_TERM}:\s*([\d.,]*\d)[\s.]*\$?")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`words` say how it is read. One that is not `likely` counts only if more of it holds."""
+
+    words: str
+    text: str
+    scope: Scope
+    is_likely: bool = True
+
+
+def other_readings(text: str, scope: Scope, is_old: bool, any_log: bool) -> Iterator[Reading]:
+    """`is_old` says that the formula is from a paper; `any_log`, that no base is presumed."""
+    has_figure = is_old and re.search(r"[.,·]\d{4}", text)
+    is_open = _OLD_LOG.search(text) or ((any_log or has_figure) and "log" in text)
+    if is_open and not scope.look_up(Glyph("log")):
+        common = define(scope, r"$\log u$", "log10(u)")
+        yield Reading("with log as the common logarithm", text, common)
+    yield from _of_operators(text, scope)
+    if _RAISED_DECIMAL.search(text):
+        is_result = re.search(rf"=\s*-?{_RAISED_DECIMAL.pattern}[\s.$]*$", text) is not None
+        lowered = _RAISED_DECIMAL.sub(lambda n: f"{n[1]}.{n[2]}{n[3] or ''}", text)
+        yield Reading("with a raised point as a decimal point", lowered, scope, is_result)
+    if any(_are_factors(n[0]) and text[: n.start()].endswith("}{") for n in _DOTTED.finditer(text)):
+        spelt = _DOTTED.sub(
+            lambda n: n[0].replace(".", r" \cdot ") if _are_factors(n[0]) else n[0], text
+        )
+        yield Reading("with a point between digits as a product", spelt, scope, False)
+    if is_old and _MIXED.search(text):
+        yield Reading("with mixed numbers", _MIXED.sub(r"(\1 + \2)", text), scope, False)
+    if is_old and (terms := _RULE_OF_THREE.fullmatch(text.strip())):
+        first, second, third, fourth = (term.strip() for term in terms.groups())
+        solved = rf"$\frac{{({second}) \times ({third})}}{{{first}}} = {fourth}$"
+        yield Reading("by the rule of three", solved, scope)
+
+
+def _of_operators(text: str, scope: Scope) -> Iterator[Reading]:
+    operators = [found for found in scope.definitions if len(found.arguments) == 1]
+    spelt = "".join(GREEK_LETTERS.get(character, character) for character in text)
+    letters = {o.pattern.letter for o in operators}
+    letters -= {o.pattern.letter for o in operators if o.pattern.above}
+    if any(re.search(rf"{re.escape(letter)}\s*(\^\s*\{{?\s*2|²)", spelt) for letter in letters):
+        repeating = replace(scope, repeats_operators=True)
+        yield Reading("with a 2 over an operator as its repetition", text, repeating)
+    names = [re.escape(o.pattern.letter) for o in operators if o.is_prefix]
+    if re.search(rf"({'|'.join([*names, 'log[.]'])})[\s.]*\w\s*[A-Za-z(]", spelt):
+        reaching = replace(scope, operators_take_products=True)
+        yield Reading("with an operator taking the whole product after it", text, reaching, False)
+
+
+def _are_factors(run: str) -> bool:
+    """Such as 2.3 or 2.4.6, which begin a factorial or a product of odd or even numbers."""
+    return {int(b) - int(a) for a, b in pairwise(run.split("."))} in ({1}, {2})
