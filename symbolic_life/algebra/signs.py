@@ -1,7 +1,7 @@
 """The sign of an expression, from facts such as `c > 1` that SymPy's assumptions cannot hold."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, reduce
+from functools import cache, cached_property, lru_cache, reduce
 
 import sympy as sp
 
@@ -28,10 +28,12 @@ _DEPTH = 3
 _LARGEST_TO_FACTOR = 60
 
 
+@cache
 def signs_of_product(left: Signs, right: Signs) -> Signs:
     return frozenset(a * b for a in left for b in right)
 
 
+@cache
 def signs_of_sum(left: Signs, right: Signs) -> Signs:
     if any(a * b < 0 for a in left for b in right):
         return ANY
@@ -46,9 +48,22 @@ def _sign_of_constant(constant: sp.Expr) -> Signs:
     if constant.is_Number:
         if constant is sp.nan:
             return ANY
-        return POSITIVE if constant > 0 else NEGATIVE if constant < 0 else ZERO
+        size = constant.p if constant.is_Rational else constant
+        return POSITIVE if size > 0 else NEGATIVE if size < 0 else ZERO
     sign = sign_at(constant)
     return ANY if sign is None else frozenset({sign})
+
+
+@lru_cache(maxsize=8192)
+def _coefficients(total: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    return {term: size for term, size in total.as_coefficients_dict().items() if term != 1}
+
+
+@lru_cache(maxsize=8192)
+def _rearranged(total: sp.Expr) -> tuple[sp.Expr, ...]:
+    if sp.count_ops(total) > _LARGEST_TO_FACTOR:
+        return ()
+    return tuple(other for other in (factored(total), sp.expand_mul(total)) if other != total)
 
 
 class SignSolver:
@@ -95,7 +110,7 @@ class SignSolver:
     def _evidence(self, expression: sp.Expr, depth: int) -> Iterator[Signs]:
         if not isinstance(expression, sp.Expr):
             return
-        if not expression.free_symbols:
+        if not free_symbols(expression):
             yield _sign_of_constant(expression)
         yield self._by_shape(expression, depth)
         if depth == 0:
@@ -160,12 +175,12 @@ class SignSolver:
 
     def _by_facts(self, expression: sp.Expr, depth: int) -> Iterator[Signs]:
         """Cancel one term against a known fact, and ask about the rest."""
-        terms = expression.as_coefficients_dict()
+        terms = _coefficients(expression)
         for fact, fact_signs in self._nonnegative:
             ratios = {
                 terms[term] / coefficient
-                for term, coefficient in fact.as_coefficients_dict().items()
-                if term != 1 and term in terms
+                for term, coefficient in _coefficients(fact).items()
+                if term in terms
             }
             for ratio in sorted(ratios):
                 part = fact_signs if ratio > 0 else signs_of_product(NEGATIVE, fact_signs)
@@ -183,10 +198,8 @@ class SignSolver:
                     yield frozenset({0, side})
         if len(total.args) == 2:
             yield self._by_logarithms(total.args[0], total.args[1], depth)
-        if sp.count_ops(total) <= _LARGEST_TO_FACTOR:
-            for other in (factored(total), sp.expand_mul(total)):
-                if other != total:
-                    yield self.signs(other, depth)
+        for other in _rearranged(total):
+            yield self.signs(other, depth)
         if len(total.args) > 2 and depth >= _DEPTH - 1:
             yield from self._by_bounds(total, depth)
         if depth >= _DEPTH - 1:

@@ -4,7 +4,7 @@ Importing this module makes these short cuts for the whole process.
 """
 
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib import import_module
 from operator import attrgetter
 from typing import Any
@@ -14,6 +14,7 @@ import sympy as sp
 _assumptions: Any = import_module("sympy.core.assumptions")
 _sympy_ask, _sympy_equals = _assumptions._ask, sp.Rational.__eq__
 _sympy_free_symbols, _sympy_atoms = sp.Basic.free_symbols, sp.Basic.atoms
+_sympy_postprocessed = sp.Basic._exec_constructor_postprocessors.__func__
 _PLAIN = sp.Symbol("plain")._assumptions0
 _ALWAYS_ASKED = ("commutative", "polar")
 
@@ -73,12 +74,26 @@ def _equals(number: Any, other: Any) -> Any:
     """SymPy would first pass the other side through `sympify`."""
     if type(other) is int:
         return number.p == other and number.q == 1
+    if type(other) is dict:  # as `factor_terms` asks of every term
+        return False
     if isinstance(other, sp.Basic) and not other.is_Float:
         return other.is_Rational and number.p == other.p and number.q == other.q
     return _sympy_equals(number, other)
 
 
+def _postprocessed(kind: Any, built: Any) -> Any:
+    """Only matrices, units and the like have anything done to a sum or product of them."""
+    is_ordinary = all(map(_has_no_postprocessor, map(type, built.args)))
+    return built if is_ordinary else _sympy_postprocessed(kind, built)
+
+
+@cache
+def _has_no_postprocessor(kind: type) -> bool:
+    return not any(base in sp.Basic._constructor_postprocessor_mapping for base in kind.mro())
+
+
 _assumptions._ask = _ask
+sp.Basic._exec_constructor_postprocessors = classmethod(_postprocessed)
 sp.Rational.__eq__ = sp.Integer.__eq__ = _equals
 sp.Basic.free_symbols, sp.Basic.atoms = property(_free_symbols), _atoms
 sp.Basic.args = property(attrgetter("_args"), doc=sp.Basic.args.__doc__)

@@ -94,7 +94,9 @@ def die():
 @forks
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_an_audit_and_its_workers(number):
-    run = subprocess.Popen([*COMMAND, "audit"], stderr=subprocess.PIPE, stdout=subprocess.PIPE)
+    run = subprocess.Popen(
+        [*COMMAND, "audit", "dumas"], stderr=subprocess.PIPE, stdout=subprocess.PIPE
+    )
     children = Path(f"/proc/{run.pid}/task/{run.pid}/children")
     while len(workers := children.read_text().split()) < 2:
         assert run.poll() is None
