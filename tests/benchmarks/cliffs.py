@@ -62,9 +62,9 @@ def grid(text, law, digits, sl, **over):
     return sl.value_grid(text, basis(sl, law), digits, over=over, certify=True).rows[-1].value
 
 
-def last_of(count, sl):
+def last_of(count, sl, benefit="annuity_due"):
     ages = ", ".join(str(40 + k) for k in range(count))
-    return grid(f"annuity_due(last({ages}))", MAKEHAM, 20, sl)
+    return grid(f"{benefit}(last({ages}))", MAKEHAM, 20, sl)
 
 
 def recursion(age, sl):
@@ -119,6 +119,9 @@ def requests():
             grid, text, "kersseboom", 20, x=fifths, y=fifths
         )
     found |= {f"last of {count} lives": partial(last_of, count) for count in (12, 30, 60)}
+    found["last of 30 lives, `insurance_continuous`"] = partial(
+        last_of, 30, benefit="insurance_continuous"
+    )
     found |= {f"recursion at x + {age}": partial(recursion, age) for age in (9, 99)}
     found |= {f"written law: {name}": partial(grid, *case, 30) for name, case in WRITTEN.items()}
     return found | {

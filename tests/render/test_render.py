@@ -345,17 +345,23 @@ def test_showing_a_value_loads_no_other_format():
     assert not heavy & set(loaded)
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in bundled_papers()]
-)
+def for_papers(names):
+    marked = [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in names]
+    return pytest.mark.parametrize("name", marked)
+
+
 class TestBundledReports:
+    @for_papers(bundled_papers())
     def test_compiles(self, name, bundled_audit):
         compiled(*formats.with_images(bundled_audit(name), "tex", "figures", False))
 
+    # These have the longest formulas, the plots, and the widest tables.
+    @for_papers(["podtiaguine", "dumas", "gumbel", "gompertz"])
     def test_opens_in_a_browser(self, name, bundled_audit, tmp_path):
         audit = bundled_audit(name)
         desk, _ = in_browser([sl.report(audit, "html")], tmp_path)
         assert desk["formulas"] > desk["folded"] >= len(audit.derivations)
 
+    @for_papers(bundled_papers())
     def test_fits_a_terminal(self, name, bundled_audit):
         assert max(map(len, sl.report(bundled_audit(name)).splitlines())) <= 80
