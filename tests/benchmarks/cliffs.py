@@ -98,7 +98,7 @@ def median_derivation(sl):
 
 
 def requests():
-    hundred, fifths = range(20, 120), range(20, 85, 5)
+    hundred, evens = range(20, 120), range(20, 81, 2)
     found = {
         f"{law.partition('(')[0]}, 1,000 digits": partial(grid, "annuity_continuous(65)", law, 1000)
         for law in LOGISTIC
@@ -115,8 +115,8 @@ def requests():
         "insurance_continuous(last(x, y))",
         "annuity_due(last(x, y), m=12)",
     ):
-        found[f"every fifth age on a table, `{text}`"] = partial(
-            grid, text, "kersseboom", 20, x=fifths, y=fifths
+        found[f"31 × 31 ages on a table, `{text}`"] = partial(
+            grid, text, "kersseboom", 20, x=evens, y=evens
         )
     found |= {f"last of {count} lives": partial(last_of, count) for count in (12, 30, 60)}
     found["last of 30 lives, `insurance_continuous`"] = partial(
