@@ -116,7 +116,7 @@ def main(seed=1825, show=False):
         if (drawn := mutation(text, basis, draw)) is None:
             continue
         result = timed(drawn[1], basis, false_times)
-        is_restored = bool(set(result.repairs[:3]) & set(map(str, original.links)))
+        is_restored = bool({*map(str, result.weakest.repaired[:3])} & {*map(str, original.links)})
         false[result.verdict] += 1
         kinds[drawn[0]] += 1
         restored[drawn[0]] += is_restored

@@ -302,3 +302,10 @@ def test_a_derivation_leads_with_the_general_case():
     result = sl.derive("survival(x, t)", sl.Basis(law)).result
     at = {symbol: {"a": 6, "b": 1, "x": 2, "t": 1}[symbol.name] for symbol in result.free_symbols}
     assert agrees(result.subs(at).evalf(35), (1 - exp(-2)) / (1 - exp(-3)))
+
+
+def test_mpmath_is_not_held_up_by_the_noise_in_a_sums_tail():
+    from symbolic_life.numeric.mpmath_engine import estimate
+
+    deaths = sl.read("sum(exp(3*(0.96^t - 1)) - exp(3*(0.96^(t + 1) - 1)), t, 0, oo)")
+    assert agrees(estimate(deaths, {}, 64, work=20_000), 1 - exp(-3), 12)

@@ -28,13 +28,22 @@ class Totals:
         self.degree = max(2, (arithmetic.bits // 16).bit_length())
 
     def integral(
-        self, f: Function, start: Real, end: Real | None, breaks: Breaks, last: Real
+        self,
+        f: Function,
+        start: Real,
+        end: Real | None,
+        breaks: Breaks,
+        last: Real,
+        scale: Real = 0,
     ) -> Real:
-        """From start up to end, or to infinity. `last` is the last break known beforehand."""
+        """From start up to end, or to infinity. `last` is the last break known beforehand.
+
+        `scale` is the size of what it will be added to, beside which its own noise is nothing.
+        """
         reach = None if end is None else self.ar.real(self.ar.minus(end, start))
         if reach is not None and reach <= _LONGEST_LIFE:
-            return self._pieces(f, start, end, breaks, self.mp.zero)
-        total = size = self.mp.zero
+            return self._pieces(f, start, end, breaks, scale)
+        total, size = self.mp.zero, scale
         for near, far in pairwise(_doubling()):
             a, b = (self.ar.add([start, Fraction(offset)]) for offset in (near, far))
             if reach is not None and far >= reach:
@@ -194,7 +203,7 @@ class Totals:
             return None
         try:
             return self.mp.fsum(
-                [self.integral(f, start, end, lambda a, b: [], start), *corrections]
+                [self.integral(f, start, end, lambda a, b: [], start, size), *corrections]
             )
         except DivergenceError:
             raise
