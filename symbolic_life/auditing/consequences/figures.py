@@ -180,6 +180,7 @@ class _Sources:
             if not _share_their_symbols(figure, other):
                 own, its = figure.quantity, other.quantity
             is_simple = all(_is_simple(quantity) for quantity in (own, its))
+            is_simple &= _statuses(own) <= _statuses(its)  # no identity reaches other lives
             if (own, its) in self.solved or is_simple and len(self.solved) < _MOST_SOLVED:
                 self.solved.add((own, its))
                 found = _in_terms_of(own, its)
@@ -195,6 +196,10 @@ def _is_simple(quantity: sp.Expr) -> bool:
     """Elimination is slow through logarithms and long formulas, and finds no identity there."""
     is_plain = not quantity.has(sp.log, sp.Sum, sp.Integral, root)
     return is_plain and len(quantity.atoms(Quantity)) <= _MOST_QUANTITIES_SOLVED
+
+
+def _statuses(expression: sp.Expr) -> set[sp.Basic]:
+    return {status for quantity in expression.atoms(Quantity) for status in quantity.statuses}
 
 
 def _as_a_power(figure: _Wrong, other: _Wrong) -> Iterator[sp.Expr]:
