@@ -182,3 +182,16 @@ def test_a_range_or_a_total_is_no_key(tmp_path):
     (tmp_path / "t.tsv").write_text("n\ta\n3 per cent.\t1.03\n")
     with pytest.raises(sl.InputError, match="in hundredths already"):
         audited(tmp_path, table % "1 + n/100")
+
+
+@pytest.mark.parametrize(
+    ("slip", "right"),
+    [
+        (r"$\frac{l_x}{l_0} g = g^c$", "g^{c^x}"),
+        (r"$\frac{l_x}{l_0} g = g c^x$", "g^{c^x}"),
+        (r"$(mp)p = m^2p$", "m p^2"),
+    ],
+)
+def test_an_exponent_on_the_wrong_level_is_repaired(slip, right):
+    found = sl.check(slip, sl.Basis(sl.read_law("gompertz(g=g, c=c)")))
+    assert any(text.endswith(f"= {right}$") for text in found.weakest.repairs_as_written)

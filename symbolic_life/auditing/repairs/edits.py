@@ -63,6 +63,7 @@ def edits(outline: Outline, constants: list[str], hidden: list[str]) -> list[Edi
         editor.accents,
         editor.indices,
         editor.exponents,
+        editor.levels,
         editor.marks,
         editor.fractions,
         editor.factors,
@@ -224,6 +225,23 @@ class _Editor:
                 for base in bases if factor.is_symbol else ():
                     cost = SMALL if factor.role == "exponent" else 2.7
                     yield self.put(cost, factor.span, form.format(base, text))
+
+    def levels(self) -> Iterator[Edit]:
+        """An exponent on the wrong factor, or one of two storeys that has lost or left one."""
+        symbols = [f for f in self.outline.factors if f.is_symbol and self.is_latex(f.span)]
+        for factor in symbols if self.age else ():
+            if factor.role == "exponent" and not factor.exponent:
+                yield self.put(SMALL, factor.span, f"{self.outline.of(factor.span)}^{self.age}")
+        starts = {factor.span.start: factor for factor in symbols}
+        for first in symbols:
+            if (second := starts.get(first.span.stop)) is None:
+                continue
+            both = range(first.span.start, second.span.stop)
+            one, other = self.outline.of(first.base), self.outline.of(second.span)
+            if first.exponent and not second.exponent:
+                yield self.put(1.9, both, f"{one} {other}{self.outline.of(first.exponent)}")
+            elif second.exponent and not first.exponent:
+                yield self.put(2.2, both, f"{one}^{{{other}}}")
 
     def marks(self) -> Iterator[Edit]:
         """The scripts of actuarial symbols, and the named arguments of plain ones."""
