@@ -323,6 +323,9 @@ def decided(kind: Any, *arguments: Any) -> Any:
         return kind(held(argument), evaluate=bool(is_safe))
     if kind in (sp.Min, sp.Max) and any(a.has(sp.nan, sp.zoo, sp.I) for a in arguments):
         return sp.nan  # SymPy would raise
+    totals = (total for a in arguments if _binds(a) for total in a.atoms(*TOTALS))
+    if kind in (sp.Min, sp.Max) and any(total.is_number for total in totals):
+        return kind(*map(held, arguments), evaluate=False)  # SymPy would sum it, to sort terms
     pairs = combinations((a for a in arguments if a.is_finite is not False), 2)
     gaps = [a - b for a, b in pairs]
     if not any(gap.is_number and not gap.is_Number for gap in gaps):

@@ -93,6 +93,7 @@ class Normaliser:
     def __init__(self, domain: Domain, split_primes: bool, closes: bool) -> None:
         self.domain, self.closes = domain, closes
         self._split_primes = split_primes
+        self.cuts = 0
         self._atomised: dict[sp.Expr, sp.Expr] = {}
 
     def on(self, domain: Domain) -> "Normaliser":

@@ -39,6 +39,7 @@ from .tidy import tidy
 if TYPE_CHECKING:
     from .normal import Normaliser
 
+_DEEPEST_CUT = 8
 _MOST_TERMS_WRITTEN_OUT = 130
 
 
@@ -96,10 +97,15 @@ def reduce_total(total: sp.Expr, outer: "Normaliser") -> sp.Expr:
         return sp.S.Zero
     inner = outer.on(domain.between(variable, lower, upper, discrete))
     body = inner.normal(body)
-    if any(depends(switch, variable) for switch in switches_in(body)):
+    # On a domain that has no point, every part can be cut again.
+    if outer.cuts < _DEEPEST_CUT and any(depends(s, variable) for s in switches_in(body)):
         cut = cut_at_a_switch(total.func(as_ordinary(body), (variable, lower, upper)), domain)
         if cut is not None:
-            return outer.normal(cut)
+            outer.cuts += 1
+            try:
+                return outer.normal(cut)
+            finally:
+                outer.cuts -= 1
     run = _Run(variable, lower, upper, discrete, outer, inner)
     if discrete and run.is_regular() and (closed := run.telescoped(as_ordinary(body))) is not None:
         return outer.normal(closed)

@@ -8,6 +8,7 @@ import pytest
 from mpmath import erfc, exp, log, mpf, pi, quad, sin, sqrt
 
 import symbolic_life as sl
+from symbolic_life.algebra.normal import normal
 from symbolic_life.algebra.work import ALGEBRA, at_most
 from symbolic_life.errors import DivergenceError, InputError, PrecisionError
 
@@ -309,3 +310,16 @@ def test_mpmath_is_not_held_up_by_the_noise_in_a_sums_tail():
 
     deaths = sl.read("sum(exp(3*(0.96^t - 1)) - exp(3*(0.96^(t + 1) - 1)), t, 0, oo)")
     assert agrees(estimate(deaths, {}, 64, work=20_000), 1 - exp(-3), 12)
+
+
+def test_a_minimum_beside_a_constant_sum_is_read():
+    first = "sqrt(abs(sum(t/(1 + t)^3, t, 0, oo) + integral(k, u, 0, t + 2)))"
+    second = "sum(cases(log(1 + (k + 1/2)^2), u > 1.8, 9)/2^k, k, 1, oo)"
+    found = sl.value(f"min({first}, {second})", sl.Basis(), 20, at={"k": 1, "t": 0, "u": 0})
+    assert agrees(found, sqrt(mpmath.zeta(2) - mpmath.zeta(3) + 2), 18)
+
+
+def test_a_domain_with_no_point_ends_the_cutting_of_a_sum():
+    a, n = sl.read("a"), sl.read("n")
+    nowhere = sl.Domain().given(a > 0, a < 1, n >= 0, integers=[a, n])
+    assert normal(sl.read("sum(max(k, min(n, -a)), k, 1, n)"), nowhere).has(n)

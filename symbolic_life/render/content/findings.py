@@ -87,6 +87,7 @@ def own_words(audit: Audit, text: str) -> str:
 
 def figure_text(printed: str) -> str:
     """A figure as transcribed, with the bar of a logarithm drawn over its digit."""
+    printed = re.sub(r"\\[dt]?frac\{(\d+)\}\{(\d+)\}", r" \1/\2", printed).strip()
     return re.sub(r"\\(?:bar|overline)\{(\d+)\}", lambda bar: "\u0304".join([*bar[1], ""]), printed)
 
 
