@@ -155,6 +155,14 @@ def test_old_ways_of_working(tmp_path):
     assert [f.verdict for f in audited(tmp_path, "".join(entries))] == list(worked.values())
 
 
+def test_a_lost_vinculum_is_put_back_in_worked_arithmetic(tmp_path):
+    text = r"$\frac{1}{744} \times 2,5 \times 41 + 17 = ,1606$"  # 119.5/744 is 0.16062
+    (found,) = audited(tmp_path, f"[[formula]]\nid = 1\nprinted = '{text}'\n")
+    assert (found.verdict, found.cause) == ("differs", "lost-vinculum")
+    barred = r"2,5 \times 41 + 17"
+    assert found.repairs_as_written == (text.replace(barred, rf"\overline{{{barred}}}"),)
+
+
 def figures(*pairs):
     entry = "[[figure]]\nid = {}\nprinted = '{}'\nquantity = '{}'\n"
     return "".join(entry.format(k, *pair) for k, pair in enumerate(pairs))

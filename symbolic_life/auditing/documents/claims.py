@@ -10,12 +10,12 @@ import sympy as sp
 
 from ...errors import SymbolicLifeError
 from ...reading.documents import words
-from ...reading.documents.formulas import Written
+from ...reading.documents.formulas import Occurrence
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import read_part
 from ...reading.formulas.scope import Scope
 from ..findings import Finding
-from .context import Context
+from .context import InForce
 
 SIGNS = {"=": "=", "<": "<", ">": ">", "<=": "\\le", ">=": "\\ge", "!=": "\\ne", "≈": "\\approx"}
 
@@ -47,9 +47,9 @@ class Claim:
     link: Link
     sides: tuple[str, str]
     whole: str
-    written: Written
-    context: Context
-    later: Context
+    written: Occurrence
+    context: InForce
+    later: InForce
     said: tuple[str, ...]
     limits: tuple[sp.Basic, ...] = ()
     is_first: bool = True

@@ -43,7 +43,7 @@ class LawGiven:
 
 
 @dataclass(frozen=True)
-class Context:
+class InForce:
     """A passage runs from one heading of any kind, or one numbered problem, to the next.
 
     `earlier` is the scope before the latest definition replaced another. `defined` has the passage
@@ -77,7 +77,7 @@ class Context:
     def is_exercise(self) -> bool:
         return words.is_exercise(" ".join((*self.headings, self.title)))
 
-    def under(self, heading: Heading, passage: int) -> "Context":
+    def under(self, heading: Heading, passage: int) -> "InForce":
         if heading.level == MINOR and words.is_solution(heading.text):
             return self
         inner = replace(self, passage=passage, has_assumed=False).after(heading.text)
@@ -87,7 +87,7 @@ class Context:
             inner, level=heading.level, headings=(*self.headings, heading.text), title=""
         )
 
-    def after(self, text: str) -> "Context":
+    def after(self, text: str) -> "InForce":
         mentioned = tuple(dict.fromkeys((*words.assumptions_in(text), *self.mentioned)))
         has_dependence = self.has_dependence or words.names_dependence(text)
         has_assumed = self.has_assumed or (
@@ -97,7 +97,7 @@ class Context:
             self, mentioned=mentioned, has_dependence=has_dependence, has_assumed=has_assumed
         )
 
-    def with_datum(self, name: sp.Expr, value: sp.Expr, printed: str) -> "Context":
+    def with_datum(self, name: sp.Expr, value: sp.Expr, printed: str) -> "InForce":
         kept = [entry for entry in self.data.items() if entry[0] != name][-_MOST_KEPT:]
         old = self.data.get(name)
         is_sole = old is None or old.passage != self.passage or (old.is_sole and old.value == value)
@@ -105,7 +105,7 @@ class Context:
             self, data=dict([*kept, (name, Datum(value, printed, self.passage, is_sole))])
         )
 
-    def with_law(self, law: Law | None, kind: type, place: Place) -> "Context":
+    def with_law(self, law: Law | None, kind: type, place: Place) -> "InForce":
         old = self.law
         is_sole = old is None or old.passage != self.passage or (old.is_sole and old.law == law)
         is_general = law is not None and bool(law.free_symbols)
@@ -115,7 +115,7 @@ class Context:
         """Whether a figure or a law is surely that of the case in hand."""
         return given.is_sole and given.passage == self.passage
 
-    def with_scope(self, scope: Scope, letter: str) -> "Context":
+    def with_scope(self, scope: Scope, letter: str) -> "InForce":
         known = len(self.bare_scope.definitions)
         kept = scope.definitions[:known] + scope.definitions[known:][-_MOST_KEPT:]
         return replace(

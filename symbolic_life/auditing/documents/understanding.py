@@ -14,7 +14,7 @@ from ...model.quantities import Lifetime, Quantity, death, force, survival, surv
 from ...reading.documents import words
 from ...reading.documents.chains import Chain, chains_of
 from ...reading.documents.decoration import WORDS, with_plain_numbers
-from ...reading.documents.formulas import Written, prose
+from ...reading.documents.formulas import Occurrence, prose
 from ...reading.documents.parts import MINOR, Directive, Heading, Math, Paragraph
 from ...reading.documents.reader import Document
 from ...reading.documents.scanning import RELATION
@@ -26,7 +26,7 @@ from ...reading.formulas.scope import Scope
 from ..figures.arithmetic import is_figure
 from ..findings import Finding
 from .claims import Claim, read_side
-from .context import Context, Datum, gives_a_law, law_from, scope_of
+from .context import Datum, InForce, gives_a_law, law_from, scope_of
 from .doubts import figures_in
 
 Entry = Finding | Claim
@@ -51,8 +51,8 @@ def understood(document: Document) -> list[Entry]:
 class _Walk:
     def __init__(self, document: Document) -> None:
         self.document, self.passages = document, count(1)
-        self.context = Context(document.settings, scope_of(document.settings))
-        self.outer: list[Context] = []
+        self.context = InForce(document.settings, scope_of(document.settings))
+        self.outer: list[InForce] = []
         self.lead_ins: dict[int, str] = {}
         self.is_off = False
         paragraphs = [block for block in document.blocks if isinstance(block, Paragraph)]
@@ -96,7 +96,9 @@ class _Walk:
         law = self.context.law if settings.basis.mortality == before.basis.mortality else None
         self.context = replace(self.context, settings=settings, scope=scope, law=law)
 
-    def _paragraph(self, paragraph: Paragraph, formulas: list[Written], gloss: str) -> list[Entry]:
+    def _paragraph(
+        self, paragraph: Paragraph, formulas: list[Occurrence], gloss: str
+    ) -> list[Entry]:
         text = prose(paragraph)
         if _NUMBERED_PROBLEM.match(text):
             self.context = replace(self.context, passage=next(self.passages))
@@ -143,7 +145,7 @@ class _Walk:
         data = context.data if data is None else data
         self.context = replace(context, conditions=tuple(filter(None, bounds)), data=data)
 
-    def _formula(self, written: Written, said: tuple[str, ...]) -> list[Entry]:
+    def _formula(self, written: Occurrence, said: tuple[str, ...]) -> list[Entry]:
         blank = Finding(
             id=str(written.place),
             kind="formula",

@@ -1,6 +1,7 @@
 """A link of a paper's formula that is worked arithmetic, judged to its printed places."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import sympy as sp
@@ -20,6 +21,8 @@ from .links import at_values
 
 _DECIMAL_COMMA = re.compile(r"(?:(?<=\d)|(?<![\w)\]]))(?<![_^]\d),(?=\d)")
 _SUM_OF_LOGARITHMS = re.compile(r"(?=.*[89]\.\d{4})\d?\.\d+(\s*\+\s*\d?\.\d+)+")
+_TIMES = re.compile(r"\s*(?:\\times|\\cdot|×)\s*")
+_FEWEST_DIGITS_BEYOND_LUCK = 3
 _LOOSE_COMMA = re.compile(r"(?<=[-+=] ), (?=\d)")
 
 
@@ -61,6 +64,23 @@ class _InAPaper(Arithmetic):
         """A whole number in a paper is a count, such as the living of a table."""
         return "." in number and super().may_be_rounded(number)
 
+    def _with_a_vinculum(self, blank: Finding) -> tuple[str, str] | None:
+        """A sum beside a product whose bar, if put back, gives the figure; and the formula so."""
+        if len(re.sub(r"\D", "", self.printed).lstrip("0")) < _FEWEST_DIGITS_BEYOND_LUCK:
+            return None
+        offset = self.spans[1 - self.result][0]
+        for span in _sums_beside_a_factor(self.other):
+            start, end = (offset + edge for edge in span)
+            own, text = (
+                f"{whole[:start]}\\overline{{{whole[start:end]}}}{whole[end:]}"
+                for whole in (self.own, self.text)
+            )
+            for spans in sides_of_links(text)[self.number : self.number + 1]:
+                barred = _InAPaper(self.formula, self.basis, own, text, self.number, list(spans))
+                if (again := barred.judge(blank)) and again.verdict == "exact":
+                    return self.own[start:end], own
+        return None
+
     def as_printed(self, finding: Finding, link: Link) -> Finding:
         """In the author's spelling, and with the cause that a figure by itself would be given."""
         printed = self.own_sides[self.result]
@@ -100,6 +120,13 @@ class _InAPaper(Arithmetic):
                 return replace(
                     finding, verdict=within_ten.verdict, units=within_ten.units, explanation=said
                 )
+        if bracketed := self._with_a_vinculum(finding):
+            return replace(
+                finding,
+                cause="lost-vinculum",
+                explanation=f"{said}, not {printed}; it holds with a vinculum over {bracketed[0]}",
+                repairs_as_written=(bracketed[1],),
+            )
         start, end = self.spans[self.result]
         mended = alone.repairs_as_written or alone.repairs
         return replace(
@@ -109,6 +136,15 @@ class _InAPaper(Arithmetic):
             repairs=alone.repairs,
             repairs_as_written=tuple(self.own[:start] + new + self.own[end:] for new in mended),
         )
+
+
+def _sums_beside_a_factor(side: str) -> Iterator[Span]:
+    """All that follows a sign of multiplication, or precedes it, where that has several terms."""
+    for sign in _TIMES.finditer(side):
+        for start, end in ((sign.end(), len(side)), (0, sign.start())):
+            part = side[start:end]
+            if part.count("{") == part.count("}") and re.search(r".[-+]", part):
+                yield start, end
 
 
 def judge_worked(

@@ -39,7 +39,7 @@ _UNSAID = r"\ldots\text{words}"
 
 
 @dataclass(frozen=True)
-class Written:
+class Occurrence:
     """One formula as the author wrote it. Rows that continue it are parted by `\\\\`.
 
     `before` and `after` are the words of its paragraph. `doubt` says why it may not be whole.
@@ -63,7 +63,7 @@ class Written:
             raise ReadError(f"a formula is limited to {_LONGEST_FORMULA:,} characters")
         return undecorated(re.sub(r"(?:(?:\\[,;: ]|~) ?){20,}", r"\\quad ", latex))
 
-    def continued(self, other: "Written") -> "Written":
+    def continued(self, other: "Occurrence") -> "Occurrence":
         return replace(
             self,
             latex=f"{self.latex} \\\\ {other.latex}",
@@ -84,11 +84,11 @@ def prose(paragraph: Paragraph) -> str:
     return "".join(part if isinstance(part, str) else "$" for part in paragraph.parts)
 
 
-def formulas_of(paragraph: Paragraph) -> list[Written]:
+def formulas_of(paragraph: Paragraph) -> list[Occurrence]:
     """Every run of mathematics, with a relation or without: the next may continue it."""
     tokens = list(_tokens(paragraph))
     words = ["$" if token.math else token.text for token in tokens]
-    found: list[Written] = []
+    found: list[Occurrence] = []
     for start, end in _runs(tokens):
         run = tokens[start:end]
         maths = [token.math for token in run if token.math]
@@ -105,7 +105,7 @@ def formulas_of(paragraph: Paragraph) -> list[Written]:
         is_spaced |= is_split and bool(_NEXT_FACTOR.match(after) or re.search(r"\$\s*$", before))
         doubt = "a dash in it may be a minus or a pause" * has_dash
         first, last = maths[0], maths[-1]
-        whole = Written(
+        whole = Occurrence(
             latex,
             first.place,
             last.macros,
@@ -120,7 +120,7 @@ def formulas_of(paragraph: Paragraph) -> list[Written]:
     return found
 
 
-def continues(last: Written, following: Written) -> bool:
+def continues(last: Occurrence, following: Occurrence) -> bool:
     """Whether nothing but space parts the two, and a sign joins them."""
     has_words = re.search(r"\w", last.after.partition("$")[0] + following.before.rpartition("$")[2])
     if has_words or last.place.file != following.place.file:
@@ -132,7 +132,7 @@ def continues(last: Written, following: Written) -> bool:
     return bool(starts_with(RELATION, second) or is_term or ends_with(SIGN, first))
 
 
-def _plain(written: Written) -> str:
+def _plain(written: Occurrence) -> str:
     with suppress(ReadError):
         return re.sub(r"^(\s|&|\\left\s*\.|\\[hv]?phantom\{[^{}]*\})+", _kept_tab, written.plain())
     return written.latex
@@ -225,7 +225,7 @@ def _is_loose_sign(tokens: list[_Token], index: int) -> bool:
     return token.kind == "sign" and token.text in "-+/" and tokens[index + 1].kind == "space"
 
 
-def _rows(whole: Written) -> Iterator[Written]:
+def _rows(whole: Occurrence) -> Iterator[Occurrence]:
     """Each row with its own line. The cells of a ruled table are formulas by themselves."""
     latex = whole.latex
     while (opened := _opened(latex)) is not None:
@@ -236,7 +236,7 @@ def _rows(whole: Written) -> Iterator[Written]:
         for token in outermost(latex, with_brackets=False)
         if token[0] in ("\\\\", "\\cr", "\\newline") or (is_table and token[0] == "&")
     ]
-    rows: list[Written] = []
+    rows: list[Occurrence] = []
     start, before, lines = 0, whole.before, 0
     for end, following in [*cuts, (len(latex), len(latex))]:
         text = re.sub(r"^\s*\[-?[\d.]+ *[a-z]{2}\]|\\hline", "", latex[start:end])

@@ -2,16 +2,16 @@
 
 import re
 
-from .formulas import Written, continues, formulas_of
+from .formulas import Occurrence, continues, formulas_of
 from .parts import Directive, Paragraph
 from .reader import Document
 from .scanning import RELATION
 
 
-def formulas_by_block(document: Document) -> dict[int, list[Written]]:
+def formulas_by_block(document: Document) -> dict[int, list[Occurrence]]:
     """The formulas of each paragraph, by the number of its block, with their continuations."""
-    found: dict[int, list[Written]] = {}
-    last: list[Written] = []
+    found: dict[int, list[Occurrence]] = {}
+    last: list[Occurrence] = []
     for number, block in enumerate(document.blocks):
         if not isinstance(block, Paragraph):
             last = last if isinstance(block, Directive) else []
@@ -28,7 +28,7 @@ def formulas_by_block(document: Document) -> dict[int, list[Written]]:
     return found
 
 
-def silenced_in(document: Document, formulas: dict[int, list[Written]]) -> set[int]:
+def silenced_in(document: Document, formulas: dict[int, list[Occurrence]]) -> set[int]:
     """What "ignore" covers: the formulas on its own line, or else the next line or display."""
     silenced: set[int] = set()
     for number, block in enumerate(document.blocks):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ..documents.chains import chains_of
-from ..documents.formulas import Written
+from ..documents.formulas import Occurrence
 from ..documents.macros import expanded
 from ..documents.reader import Document
 from ..documents.scanning import OPERATOR, RELATION
@@ -52,7 +52,7 @@ def formulas_of(document: Document, lines: list[str], in_tables: set[int]) -> li
     return sorted(found, key=lambda f: f.line) if {f.file for f in found} == {own} else found
 
 
-def _is_formula(written: Written, is_in_table: bool) -> bool:
+def _is_formula(written: Occurrence, is_in_table: bool) -> bool:
     """A relation, a display, or a long expression; not the mere mention of a symbol."""
     latex = written.latex
     if RELATED.search(re.sub(r"_\s*\{[^{}]*\}", "", latex)):
@@ -61,7 +61,7 @@ def _is_formula(written: Written, is_in_table: bool) -> bool:
     return not is_in_table and bool(is_long or written.is_display and re.search("[A-Za-z]", latex))
 
 
-def _entered(written: Written) -> FoundFormula:
+def _entered(written: Occurrence) -> FoundFormula:
     latex = " ".join(written.latex.split())
     label = next(
         filter(None, (p.search(written.latex) for p in (_TAG, _AT_THE_END, _AT_THE_START))), None
@@ -78,7 +78,7 @@ def _entered(written: Written) -> FoundFormula:
     )
 
 
-def _reading(written: Written, latex: str, label: str) -> str | None:
+def _reading(written: Occurrence, latex: str, label: str) -> str | None:
     try:
         has_macros = expanded(latex, written.macros) != latex
         plain = " ".join(written.plain().split())
