@@ -136,6 +136,36 @@ def test_an_inference_is_blamed_for_its_conclusion_or_for_a_false_fact():
     assert [finding.verdict for finding in wrong.findings] == ["refuted", "proved"]
 
 
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        (r"v = \frac{1}{1+i} \therefore v > 1", "refuted"),
+        (r"x^2 > 4 \therefore x > 2", "refuted"),
+        (r"v = 1 + d \therefore i = 0", "refuted"),
+        (r"i > 0 \therefore d < i", "proved"),
+        (r"i = 0.25 \therefore v = 0.8", "proved"),
+        (r"i = 0.05 \therefore v = 0.95", "refuted"),
+        (r"x^2 = 4 \therefore x^4 = 16", "proved"),
+        (r"(x+1)^2 = x^2 + 1 \therefore (x+1)^2 - 1 = x^2", "refuted"),
+        (r"s = (a+b)^2 = a^2 + 2ab + b^2 \therefore s - a^2 = 2ab + b^2", "proved"),
+        (r"y = x^2 \therefore \frac{d}{dx}(xy) = y", "refuted"),
+        (r"y = x^2 \therefore \dot y = 2x\dot x", "proved"),
+        (r"y = 2x+1 \therefore \int_0^1 y\,dx = 2", "proved"),
+        (r"i = 0 \therefore \int_0^1 v^t\,dt = 1", "proved"),
+        (r"x = 3y \therefore \frac{dy}{dx} = 0", "unreadable"),
+        (r"y = x^2 \therefore y' = 2x", "unreadable"),
+        ("x²³ = x^6", "unreadable"),
+        ("e^x² = e^{2x}", "unreadable"),
+        ("²A_x = v² q_x + v² p_x ²A_{x+1}", "unreadable"),
+        (r"5\cdot0 = 5", "refuted"),
+        ("2·3 < 2+3", "refuted"),
+        (r"\frac{100}{1.2} = 50", "refuted"),
+    ],
+)
+def test_no_reading_saves_what_is_false(text, verdict):
+    assert sl.check(f"${text}$", repairs=False).verdict == verdict
+
+
 def audited(folder, text):
     (folder / "paper.toml").write_text(f"format = 1\n{text}")
     return sl.audit(folder).findings
@@ -150,6 +180,9 @@ def test_old_ways_of_working(tmp_path):
         "9,98297 + 9,5 = 9,48297": "exact",
         "9,98297 + 9,5 = 9,48397": "differs",
         r"3 \times 33\frac{1}{3} = 100": "proved",
+        r"12\cdot4 = 12": "refuted",
+        "8.9870 + 7.1234 = 6.1104": "differs",
+        r"4\frac{3}{2} = 5.5": "unreadable",
     }
     entries = (f"[[formula]]\nid = {k}\nprinted = '${f}$'\n" for k, f in enumerate(worked))
     assert [f.verdict for f in audited(tmp_path, "".join(entries))] == list(worked.values())
@@ -203,3 +236,9 @@ def test_a_range_or_a_total_is_no_key(tmp_path):
 def test_an_exponent_on_the_wrong_level_is_repaired(slip, right):
     found = sl.check(slip, sl.Basis(sl.read_law("gompertz(g=g, c=c)")))
     assert any(text.endswith(f"= {right}$") for text in found.weakest.repairs_as_written)
+
+
+def test_a_verdict_names_what_it_supposes():
+    assert sl.check(r"$u^2 = 4 \therefore u = 2$").explanation.startswith(
+        "supposing u^2 = 4 and u > 0"
+    )

@@ -129,3 +129,8 @@ def test_names_that_mean_something_in_python_stay_names(cli, tmp_path):
     made = module(cli, tmp_path, "survival(x, lambda)*print + mp", "--law", "mu = exec")
     given = {"x": 1, "lambda": 2, "print": 3, "mp": 4, "exec": 0.5}
     assert abs(made["value"](**given) - (3 / mpmath.e + 4)) < 1e-14
+
+
+def test_a_divisor_that_cancels_between_the_sides_may_still_be_zero():
+    assert not sl.check("x = y", given=["a*x = b", "a*y = b"]).confirmed
+    assert sl.check("x = b/a", given=["a*x = b"]).confirmed

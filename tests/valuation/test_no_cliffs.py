@@ -273,6 +273,7 @@ def test_a_law_that_is_zero_over_zero_at_birth():
     frail = "l = (exp(-0.01*x) - exp(-0.05*x))/(0.04*x)"
     assert agrees(value("expectation(0)", frail), 25 * log(5))  # Frullani's integral
     assert agrees(value("survival(0, 50)", "l = (1 - exp(-x/50))/(x/50)"), 1 - exp(-1))
+    assert agrees(value("survival(0, 20)", "l = x/(exp(x/20) - 1)"), 1 / (exp(1) - 1))
     assert agrees(value("survival(0, 100)", "l = lowergamma(2, 100/x)"), 1 - 2 * exp(-1))
 
 

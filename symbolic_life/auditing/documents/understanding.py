@@ -196,6 +196,8 @@ class _Walk:
 
     def _condition(self, chain: Chain) -> list[sp.Basic] | None:
         """Bounds on symbols, or the value of an age or a time."""
+        if chain.is_conclusion:
+            return None
         sides = [self._read(text, chain, self.context.bare_scope) for text in chain.sides]
         if any(isinstance(side, ReadError) for side in sides) or {"≈", ":="} & {*chain.relations}:
             return None

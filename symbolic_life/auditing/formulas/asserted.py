@@ -1,5 +1,7 @@
 """What a formula asserts, apart from the conditions and suppositions that it states."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -10,41 +12,89 @@ from ...errors import ReadError
 from ...model.basis import Basis
 from ...model.quantities import Quantity
 from ...reading.formulas.building import Link
-from ...reading.formulas.expressions import premises_in, read_chains
+from ...reading.formulas.expressions import define_as, premises_in, read_chains
 from ...reading.formulas.scope import Scope
 from ...reading.papers.paper import Formula
 from .conditions import is_condition, require_honoured, stated_domain
 from .links import at_values
 
+_VARYING = re.compile(r"\\(d?dot|int|sum|prod|lim|partial|Delta)(?![a-z])|frac\s*\{\s*d|'|[ẋẏż]")
+
 
 def read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
     """The links that a formula asserts, and those that are its conditions, such as "for n ≥ 1"."""
-    chains, premises = read_chains(text, formula.scope), premises_in(text, formula.scope)
-    supposed = [
-        k
-        for k, chain in enumerate(chains)
-        if k in premises and all(_is_supposed(link, formula) for link in chain)
-    ]
-    supposed = supposed if len(supposed) < len(chains) else []
-    conditions = [link.as_shown() for k in supposed for link in chains[k]]
-    links, *later = (chain for k, chain in enumerate(chains) if k not in supposed)
-    for chain in later:
-        limits = not supposed and all(is_condition(link, links, formula) for link in chain)
-        (conditions if limits else links).extend(chain)
+    premises, supposed = premises_in(text, formula.scope), suppositions(text, formula)
+    is_varying = _VARYING.search(text) is not None
+    functions = [link for link in supposed if is_varying and _ties_letters(link)]
+    chains = _with_functions(text, functions, formula.scope)
+    conditions = [link for link in supposed if link not in functions]
+    conclusion = next((k for k in range(len(chains)) if premises and k not in premises), None)
+    links: list[Link] = []
+    for k, chain in enumerate(chains):
+        if k in premises and conclusion is not None:
+            chain = [link for link in premises[k] if link.as_shown() not in supposed]
+        is_limit = links and k != conclusion and all(is_condition(c, links, formula) for c in chain)
+        (conditions if is_limit else links).extend(chain)
     return [at_values(link, formula.at) for link in links], conditions
 
 
-def _is_supposed(premise: Link, formula: Formula) -> bool:
-    """One in mere letters that is no identity can only say what those letters are.
+def suppositions(text: str, formula: Formula) -> list[Link]:
+    """The premises of an inference that can only say what their letters are."""
+    chains = premises_in(text, formula.scope).values()
+    stated = (link.as_shown() for chain in chains for link in chain)
+    supposed = [link for link in stated if _is_supposed(link, formula)]
+    return supposed + [bound for link in supposed for bound in _for_its_positive_root(link)]
 
-    From an equation of higher degree an author takes the root that suits him, so it is not one.
-    """
-    link = premise.as_shown()
-    if link.relation == "≈" or not is_in_free_letters(link, formula):
+
+def _is_supposed(link: Link, formula: Formula) -> bool:
+    """A value or a bound for what the basis leaves open, or an equation of the first degree."""
+    sides, basis = (link.left, link.right), formula.basis
+    resolved = basis.resolve(link.left - link.right)
+    is_open = basis.mortality.is_unspecified if resolved.has(Quantity) else resolved.free_symbols
+    if link.relation == "≈" or not is_open or resolved.free_symbols & formula.at.keys():
         return False
-    gap = link.left - link.right
-    is_linear = any(linear_in(gap, symbol) for symbol in gap.free_symbols)
-    return is_linear and not is_zero(gap, formula.basis.domain)
+    has_a_value = any(side.is_Number for side in sides)
+    if has_a_value and any(side.is_Symbol or isinstance(side, Quantity) for side in sides):
+        return True
+    return (
+        is_in_free_letters(link, formula)
+        and (has_a_value or _is_linear(link))
+        and not is_zero(resolved, basis.domain)
+    )
+
+
+def _is_linear(link: Link) -> bool:
+    """In one letter, on each side as it is written: (x + 1)² = x² + 1 is a slip."""
+    return any(
+        all(not side.has(s) or linear_in(side, s) for side in (link.left, link.right))
+        for s in (link.left - link.right).free_symbols
+    )
+
+
+def _for_its_positive_root(link: Link) -> list[Link]:
+    """That is the one which an author takes."""
+    letters = sorted((link.left - link.right).free_symbols, key=str)
+    is_curved = link.relation == "=" and not (link.left - link.right).has(Quantity)
+    is_curved = is_curved and not _is_linear(link)
+    return [Link(letter, ">", sp.S.Zero) for letter in letters if is_curved]
+
+
+def _ties_letters(link: Link) -> bool:
+    return link.relation == "=" and len((link.left - link.right).free_symbols) > 1
+
+
+def _with_functions(text: str, supposed: list[Link], scope: Scope) -> list[list[Link]]:
+    """Beside a derivative or an integral, y = x² makes y a function and gives it no mere value."""
+    refusal = ReadError("ambiguous: is its premise a value or a function? Define its letter")
+    for link in supposed:
+        if not link.left.is_Symbol or link.right.has(link.left):
+            raise refusal
+        scope = define_as(scope, link.left.name, link.right)
+    chains, names = read_chains(text, scope), {link.left.name for link in supposed}
+    parts = sp.Tuple(*(side for chain in chains for c in chain for side in (c.left, c.right)))
+    if names and any(s.name.rstrip("'") in names for s in parts.atoms(sp.Symbol)):
+        raise refusal
+    return chains
 
 
 def is_in_free_letters(link: Link, formula: Formula) -> bool:
@@ -53,10 +103,10 @@ def is_in_free_letters(link: Link, formula: Formula) -> bool:
     meant = formula.basis.symbols | formula.at.keys()
     if sides.has(Quantity, Dots) or not sides.free_symbols or sides.free_symbols & meant:
         return False
-    try:
-        bare = read_chains(formula.reads or formula.printed, replace(formula.scope, definitions=()))
-    except ReadError:
-        return False
+    text, scope = formula.reads or formula.printed, replace(formula.scope, definitions=())
+    bare = list(premises_in(text, scope).values())
+    with suppress(ReadError):
+        bare += read_chains(text, scope)
     return any(other.as_shown() == link for chain in bare for other in chain)
 
 

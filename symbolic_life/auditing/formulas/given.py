@@ -49,7 +49,19 @@ def _decided(link: Link, solution: Solution) -> Decision:
             reason = str(open_question)
             continue
         decision = decide_link(Link(left, link.relation, right), solution.basis)[0]
+        doubt = doubt or _of_divisors(link, solution)
         return Decision("undecided", doubt) if doubt and decision.verdict in AGREEING else decision
     left, right = map(solution.with_symbols, (link.left, link.right))
     anyway = decide_link(Link(left, link.relation, right), solution.basis)[0]
     return anyway if anyway.verdict in AGREEING else Decision("undecided", reason)
+
+
+def _of_divisors(link: Link, solution: Solution) -> str | None:
+    """x = b/a and y = b/a agree, yet where a is 0 the givens may leave both of them free."""
+    powers = sp.Tuple(link.left, link.right).atoms(sp.Pow)
+    own = (power.base for power in powers if power.exp.is_negative)
+    try:
+        solution.require_divisors(sp.Tuple(link.left - link.right, *own))
+    except Open as open_question:
+        return str(open_question)
+    return None

@@ -24,7 +24,7 @@ from ..findings import AGREEING, DISAGREEING, Finding
 from ..repairs.screen import Screen
 from ..repairs.search import Repair, find_repairs
 from .approximations import MeasuredError, measured_error
-from .asserted import links_in, read_claim, read_links
+from .asserted import links_in, read_claim, read_links, suppositions
 from .drafts import without_accusation
 from .links import (
     decide_link,
@@ -95,8 +95,16 @@ def judge(
             other = _judge(reread, with_repairs, to_printed_places)
             is_whole = len(other) == len(found) or found[0].finding.verdict == "unreadable"
             weighed = 2 if reading.is_likely else 1
+            is_exact = all(j.finding.verdict in ("proved", "numerical") for j in other)
+            if reading.must_be_exact and not is_exact:
+                continue
             if is_whole and _accusations(other)[:weighed] < _accusations(found)[:weighed]:
                 found = [_said(reading.words, judgement, reread) for judgement in other]
+    if found[0].finding.verdict != "unreadable":
+        taken = found[0].reread or formula
+        if supposed := suppositions(taken.reads or taken.printed, taken):
+            words = f"supposing {' and '.join(map(str, supposed))}"
+            found = [_said(words, judgement, taken) for judgement in found]
     return found
 
 

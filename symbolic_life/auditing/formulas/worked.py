@@ -20,7 +20,7 @@ from ..findings import Finding
 from .links import at_values
 
 _DECIMAL_COMMA = re.compile(r"(?:(?<=\d)|(?<![\w)\]]))(?<![_^]\d),(?=\d)")
-_SUM_OF_LOGARITHMS = re.compile(r"(?=.*[89]\.\d{4})\d?\.\d+(\s*\+\s*\d?\.\d+)+")
+_SUM_OF_LOGARITHMS = re.compile(r"(?=.*[89]\.\d{5})\d?\.\d+(\s*\+\s*\d?\.\d+)+")
 _TIMES = re.compile(r"\s*(?:\\times|\\cdot|×)\s*")
 _FEWEST_DIGITS_BEYOND_LUCK = 3
 _LOOSE_COMMA = re.compile(r"(?<=[-+=] ), (?=\d)")

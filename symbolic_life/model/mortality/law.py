@@ -135,18 +135,20 @@ def _at_birth(law: Law) -> sp.Expr | None:
 
 
 def _limit_at_birth(formula: sp.Expr, domain: Domain) -> sp.Expr:
-    """With l'Hôpital's rule for a power of the age below, as under a uniform frailty."""
+    """With l'Hôpital's rule for 0/0, as under a uniform frailty."""
     with suppress(NoLimit):
         return limit(formula, AGE, sp.S.Zero, domain)
-    order = -sp.S(formula.as_powers_dict()[AGE])
-    if not (order.is_Integer and 0 < order < 5) or _is_in_pieces(formula):
-        raise NoLimit
-    above = formula * AGE**order
-    for _ in range(order):
-        if not is_zero(limit(above, AGE, sp.S.Zero, domain), domain):
-            raise NoLimit
-        above = differentiated(above, AGE)
-    return limit(above, AGE, sp.S.Zero, domain) / sp.factorial(order)
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(formula))
+    below = sp.Mul(*(base**-power for base, power in powers if power.is_Integer and power < 0))
+    parts = [formula * below, below]
+    for _ in range(0 if _is_in_pieces(formula) else 5):
+        ends = [limit(part, AGE, sp.S.Zero, domain) for part in parts]
+        if domain.nonzero(ends[1]) and not sp.Tuple(*ends).has(sp.oo, -sp.oo):
+            return ends[0] / ends[1]
+        if not all(is_zero(end, domain) for end in ends):
+            break
+        parts = [differentiated(part, AGE) for part in parts]
+    raise NoLimit
 
 
 @lru_cache(maxsize=256)

@@ -54,6 +54,7 @@ class Chain:
     words: str = ""
     doubt: str = ""
     implies: bool = False
+    is_conclusion: bool = False
     remarks: list["Chain"] = field(default_factory=list)
 
     @property
@@ -110,7 +111,7 @@ def _chains_in(row: str) -> Iterator[Chain]:
     row = re.sub(r"\\said\{[^{}]*\}", "", row)
     pieces, words, doubt = _pieces(row)
     chains: list[Chain] = []
-    for piece, is_implied in pieces:
+    for piece, arrow in pieces:
         piece = _EDGES.sub("", piece)
         if re.fullmatch(r"(\\left)?\(.*\)", piece, re.S) and not has_relation(piece):
             piece = re.sub(r"^(\\left)?\(|(\\right)?\)$", "", piece)
@@ -118,8 +119,8 @@ def _chains_in(row: str) -> Iterator[Chain]:
             if not has_relation(piece):
                 continue
         if has_relation(piece):
-            chains.append(_chain(piece, f"{said} {words}", is_implied))
-            if is_implied and len(chains) > 1:
+            chains.append(_chain(piece, f"{said} {words}", arrow))
+            if arrow and len(chains) > 1:
                 chains[-2].implies = True
         elif re.search(r"\w", piece) and not re.fullmatch(r"[a-z]|[a-z]\s*\\in\b.*", piece):
             doubt = doubt or "a part of it stands apart from the rest"
@@ -128,10 +129,10 @@ def _chains_in(row: str) -> Iterator[Chain]:
         yield chain
 
 
-def _pieces(row: str) -> tuple[list[tuple[str, bool]], str, str]:
+def _pieces(row: str) -> tuple[list[tuple[str, str]], str, str]:
     """What commas, wide spaces, arrows and words part; those words; and any doubt about them."""
-    pieces, words, doubt = list[tuple[str, bool]](), [], ""
-    start, is_implied = 0, False
+    pieces, words, doubt = list[tuple[str, str]](), [], ""
+    start, arrow = 0, ""
     for token in outermost(row):
         end, sign = token.end(), token[0]
         if token.start() < start:
@@ -157,22 +158,19 @@ def _pieces(row: str) -> tuple[list[tuple[str, bool]], str, str]:
             doubt = "words in it may be one of its factors"
         if is_words and re.search(r"[=<>$\d]", text):
             doubt = "words in it may limit it"
-        pieces.append((before, is_implied))
+        pieces.append((before, arrow))
         words.append(text)
-        start, is_implied = (
-            end,
-            bool(is_arrow and "forall" not in sign) or (is_implied and is_apart),
-        )
-    return [*pieces, (row[start:], is_implied)], " ".join(words), doubt
+        start, arrow = end, sign if is_arrow and "forall" not in sign else arrow * is_apart
+    return [*pieces, (row[start:], arrow)], " ".join(words), doubt
 
 
-def _chain(piece: str, words: str, is_implied: bool) -> Chain:
+def _chain(piece: str, words: str, arrow: str) -> Chain:
     signs = [token for token in outermost(piece) if re.fullmatch(RELATION, token[0])]
     starts, ends = [0, *(s.end() for s in signs)], [*(s.start() for s in signs), len(piece)]
     sides = [_side(piece[start:end]) for start, end in zip(starts, ends, strict=True)]
     names = (sign[0].lstrip("\\") for sign in signs)
     relations = [next((k for k, all_ in _SIGNS.items() if name in all_), "≈") for name in names]
-    return Chain(sides, relations, words, implies=is_implied)
+    return Chain(sides, relations, words, implies=bool(arrow), is_conclusion="therefore" in arrow)
 
 
 def _side(text: str) -> str:

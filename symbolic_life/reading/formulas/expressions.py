@@ -93,14 +93,16 @@ def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
             raise
 
 
-def premises_in(text: str, scope: Scope) -> range:
-    """The chains from which a formula draws a conclusion: those before a ∴, or after a ∵."""
+def premises_in(text: str, scope: Scope) -> dict[int, list[Link]]:
+    """The chains before a ∴ or after a ∵, by their places among all the formula's chains."""
     for sign in _INFERENCE.finditer(text):
         with suppress(ReadError):
-            before = text[: sign.start()]
-            count = len(read_chains(before + "$" * (before.count("$") % 2), scope))
-            return range(count, LONGEST_TEXT) if sign["because"] else range(count)
-    return range(0)
+            before, after = text[: sign.start()], text[sign.end() :]
+            chains = read_chains(before + "$" * (before.count("$") % 2), scope)
+            if sign["because"]:
+                return dict(list(enumerate(read_chains(text, scope)))[len(chains) :])
+            return dict(enumerate(chains)) if re.search(r"\w", after) else {}
+    return {}
 
 
 def read_part(latex: str, whole: str, scope: Scope) -> sp.Expr:

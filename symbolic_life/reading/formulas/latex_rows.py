@@ -66,6 +66,7 @@ _FUNCTION_WORDS = ("exp", "log", "ln", "sqrt", "sin", "cos", "tan", "min", "max"
 # In eighteenths of a quad.
 _WIDTHS = {"\\,": 3, "\\:": 4, "\\;": 5, "\\ ": 6, "~": 6, "\\!": -3, "quad": 18, "phantom": 18}
 _LEADING_WORD = re.compile(r"^[\s,]*(for all|for|if|when|where|si|pour|falls|für|para)\b")
+_BEFORE_NO_SQUARE = re.compile(r"([²³]|\^\s*(\\?\w+|\{[^{}]*\})|[\w)}\]²³]\s+)$")
 _CLOSING = {"(": ")", "[": "]", "{": "}", "lfloor": "rfloor", "lceil": "rceil"}
 
 
@@ -194,6 +195,9 @@ class _Builder:
         if text in ("∴", "∵"):
             return Node("therefore", "", (), position)
         if text in ("²", "³"):
+            if _BEFORE_NO_SQUARE.search(self.source[:position]):
+                cause = f"ambiguous: what does {text} belong to? Write ^{{...}}"
+                raise ReadError(cause, self.source, position)
             digit = Node("digit", unicodedata.normalize("NFKC", text), (), position)
             return Node("sup", "", ((digit,),), position)
         if token.type == "WORD":

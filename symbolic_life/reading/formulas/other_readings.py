@@ -11,7 +11,8 @@ from .scope import Glyph, Scope
 
 _OLD_LOG = re.compile(r"(?i:log( ?\.|arithm| of))|Log")
 _RAISED = r"(?:[·⋅]|\\cdot|\{\\cdot\})"
-_RAISED_DECIMAL = re.compile(rf"(?<![\d_^])(\d+){_RAISED}(\d+)(?:,(\d+))?")
+_RAISED_DECIMAL = re.compile(rf"(?<![\d_^])(\d+){_RAISED}(?!0(?!\d)|10\^)(\d+)(?:,(\d+))?")
+_INEQUALITY = re.compile(r"[<>≤≥≠]|!=|\\[lgn][et]q?(?:slant)?(?![a-z])")
 _DOTTED = re.compile(r"(?<![\d.,_^])\d{1,3}(?:\.[1-9]\d?)+(?!\d)")
 _MIXED = re.compile(r"(?<![\w.,^])(\d+) ?(\\[dt]?frac *(?:\{\d+\}|\d) *(?:\{\d+\}|\d))")
 _TERM = r"([^:=$∷]+)"
@@ -20,12 +21,16 @@ _RULE_OF_THREE = re.compile(rf"\$?{_TERM}:{_TERM}(?:::|∷){_TERM}:\s*([\d.,]*\d
 
 @dataclass(frozen=True)
 class Reading:
-    """`words` say how it is read. One that is not `likely` counts only if more of it holds."""
+    """`words` say how it is read. One that is not `likely` counts only if more of it holds.
+
+    One that `must_be_exact` would too often agree by luck, to a few places.
+    """
 
     words: str
     text: str
     scope: Scope
     is_likely: bool = True
+    must_be_exact: bool = False
 
 
 def other_readings(text: str, scope: Scope, is_old: bool, any_log: bool) -> Iterator[Reading]:
@@ -36,21 +41,35 @@ def other_readings(text: str, scope: Scope, is_old: bool, any_log: bool) -> Iter
         common = define(scope, r"$\log u$", "log10(u)")
         yield Reading("with log as the common logarithm", text, common)
     yield from _of_operators(text, scope)
-    if _RAISED_DECIMAL.search(text):
-        is_result = re.search(rf"=\s*-?{_RAISED_DECIMAL.pattern}[\s.$]*$", text) is not None
-        lowered = _RAISED_DECIMAL.sub(lambda n: f"{n[1]}.{n[2]}{n[3] or ''}", text)
-        yield Reading("with a raised point as a decimal point", lowered, scope, is_result)
-    if any(_are_factors(n[0]) and text[: n.start()].endswith("}{") for n in _DOTTED.finditer(text)):
-        spelt = _DOTTED.sub(
-            lambda n: n[0].replace(".", r" \cdot ") if _are_factors(n[0]) else n[0], text
-        )
-        yield Reading("with a point between digits as a product", spelt, scope, False)
-    if is_old and _MIXED.search(text):
+    yield from () if _INEQUALITY.search(text) else _of_points(text, scope, is_old)
+    if is_old and (mixed := _MIXED.findall(text)) and all(_is_proper(f) for _, f in mixed):
         yield Reading("with mixed numbers", _MIXED.sub(r"(\1 + \2)", text), scope, False)
     if is_old and (terms := _RULE_OF_THREE.fullmatch(text.strip())):
         first, second, third, fourth = (term.strip() for term in terms.groups())
         solved = rf"$\frac{{({second}) \times ({third})}}{{{first}}} = {fourth}$"
         yield Reading("by the rule of three", solved, scope)
+
+
+def _of_points(text: str, scope: Scope, is_old: bool) -> Iterator[Reading]:
+    if _RAISED_DECIMAL.search(text) and (is_old or "cdot" not in text):
+        is_result = re.search(rf"=\s*-?{_RAISED_DECIMAL.pattern}[\s.$]*$", text) is not None
+        lowered = _RAISED_DECIMAL.sub(lambda n: f"{n[1]}.{n[2]}{n[3] or ''}", text)
+        words = "with a raised point as a decimal point"
+        yield Reading(words, lowered, scope, is_result, must_be_exact=not is_result)
+    runs = [run for run in _DOTTED.finditer(text) if _are_factors(run[0])]
+    # By itself, 100/1.2 is a year's discount.
+    is_a_series = len(runs) > 1 or re.search(r"[A-Za-z]\^|overline|[A-Za-z]\.", text)
+    if is_a_series and any(text[: run.start()].endswith("}{") for run in runs):
+        spelt = _DOTTED.sub(
+            lambda n: n[0].replace(".", r" \cdot ") if _are_factors(n[0]) else n[0], text
+        )
+        words = "with a point between digits as a product"
+        yield Reading(words, spelt, scope, is_likely=False, must_be_exact=True)
+
+
+def _is_proper(fraction: str) -> bool:
+    top, bottom = (int(a or b) for a, b in re.findall(r"\{(\d+)\}|(\d)", fraction))
+    return top < bottom
 
 
 def _of_operators(text: str, scope: Scope) -> Iterator[Reading]:
