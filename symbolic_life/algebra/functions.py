@@ -208,7 +208,6 @@ def split_constant(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, s
     return sp.Mul(*(f for f in factors if f not in varying)), sp.Mul(*varying)
 
 
-@lru_cache(maxsize=10_000)
 @lru_cache(maxsize=8192)
 def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(slope, intercept) if the expression is of the first degree in the variable."""

@@ -87,6 +87,16 @@ def as_one_difference(total: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     return None
 
 
+def as_power_less_one(
+    total: sp.Expr, variable: sp.Symbol
+) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """(c, u, a) such that the sum is c·((1 + u)^a - 1), with c and a constant; or None."""
+    constant, varying = total.as_independent(variable, as_Add=True)
+    factor, power = split_constant(varying, variable)
+    is_such = constant + factor == 0 and power.is_Pow and not depends(power.exp, variable)
+    return (factor, power.base - 1, power.exp) if is_such else None
+
+
 def _exponential(term: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr | None]:
     factor, varying = split_constant(term, variable)
     calls = sp.Mul.make_args(varying) if varying != 1 else ()

@@ -60,6 +60,10 @@ _STRETCHED = tuple(sp.Dummy("s") for _ in range(12))
 _MOST_HALVINGS = 100_000  # a far smaller power of 2 would overflow, and end the process
 
 
+class _UnboundedTail(PrecisionError):
+    """In a stretched variable, the tail may be the approach to a finite point."""
+
+
 def compile_integral(integral: sp.Integral) -> Program:
     body, variable, lower, upper = peel(integral)
     if lower == upper and lower.is_infinite:
@@ -283,7 +287,7 @@ class Quadrature:
             return parted
         is_endless = self.curves or any(every for _, _, every in self.lines)
         if self.variable in _STRETCHED or is_endless or self.switches and self.is_complex:
-            raise PrecisionError("the tail of an integral could not be bounded")
+            raise _UnboundedTail("the tail of an integral could not be bounded")
         for slope, intercept, _ in self.lines:  # the last case holds from there on
             if not ar.is_exact_zero(self.at(slope)):
                 switch = ar.ball(self.at(-intercept / slope - lower))
@@ -319,6 +323,12 @@ class Quadrature:
             if is_force and growth < 0 and self._is_end_of_life(end):
                 raise BeyondLifeError("the force has no integral up to the end of life") from None
             raise DivergenceError("the value diverges: its integral is infinite") from None
+        except _UnboundedTail:
+            if growth > 0:
+                raise
+            raise PrecisionError(
+                "an integral could not be bounded near a point where its integrand has no value"
+            ) from None
 
     def _is_end_of_life(self, end: sp.Expr) -> bool:
         try:

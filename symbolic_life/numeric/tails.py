@@ -40,7 +40,7 @@ from ..algebra.shapes import summands
 from ..algebra.work import spend
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
-from .cancelling import as_one_difference
+from .cancelling import as_one_difference, as_power_less_one
 from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
 from .envelopes import (
     INFINITY,
@@ -301,7 +301,18 @@ class Tail:
             joined = as_one_difference(total, self.variable)
             if joined is not None and self.of(joined).fast < 0:
                 return self.of(joined)
+            if (power := as_power_less_one(total, self.variable)) is not None:
+                return self._power_less_one(*power) or apart
         return apart
+
+    def _power_less_one(self, factor: sp.Expr, small: sp.Expr, power: sp.Expr) -> Envelope | None:
+        """(1 + u)^a - 1 is a·u times the power a - 1 of a number between 1 and 1 + u."""
+        least, most = self.range(small)
+        if not (self.of(small).fast < 0 and least > -1 and most.is_finite()):
+            return None
+        means = between(below(1 + smallest(least, arb(0))), above(1 + largest(most, arb(0))))
+        slopes = times(self.of(factor * power), raised(means, self._value(power - 1)))
+        return times(self.of(small), slopes)
 
     def _less_one(self, exponent: sp.Expr) -> Envelope:
         """e^u - 1 is u times a value of the exponential between 0 and u."""

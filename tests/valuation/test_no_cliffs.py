@@ -324,3 +324,26 @@ def test_a_domain_with_no_point_ends_the_cutting_of_a_sum():
     a, n = sl.read("a"), sl.read("n")
     nowhere = sl.Domain().given(a > 0, a < 1, n >= 0, integers=[a, n])
     assert normal(sl.read("sum(max(k, min(n, -a)), k, 1, n)"), nowhere).has(n)
+
+
+@pytest.mark.parametrize(
+    ("law", "small", "power"),
+    [
+        ("l = 1 - (1 - exp(-(x/70)^3))^2.5", lambda x: -exp(-((x / 70) ** 3)), "2.5"),
+        ("l = 1 - (1 + (x/70)^(-5))^(-1.5)", lambda x: (x / 70) ** -5, "-1.5"),
+    ],
+    ids=["exponentiated Weibull", "Dagum"],
+)
+def test_a_distribution_function_that_is_a_power(law, small, power):
+    def alive(x):
+        return -mpmath.expm1(mpf(power) * mpmath.log1p(small(mpf(x))))
+
+    lived = quad(alive, [30, 50, 70, 100, 130, 200, 1000, mpmath.inf])
+    assert agrees(value("expectation(30)", law), lived / alive(30))
+
+
+def test_the_force_at_birth_is_its_limit():
+    """Under a frailty that is uniform from 0 to 1/10, the newborn have its mean."""
+    frailty, inverse_weibull = "l = (1 - exp(-x/10))/(x/10)", "l = 1 - exp(-(x/25)^(-4))"
+    assert agrees(value("force(0)", frailty), mpf(1) / 20)
+    assert sl.check("force(x) > 0", sl.Basis(sl.read_law(inverse_weibull))).verdict == "refuted"

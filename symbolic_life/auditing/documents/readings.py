@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
 from ...algebra.domain import Domain
-from ...errors import SymbolicLifeError
+from ...errors import InputError, SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import usually_whole
 from ...model.interest import INTEREST_SYMBOLS
 from ...model.quantities import Quantity, curtate_expectation, death, expectation, survival
 from ...printing.plain import plain
 from ...reading.formulas.building import Link
+from ...reading.formulas.expressions import define_as
 from ..formulas.links import at_values
 from ..formulas.usual import standard_assumptions
 from .claims import Claim
@@ -32,6 +34,27 @@ def limited_by(basis: Basis, claim: Claim, conditions: tuple[sp.Basic, ...]) -> 
             whole = usually_whole(list(claim.both), limited) & limited.assumptions.symbols
             return limited.given(Domain(integers=frozenset(whole)))
     return basis
+
+
+def with_functions(claim: Claim) -> Claim:
+    """Under a derivative, sum or integral in x, the text's y = x² makes y a function of x.
+
+    The claim is not then accused: the author may have meant y to be held fixed.
+    """
+    stated = (*claim.limits, *(c for each in claim.later.conditions[:1] for c in each))
+    ties = [c for c in stated if isinstance(c, sp.Eq) and c.lhs.is_Symbol and not c.rhs.has(c.lhs)]
+    for tie in ties:
+        if any(
+            tie.lhs in part.free_symbols - set(part.variables) and tie.rhs.has(*part.variables)
+            for part in claim.both.atoms(sp.Derivative, sp.Sum, sp.Integral)
+        ):
+            link = claim.reread(define_as(claim.context.scope, tie.lhs.name, tie.rhs))
+            doubt = f"the text makes {tie.lhs} vary, and it may be meant to stay fixed here"
+            if link is None:
+                raise InputError(doubt)
+            blank = replace(claim.blank, read_as=link.as_shown())
+            return replace(claim, link=link, blank=blank, doubt=claim.doubt or doubt)
+    return claim
 
 
 def other_readings(claim: Claim, basis: Basis) -> Iterator[tuple[str, Link, Basis]]:

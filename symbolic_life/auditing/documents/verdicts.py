@@ -27,7 +27,7 @@ from ..formulas.usual import Assumption
 from . import doubts
 from .arithmetic import judge_arithmetic
 from .claims import Claim
-from .readings import limited_by, other_readings, special_cases
+from .readings import limited_by, other_readings, special_cases, with_functions
 from .repairs import as_written, repairs_for
 
 _WORK_OF_A_MEASUREMENT = 20_000
@@ -70,6 +70,7 @@ def judge_claim(claim: Claim) -> Finding:
 
 
 def _judged(claim: Claim) -> Finding:
+    claim = with_functions(claim)
     link, basis = claim.link, limited_by(claim.context.settings.basis, claim, claim.limits)
     if link.relation == "!=":
         return claim.found("skipped", "it says only that two things may differ")

@@ -78,16 +78,20 @@ class Law(Mortality):
 
     def force(self, age: sp.Expr, since: sp.Expr = sp.S.Zero) -> sp.Expr:
         formula = self._specialise(_force(self.general()), {AGE: age})
+        formula = self._or_at_birth(_force_at_birth(self.general()), formula, age)
         return Attained(formula, self.remaining(age), age)
 
     def _living_at(self, age: sp.Expr) -> sp.Expr:
-        """l by its formula, which at age 0 may have only a limit, as under a lognormal law."""
-        if (radix := _at_birth(self.general())) is None:
-            return self.formula(age)
+        return self._or_at_birth(_at_birth(self.general()), self.formula(age), age)
+
+    def _or_at_birth(self, first: sp.Expr | None, formula: sp.Expr, age: sp.Expr) -> sp.Expr:
+        """A formula may have only a limit at age 0, as under a lognormal law: that is `first`."""
+        if first is None:
+            return formula
         newborn = decided(sp.Eq, age, sp.S.Zero)
         if newborn is sp.true:
-            return self._specialise(radix)
-        return sp.Piecewise((self._specialise(radix), newborn), (self.formula(age), True))
+            return self._specialise(first)
+        return sp.Piecewise((self._specialise(first), newborn), (formula, True))
 
     def _require_falling(self) -> None:
         if fault := _fault(self):
@@ -134,10 +138,23 @@ def _at_birth(law: Law) -> sp.Expr | None:
     return radix if radix is not sp.oo and domain.positive(radix) else None
 
 
+@lru_cache(maxsize=256)
+def _force_at_birth(law: Law) -> sp.Expr | None:
+    """The finite limit of the force at age 0, where l has only a limit there."""
+    if (radix := _at_birth(law)) is None:
+        return None
+    slope = -differentiated(law.formula(AGE), AGE)
+    with suppress(NoLimit, TooLarge):
+        first = _limit_at_birth(slope, _domain(law).without(AGE)) / radix
+        return None if first.has(sp.oo, -sp.oo) else first
+    return None
+
+
 def _limit_at_birth(formula: sp.Expr, domain: Domain) -> sp.Expr:
     """With l'Hôpital's rule for 0/0, as under a uniform frailty."""
     with suppress(NoLimit):
         return limit(formula, AGE, sp.S.Zero, domain)
+    formula = sp.together(formula)
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(formula))
     below = sp.Mul(*(base**-power for base, power in powers if power.is_Integer and power < 0))
     parts = [formula * below, below]
