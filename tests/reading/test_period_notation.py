@@ -20,6 +20,7 @@ import symbolic_life as sl
         (r"\text{hyp. log. of } b", "log(b)"),
         (r",1922 + 1,176", "1.3682"),
         (r"\bar{2},75282", "-2 + 0.75282"),
+        (r"\exp(\bar{2},75282 + x)", "exp(x - 2 + 0.75282)"),
         (r"5½", "11/2"),
         (r"1 + 2 + 3 + \&c. \text{ to } 100", "sum(k, k, 1, 100)"),
         # The same signs, as they are meant today.
@@ -50,6 +51,10 @@ def test_what_a_sign_means(period, modern):
         (r"x : y = z", "unexpected ':'"),
         (r"\dot v = -\delta v", "needs to know what flows"),
         (r"\dot a_x = 1", "a fluxion, or another accent"),
+        (r"2 : 4 = 3 : 6 = 6", "unexpected ':'"),
+        (r"2 : 4 :: 3 : 6 :: 6", "a proportion is written"),
+        (r"1 + 2 + 3 + \&c. + a + a^2 + a^3 + \&c. = 1", "end a series or begin one"),
+        (r"1 + x + x^2 + \&c. + x^n + \&c. = 1", "needs terms of its own"),
         (r"1 + 2 + \dots + 64 = 127", "do not settle one general term"),
         (r"1 + 2 + \&c. \text{ to } n \text{ terms} = n", "do not settle one general term"),
     ],
@@ -68,6 +73,25 @@ FALLING = r"\frac{s-1}{s} + \frac{s-2}{s} + \frac{s-3}{s}, \&c. \text{ to } \fra
     [
         (r"$a : b :: ac : bc$", "bc : ac", "ac : bc"),
         ("a : b :: 2*a : 2*b", "3*b", "2*b"),
+        (r"$a : b :: c : \frac{bc}{a} = b \times \frac{c}{a}$", "{a}{c}", "{c}{a}"),
+        ("2 : 4 :: 3 : 6 = 2*3 = 12/2", "12/3", "12/2"),
+        (r"$2 : 4 :: 3 : 6 = \frac{1}{2}$", "{3}", "{2}"),
+        (
+            r"$1 + r + r^2 + \&c. \text{ to } r^n - r - r^2 - r^3 - \&c. \text{ to } -r^n = 1$",
+            "= r",
+            "= 1",
+        ),
+        (
+            r"$2 + 4 + 6, \&c. \text{ to } n \text{ terms}"
+            r" - 1 - 3 - 5, \&c. \text{ to } n \text{ terms} = n$",
+            "= 2n",
+            "= n",
+        ),
+        (
+            r"$x + x^2 + x^3 + \&c. + 2x + 4x^2 + 8x^3 + \&c. = \frac{x}{1-x} + \frac{2x}{1-2x}$",
+            "1+2x",
+            "1-2x",
+        ),
         (r"$\therefore a + a = 2a \therefore -a - a = -2a$", "-3a", "-2a"),
         (
             rf"${RUN} + \&c. \text{{ to }} \frac{{1}}{{r^s}} = \frac{{1-r^{{-s}}}}{{r-1}}$",
@@ -82,6 +106,7 @@ FALLING = r"\frac{s-1}{s} + \frac{s-2}{s} + \frac{s-3}{s}, \&c. \text{ to } \fra
         (rf"${RUN} + &c. = \frac{{1}}{{r-1}}$", "r+1", "r-1"),
         (rf"${FALLING} = \frac{{s-1}}{{2}}$", "}{3}", "}{2}"),
         (r"$a + a^2 + a^3 \ldots a^p = \frac{a - a^{p+1}}{1-a}$", "p+2", "p+1"),
+        (r"$n + (n+1) + (n+2) + \ldots + m = \frac{(m+n)(m-n+1)}{2}$", "m-n", "m-n+1"),
         (r"$\mu_x = -\frac{\dot l_x}{l_x}$", "= ", "= -"),
         (r"$\dot{\overline{xz}} = x\dot z + z\dot x$", "- z", "+ z"),
         (r"$\log. 1000 = 3$", "= 4", "= 3"),

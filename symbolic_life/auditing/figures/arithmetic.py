@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from ...algebra.numbers import exact
 from ...algebra.precision import precision
 from ...algebra.work import at_most
 from ...errors import SymbolicLifeError
@@ -19,6 +20,7 @@ from ...numeric.arithmetic import Number
 from ...numeric.digits import brief, fixed
 from ...numeric.engines import confirm
 from ...numeric.evaluate import enclose
+from ...reading.formulas.money import PENNY, sterling, sums_in
 from ..findings import Finding
 from .measuring import verdict_of
 
@@ -42,13 +44,18 @@ def unit_of(figure: str) -> sp.Rational:
     """What the last digit of a figure is worth; 0 for any other text."""
     found = _FIGURE.fullmatch(figure)
     if found is None:
-        return sp.S.Zero
+        money = sterling(figure) if sums_in(figure) else None
+        return exact(money.step) if money else sp.S.Zero
     places = _places(found[1]) + 2 * bool(found[2]) - int(found[3] or 0)
     return sp.Rational(10) ** -places
 
 
 def _places(number: str) -> int:
     return len(number.partition(".")[2])
+
+
+def _has_decimals(money: str) -> bool:
+    return re.search(r"\d\.\d+$", money) is not None
 
 
 def _digits(number: str) -> int:
@@ -133,15 +140,28 @@ class Arithmetic(ABC):
         """The texts with each input in turn one unit higher in its last place."""
         for side, text in enumerate(self.texts):
             is_result = side == self.result
-            for found in () if is_result and self.unit(text) else NUMBER.finditer(text):
-                is_new = is_result and "." in found[0] and found[0] not in self.other
-                is_script = re.search(r"_\{?[\w+:]*$", text[: found.start()])
-                if not is_script and (is_new or self.may_be_rounded(found[0])):
-                    number = Decimal(found[0])
-                    higher = f"{number + Decimal(1).scaleb(int(number.as_tuple().exponent)):f}"
-                    higher = higher.removeprefix("0") if found[0][0] == "." else higher
-                    new = text[: found.start()] + higher + text[found.end() :]
-                    yield (self.texts[0], new) if side else (new, self.texts[1])
+            for found, higher in (
+                () if is_result and self.unit(text) else self._raised(text, is_result)
+            ):
+                new = text[: found.start()] + higher + text[found.end() :]
+                yield (self.texts[0], new) if side else (new, self.texts[1])
+
+    def _raised(self, text: str, is_result: bool) -> Iterator[tuple[re.Match[str], str]]:
+        """Each input that may be rounded, and its text when raised. Money may be, to pence."""
+        sums = sums_in(text)
+        for found in sums:
+            if (money := sterling(found[0])) and money.step <= PENNY:
+                yield found, rf"({found[0]} + \frac{{1}}{{{1 / money.step}}})"
+        for found in NUMBER.finditer(text):
+            is_new = is_result and "." in found[0] and found[0] not in self.other
+            is_script = re.search(r"_\{?[\w+:]*$", text[: found.start()])
+            is_coin = any(
+                m.start() <= found.start() < m.end() and not _has_decimals(m[0]) for m in sums
+            )
+            if not (is_script or is_coin) and (is_new or self.may_be_rounded(found[0])):
+                number = Decimal(found[0])
+                higher = f"{number + Decimal(1).scaleb(int(number.as_tuple().exponent)):f}"
+                yield found, higher.removeprefix("0") if found[0][0] == "." else higher
 
     def _finding(self, blank: Finding, value: Number, error: Number, slack: Number) -> Finding:
         printed, other, unit = self.printed, self.other, self.unit(self.printed)

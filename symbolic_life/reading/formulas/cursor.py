@@ -7,8 +7,9 @@ from unicodedata import normalize
 
 import sympy as sp
 
-from ...algebra.numbers import number_from_text
+from ...algebra.numbers import exact, number_from_text
 from ...errors import InputError, ReadError
+from .money import may_be_a_product, sterling
 from .nodes import Node, Row, unwrapped
 from .scope import Glyph
 
@@ -71,7 +72,8 @@ class Cursor:
     def starts_a_number(self) -> bool:
         node = self.peek()
         is_pointed = node.is_mark(".") and self.peek(1).kind == "digit"
-        return node.kind == "digit" or is_pointed or is_vulgar(node) or self._is_barred_number()
+        is_plain = node.kind in ("digit", "money") or is_pointed
+        return is_plain or is_vulgar(node) or self._is_barred_number()
 
     def _is_barred_number(self) -> bool:
         """A logarithm whose whole part alone is negative."""
@@ -81,7 +83,17 @@ class Cursor:
         is_marked = len(mark) == 1 and mark[0].is_mark(".", ",")
         return is_whole and is_marked and self.peek(2).kind == "digit"
 
+    def _pounds(self) -> sp.Expr:
+        node = self.take()
+        if may_be_a_product(node.text, self.source):
+            raise self.refuse(f"ambiguous: is {node.text} money or a product?", node)
+        if (found := sterling(node.text)) is None:
+            raise self.refuse("a pound has 20 shillings, and a shilling 12 pence", node)
+        return exact(found.value)
+
     def number(self, has_decimal_comma: bool) -> sp.Expr:
+        if self.peek().kind == "money":
+            return self._pounds()
         if self._is_barred_number():
             characteristic = int("".join(digit.text for digit in self.take().rows[0]))
             return self._decimal(has_decimal_comma) - characteristic

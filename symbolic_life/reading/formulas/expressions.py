@@ -29,7 +29,9 @@ from .statements import statements, trimmed
 
 _SIGN_WORDS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonzero": sp.Ne}
 _DISPLAY = re.compile(r"(\s*)\\[\[(](.*)\\[\])]([\s.,;]*)", re.S)
-_NOT_PLAIN = re.compile(r"[_|∴ẋẏż¼-¾⅐-⅞]|&c\.|log\.|[A-Za-z)]\.[A-Za-z(]|(^|[-+=(*/])\s*,\d")
+_NOT_PLAIN = re.compile(
+    r"[_|∴£ẋẏż¼-¾⅐-⅞]|&c\.|log\.|[A-Za-z)]\.[A-Za-z(]|(^|[-+=(*/])\s*,\d|\d ?[ls]\. ?\d"
+)
 _INFERENCE = re.compile(
     r"(?P<because>\\because|∵)|\\therefore|∴|\\text\{\W*(?i:therefore|w?hence)\W*\}"
 )

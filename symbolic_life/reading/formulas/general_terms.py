@@ -64,12 +64,23 @@ def to_a_last_term(head: list[Term], last: Term, read: Read) -> sp.Expr | None:
     letters = sp.Tuple(last.value, *(term.value for term in head)).free_symbols
     ends = {letter + offset for letter in letters for offset in range(-2, 3)}
     if pattern.fitted >= _FEWEST_WITHOUT_AN_END:
+        firsts = sp.Tuple(*(term.value for term in head)).free_symbols
+        spans = (new - old for new in letters - firsts for old in firsts)  # r^n + ... + r^m
+        ends |= {span + offset for span in spans for offset in range(-2, 3)}
         for number in pattern.numbers:
             start, step = number.xreplace({_INDEX: 0}), number.diff(_INDEX)
             places = ((written - start) / step for written in _whole_numbers(last.row))
             ends |= {place for place in places if place.is_Integer and place > pattern.fitted}
     found = [end for end in ends if same_term(pattern.at(end), last.value)]
     return pattern.summed(head, found[0]) if len(found) == 1 else None
+
+
+def is_one_series(terms: list[Term], read: Read) -> bool:
+    """Whether one general term gives them all, so that the first ends no earlier series."""
+    if len(terms) < _FEWEST_WITHOUT_AN_END:
+        return False
+    found = (_pattern(terms, read), _geometric(terms))
+    return any(pattern and pattern.fitted == len(terms) for pattern in found)
 
 
 def _pattern(head: list[Term], read: Read) -> _Pattern | None:

@@ -1,7 +1,9 @@
 """The meaning of a row of LaTeX. All of it is consumed, or it is refused with the position."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 
 import sympy as sp
 
@@ -10,7 +12,7 @@ from . import building, conditions, random_variables
 from .building import Link
 from .cursor import END
 from .fluxions import fluxion
-from .general_terms import Term, to_a_last_term, to_so_many_terms
+from .general_terms import Term, is_one_series, to_a_last_term, to_so_many_terms
 from .latex_reader import Reader
 from .latex_symbols import SymbolReader
 from .latex_totals import ACCUMULATIONS, ENDING_A_TERM, TotalReader
@@ -20,7 +22,10 @@ from .vocabulary import FUNCTIONS, derivative
 
 _FUNCTION_COMMANDS = {"arctan": "atan", "lg": "log10"}
 _LETTERS_AS_SIGNS = {"Sigma": "sum", "Pi": "prod"}
-_STARTING_A_FACTOR = ("letter", "digit", "command", "group", "bracket", "macro", "sub", "sup")
+_STARTING_A_FACTOR = (
+    *("letter", "digit", "money", "command"),
+    *("group", "bracket", "macro", "sub", "sup"),
+)
 _MOST_TERMS_REMEMBERED = 2000
 
 
@@ -40,20 +45,48 @@ class RowReader(SymbolReader, TotalReader):
         return value
 
     def chain(self) -> list[Link]:
-        start, relations = self.peek(), []
+        """In a : b :: c : d = e, the chain goes on from the term d."""
+        ratios = self._ratios()
+        links = self._links(self._ratio, ratios) if ratios else []
+        if ratios and self.peek() is END:
+            return links
+        if ratios and not self.scope.continues_from_ratios:
+            last = split(split(self.row, *RELATION_MARKS)[ratios - 1], ":")[1]
+            self.index -= len(last)
+        first = links[-1].right if ratios and self.scope.continues_from_ratios else None
+        links += self._links(self.sum, first=first)
+        if self.peek() is not END:
+            raise self.unexpected(self.peek())
+        if not links:
+            raise self.refuse("a formula needs a relation, such as =")
+        return links
+
+    def _ratios(self) -> int:
+        """How many sides, from the first, are those of a proportion.
+
+        Where more sides follow, only a :: shows that the = before them is of another kind.
+        """
         parts = split(self.row, *RELATION_MARKS)
-        is_proportion = len(parts) > 1 and all(len(split(part, ":")) == 2 for part in parts)
-        side = self._ratio if is_proportion else self.sum
-        sides = [building.whole(side)]
-        while self.peek().is_mark(*RELATION_MARKS):
-            if not is_proportion and self.source.startswith(("::", "∷"), self.peek().position):
+        count = len(list(takewhile(lambda part: len(split(part, ":")) == 2, parts)))
+        signs = [node for node in self.row if node.is_mark(*RELATION_MARKS)]
+        is_whole = count == len(parts) or all(map(self._is_double_colon, signs[: count - 1]))
+        return count if count > 1 and is_whole else 0
+
+    def _is_double_colon(self, node: Node) -> bool:
+        return self.source.startswith(("::", "∷"), node.position)
+
+    def _links(
+        self, side: Callable[[], sp.Expr], ratios: int = 0, first: sp.Expr | None = None
+    ) -> list[Link]:
+        start, relations = self.peek(), []
+        sides = [building.whole(side) if first is None else first]
+        while self.peek().is_mark(*RELATION_MARKS) and len(sides) != ratios:
+            if not ratios and self._is_double_colon(self.peek()):
                 raise self.refuse("a proportion is written a : b :: c : d")
             relations.append(self.take().text)
             sides.append(building.whole(side))
-        if self.peek() is not END:
+        if ratios and self.peek() is not END and not self.peek().is_mark(*RELATION_MARKS):
             raise self.unexpected(self.peek())
-        if not relations:
-            raise self.refuse("a formula needs a relation, such as =")
         return self.guarded(start, building.links, sides, relations)
 
     def _ratio(self) -> sp.Expr:
@@ -63,19 +96,19 @@ class RowReader(SymbolReader, TotalReader):
         return self.guarded(colon, building.quotient, antecedent, self.sum())
 
     def sum(self) -> sp.Expr:
-        start, count = self.peek(), tuple[Row, ...]()
+        start, counts = self.peek(), list[Row]()
         terms: list[Term | None] = []
         if self.peek() == Node("group", "", ((),)) and self.peek(1).is_mark("+", "-"):
             self.take()
         while not terms or self._continues_a_sum(terms):
             sign = -1 if self.peek().is_mark("+", "-") and self.take().text == "-" else 1
             if self.peek().kind == "dots":
-                count = self.take().rows
+                counts.append(next(iter(self.take().rows), ()))
                 terms.append(None)
             else:
                 first, value = self.index, self.term(is_later=bool(terms))
                 terms.append(Term(sign, self.row[first : self.index], sign * value))
-        return self.guarded(start, self._series, terms, *count)
+        return self.guarded(start, self._runs, terms, counts)
 
     def _continues_a_sum(self, terms: list[Term | None]) -> bool:
         """A last term may follow the dots without a sign."""
@@ -83,10 +116,39 @@ class RowReader(SymbolReader, TotalReader):
         is_last_term = terms[-1] is None and terms[2:] and self._starts_a_factor(node)
         return bool(node.is_mark("+", "-") or node.kind == "dots" or is_last_term)
 
-    def _series(self, terms: list[Term | None], count: Row = ()) -> sp.Expr:
-        def read(row: Row, names: list[str]) -> sp.Expr:
-            return self.read(row, self.scope.binding(*names))
+    def _with_variables(self, row: Row, names: list[str]) -> sp.Expr:
+        return self.read(row, self.scope.binding(*names))
 
+    def _runs(self, terms: list[Term | None], counts: list[Row]) -> sp.Expr:
+        """Several series in one sum. Each ends at its last term, or else where the next begins.
+
+        `counts` has, for each run of dots, its number of terms if that is printed.
+        """
+        if len(counts) < 2:
+            return self._series(terms, *counts)
+        end = terms.index(None) + 1
+        following = [term for term in takewhile(bool, terms[end:]) if term]
+        if len(following) < 2:
+            raise InputError("each run of dots needs terms of its own before it")
+        if counts[0]:
+            first = self._series(terms[:end], counts[0])
+        elif not is_one_series(following, self._with_variables):
+            first, end = self._series(terms[: end + 1]), end + 1
+        elif self._is_closed(terms[: end + 1]):
+            raise InputError("ambiguous: does the term after the dots end a series or begin one?")
+        else:
+            first = self._series(terms[:end])
+        return building.number(first + self._runs(terms[end:], counts[1:]))
+
+    def _is_closed(self, terms: list[Term | None]) -> bool:
+        try:
+            self._series(terms)
+        except InputError:
+            return False
+        return True
+
+    def _series(self, terms: list[Term | None], count: Row = ()) -> sp.Expr:
+        read = self._with_variables
         printed = [term for term in terms if term is not None]
         gap = terms.index(None) if len(printed) == len(terms) - 1 else 0
         head, tail = printed[:gap], printed[gap:]

@@ -9,8 +9,8 @@ RELATION_MARKS = ("=", "<", ">", "<=", ">=", "!=", "≈")
 class Node:
     """One sign, or one construction with its arguments.
 
-    Its `kind` is letter, digit, mark, command, dots, therefore, break, gap, indent, group, bracket,
-    sub, sup or macro. Two nodes are equal if they are written alike, wherever they stand.
+    Its `kind` is letter, digit, money, mark, command, dots, therefore, break, gap, indent, group,
+    bracket, sub, sup or macro. Two nodes are equal if they are written alike, wherever they stand.
     """
 
     kind: str

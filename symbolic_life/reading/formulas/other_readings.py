@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from .expressions import define
 from .latex_rows import GREEK_LETTERS
+from .money import sterling
 from .scope import Glyph, Scope
 
 _OLD_LOG = re.compile(r"(?i:log( ?\.|arithm| of))|Log")
@@ -16,7 +17,7 @@ _INEQUALITY = re.compile(r"[<>≤≥≠]|!=|\\[lgn][et]q?(?:slant)?(?![a-z])")
 _DOTTED = re.compile(r"(?<![\d.,_^])\d{1,3}(?:\.[1-9]\d?)+(?!\d)")
 _MIXED = re.compile(r"(?<![\w.,^])(\d+) ?(\\[dt]?frac *(?:\{\d+\}|\d) *(?:\{\d+\}|\d))")
 _TERM = r"([^:=$∷]+)"
-_RULE_OF_THREE = re.compile(rf"\$?{_TERM}:{_TERM}(?:::|∷){_TERM}:\s*([\d.,]*\d)[\s.]*\$?")
+_RULE_OF_THREE = re.compile(rf"\$?{_TERM}:{_TERM}(?:::|∷){_TERM}:([^:$∷]+)\$?")
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,21 @@ def other_readings(text: str, scope: Scope, is_old: bool, any_log: bool) -> Iter
     yield from () if _INEQUALITY.search(text) else _of_points(text, scope, is_old)
     if is_old and (mixed := _MIXED.findall(text)) and all(_is_proper(f) for _, f in mixed):
         yield Reading("with mixed numbers", _MIXED.sub(r"(\1 + \2)", text), scope, False)
-    if is_old and (terms := _RULE_OF_THREE.fullmatch(text.strip())):
-        first, second, third, fourth = (term.strip() for term in terms.groups())
+    if re.search("(::|∷)[^=]*:[^=]*=", text):
+        onward = replace(scope, continues_from_ratios=True)
+        yield Reading("with the last ratio equal to what follows it", text, onward, False)
+    if is_old and (terms := _rule_of_three(text.strip())):
+        first, second, third, fourth = terms
         solved = rf"$\frac{{({second}) \times ({third})}}{{{first}}} = {fourth}$"
         yield Reading("by the rule of three", solved, scope)
+
+
+def _rule_of_three(text: str) -> list[str] | None:
+    """Its terms, if the last is a figure or a sum of money. What that equals goes with it."""
+    found = _RULE_OF_THREE.fullmatch(text)
+    terms = [term.strip() for term in found.groups()] if found else [""]
+    answer = terms[-1].partition("=")[0].rstrip(". ")
+    return terms if re.fullmatch(r"[\d.,]*\d", answer) or sterling(answer) else None
 
 
 def _of_points(text: str, scope: Scope, is_old: bool) -> Iterator[Reading]:

@@ -240,10 +240,12 @@ def _length_of_to(row: Row) -> int:
 
 
 def _opens_a_decimal(before: Node | None, comma: Node, after: Node) -> bool:
-    """A comma with no number or symbol before it can part nothing."""
+    """A comma with no number or symbol before it can part nothing, nor can that of 2̄,75."""
     if after.kind != "digit":
         return False
     if before is not None and before.is_mark(*_OPERATORS, *RELATION_MARKS):
         return True
+    if before is not None and (before.kind, before.text) == ("macro", "bar"):
+        return _touch(comma, after) and all(node.kind == "digit" for node in before.rows[0])
     is_free = before is None or before.is_mark(";", ":") or before.kind == "therefore"
     return _touch(comma, after) and (is_free or before is not None and before.text in _LOGARITHMS)

@@ -70,8 +70,17 @@ class TreeReader:
     def links(self, tree: Tree) -> list[Link]:
         if tree.data != "chain":
             raise ReadError("a formula needs a relation, such as =", self.source, len(self.source))
-        sides = [self.whole(side) for side in tree.children[::2]]
-        return building.links(sides, [str(relation) for relation in tree.children[1::2]])
+        parts: list[Any] = tree.children
+        last = 2 * sum(side.data == "ratio" for side in parts[::2]) - 2
+        if last < 0 or self.scope.continues_from_ratios:
+            return self._links(parts)
+        return self._links(parts[: last + 1]) + self._links(
+            [parts[last].children[1], *parts[last + 1 :]]
+        )
+
+    def _links(self, parts: list[Any]) -> list[Link]:
+        sides = [self.whole(side) for side in parts[::2]]
+        return building.links(sides, [str(relation) for relation in parts[1::2]])
 
     def _chain(self, *parts: Any) -> sp.Basic:
         return sp.And(*(link.as_condition() for link in self.links(Tree("chain", list(parts)))))

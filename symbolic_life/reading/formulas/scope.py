@@ -152,6 +152,8 @@ class Scope:
     """Whether λ²x, for an operator of the author's, is λλx and no square."""
     operators_take_products: bool = False
     """Whether λ ab is λ(ab)."""
+    continues_from_ratios: bool = False
+    """Whether the e of a : b :: c : d = e is the value of c : d, and not of d."""
     has_select_ages: bool = False
     """Whether the text has an age in square brackets, so that one without them is ultimate."""
     has_causes: bool = False

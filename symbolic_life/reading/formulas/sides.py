@@ -1,6 +1,7 @@
 """Where the two sides of each link stand in the text of a formula."""
 
 import re
+from itertools import accumulate, pairwise
 
 from .expressions import is_bare_latex
 from .outline import CLOSING, RELATION
@@ -28,10 +29,22 @@ def sides_of_links(text: str) -> list[tuple[Span, Span]]:
             pieces[-1].append([])
         elif token.text != "&":
             piece.append(token)
-    spans = [[_span(piece) for piece in between if piece] for between in pieces]
-    if not all(spans):
+    filled = [[piece for piece in between if piece] for between in pieces]
+    if not all(filled):
         return []
-    return [(left[-1], right[0]) for left, right in zip(spans, spans[1:], strict=False)]
+    return [_sides(left[-1], right[0]) for left, right in pairwise(filled)]
+
+
+def _sides(left: list[Token], right: list[Token]) -> tuple[Span, Span]:
+    """A chain that follows a proportion goes on from its last term."""
+    colons, later = (_colons(side) for side in (left, right))
+    is_last_term = len(colons) == 1 and not later and colons[0] < len(left) - 1
+    return _span(left[colons[0] + 1 :] if is_last_term else left), _span(right)
+
+
+def _colons(piece: list[Token]) -> list[int]:
+    depths = accumulate((t.text in CLOSING) - (t.text in CLOSING.values()) for t in piece)
+    return [k for k, depth in enumerate(depths) if not depth and piece[k].text == ":"]
 
 
 def _ends_a_formula(comma: Token, text: str) -> bool:

@@ -7,6 +7,8 @@ from typing import Any
 
 from lark import Lark, UnexpectedCharacters
 
+from .money import sums_in
+
 
 @dataclass(frozen=True)
 class Token:
@@ -21,9 +23,17 @@ class Token:
 
 @lru_cache(maxsize=4096)
 def tokens_of(text: str, is_latex: bool) -> tuple[Token, ...]:
-    """The digits of a number make one token, unless the first is an argument by itself."""
+    """The digits of a number make one token, unless the first is an argument by itself.
+
+    So does a sum of money.
+    """
     found: list[Token] = []
+    sums = sums_in(text)
     for token in _lexed(text, 0, len(text), is_latex):
+        if money := next((m for m in sums if m.start() <= token.start < m.end()), None):
+            if found and found[-1].end == money.end():
+                continue
+            token = Token(money[0], *money.span(), token.is_latex)
         found.append(replace(token, space=text[found[-1].end if found else 0 : token.start]))
         for length in (2, 3):
             if token.is_latex and _is_one_number(found, length):
@@ -42,9 +52,8 @@ def _is_one_number(found: list[Token], length: int) -> bool:
     before = found[-length - 1].text if len(found) > length else ""
     is_argument = before in ("_", "^") or before.endswith("frac")
     is_decimal = mark in (["."], [","]) and first.isdecimal()
-    return (
-        digit.isdecimal() and first[0].isdecimal() and not is_argument and (is_decimal or not mark)
-    )
+    is_number = first[0].isdecimal() and first[-1].isdecimal()
+    return digit.isdecimal() and is_number and not is_argument and (is_decimal or not mark)
 
 
 def _lexed(text: str, start: int, end: int, is_latex: bool) -> Iterator[Token]:

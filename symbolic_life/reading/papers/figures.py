@@ -1,7 +1,6 @@
 """A paper's figure in any form that older authors print, and another value in that same form."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -11,28 +10,15 @@ from ...errors import ReadError
 from ...numeric.arithmetic import Number
 from ...numeric.digits import fixed, rounded_to_places
 from ...numeric.evaluate import as_fraction
+from ..formulas.money import PENNY, RULED, SHILLING, VULGAR, spelt, sterling
 from ..sheets.printed import PrintedNumber, readings, shown, with_mark
 
 BARRED, BAR_LOST, PLUS_TEN = CONVENTIONS = ("barred", "bar-lost", "plus-10")
 _BAR = re.compile(r"\\(bar|overline)|[\u0304\u0305]")
-_VULGAR = {
-    Fraction(*map(int, unicodedata.normalize("NFKC", sign).split("⁄"))): sign
-    for sign in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
-}
-_FRAC = re.compile(r"\\[dt]?frac *(?:\{ *(\d+) *\}|(\d)) *(?:\{ *(\d+) *\}|(\d))", re.ASCII)
 _FRACTION = re.compile(r"(-?) ?(?:(\d{1,9}) )?(\d{1,9}) ?/ ?([1-9]\d{0,8}) ?(%?)", re.ASCII)
 _ODDS = re.compile(r"(.+?) ?(?:to|à|contre|gegen|:) ?(.+)")
-_AMOUNT = r"\d{1,12}(?: \d/[248])?|\d/[248]"
-_POUNDS = r"\d{1,3}(?:,\d{3})+|\d{1,12}"
-_SIGNED_MONEY = re.compile(
-    rf"(?:(?:[£L]\.? ?({_POUNDS})(?!\d)|({_POUNDS}) ?[l£])\.?[ ,]*)?"
-    rf"(?:(\d{{1,6}}) ?s\.?[ ,]*)?(?:({_AMOUNT}) ?d\.?)?"
-)
-_RULE = r" ?\. ?\. ?| ?[:.] ?| "
-_RULED_MONEY = re.compile(rf"(£\.? ?)?({_POUNDS})(?P<rule>{_RULE})(\d\d?)(?:{_RULE})({_AMOUNT})")
 # The dashes or dots that lead the eye to it, and the mark of a footnote.
 _BESIDE_A_FIGURE = re.compile(r"^(?:[-–—.] ){2,}| ?[*†‡§]{1,3}$")
-_PENNY, _SHILLING = Fraction(1, 240), Fraction(1, 20)
 _LONGEST = 200
 _FEWEST_FINE_UNITS, _UNDER_ONE = 20, Fraction(19, 20)
 
@@ -90,18 +76,18 @@ class Money(SteppedFigure):
     """Pounds, shillings and pence. Its value is in pounds."""
 
     def written(self, value: Number, extra: int = 0) -> str | None:
-        finer = _PENNY / 4 if self.step <= _PENNY else _PENNY
+        finer = PENNY / 4 if self.step <= PENNY else PENNY
         amount = _nearest(value, finer if extra else self.step)
         if amount is None or amount < 0:
             return None
         pounds, rest = divmod(amount, 1)
-        shillings, rest = divmod(rest, _SHILLING)
-        pence = "0" * (0 < rest < _PENNY) + _mixed(rest / _PENNY)
-        if ruled := _RULED_MONEY.fullmatch(_spelt(self.text)):
+        shillings, rest = divmod(rest, SHILLING)
+        pence = "0" * (0 < rest < PENNY) + _mixed(rest / PENNY)
+        if ruled := RULED.fullmatch(spelt(self.text)):
             return (ruled[1] or "") + ruled["rule"].join(map(str, (pounds, shillings, pence)))
-        sign = re.match(r"[£L]\.? ?", _spelt(self.text))
+        sign = re.match(r"[£L]\.? ?", spelt(self.text))
         parts = [f"{sign[0]}{pounds}" if sign else f"{pounds}l."] * bool(pounds or sign)
-        parts += [f"{shillings}s."] + [f"{pence}d."] * bool(extra or self.step <= _PENNY)
+        parts += [f"{shillings}s."] + [f"{pence}d."] * bool(extra or self.step <= PENNY)
         return " ".join(parts)
 
 
@@ -197,30 +183,19 @@ def _decimal(number: PrintedNumber, decimal: str | None) -> PrintedFigure:
 
 
 def _other_form(text: str, decimal: str | None) -> PrintedFigure | None:
-    spelt = _spelt(text)
-    figure = _with_further_digits(spelt, decimal) or _fraction(spelt) or _money(spelt)
-    figure = figure or _odds(spelt, decimal)
+    bare = spelt(text)
+    figure = _with_further_digits(bare, decimal) or _fraction(bare) or _money(bare)
+    figure = figure or _odds(bare, decimal)
     return figure and replace(figure, text=text)
-
-
-def _spelt(text: str) -> str:
-    """Without LaTeX, and with each fraction as `1/2` after a space."""
-    text = re.sub(r"\\(?:text|mathrm|textit)\{([^{}]*)\}", r" \1", text)
-    text = re.sub(r"\\(?:pounds|textsterling)\b", "£", text).replace("\\%", "%")
-    text = _FRAC.sub(lambda f: f" {f[1] or f[2]}/{f[3] or f[4]}", text)
-    text = re.sub(r"\$|\\[()]", "", re.sub(r"\\[,;: ]|~", " ", text))
-    for fraction, sign in _VULGAR.items():
-        text = text.replace(sign, f" {fraction}")
-    return " ".join(text.replace("⁄", "/").replace("−", "-").split())
 
 
 def _with_further_digits(text: str, decimal: str | None) -> PrintedFigure | None:
     """9·9999988,951, whose comma sets off further places; or a decimal before a full stop."""
     further = re.fullmatch(r"(.*?(?:·\d+|[.,] ?\d{4,}))[,.](\d*)", text)
     number = further and with_mark(further[1] + further[2], "," if "," in further[1] else ".")
-    sterling = re.fullmatch(r"£\.? ?(.+)", text)
-    if sterling and not number:
-        number = with_mark(sterling[1], decimal or ".")
+    pounds = re.fullmatch(r"£\.? ?(.+)", text)
+    if pounds and not number:
+        number = with_mark(pounds[1], decimal or ".")
     return _decimal(number, decimal) if number else None
 
 
@@ -242,19 +217,8 @@ def _fraction(text: str) -> SteppedFigure | None:
 
 
 def _money(text: str) -> Money | None:
-    ruled, signed = _RULED_MONEY.fullmatch(text), _SIGNED_MONEY.fullmatch(text)
-    if ruled and (ruled[1] or ruled["rule"].count(".") == 2):
-        pounds, shillings, pence = ruled[2], ruled[4], ruled[5]
-    elif signed and text:
-        pounds, shillings, pence = signed[1] or signed[2], signed[3], signed[4]
-    else:
-        return None
-    coppers = sum(map(Fraction, (pence or "").split()), Fraction(0))
-    if (pounds and int(shillings or 0) >= 20) or ((pounds or shillings) and coppers >= 12):
-        return None
-    value = int((pounds or "0").replace(",", "")) + int(shillings or 0) * _SHILLING
-    step = _PENNY / coppers.denominator if pence else _SHILLING if shillings else Fraction(1)
-    return Money(text, value + coppers * _PENNY, _places(step), step=step)
+    found = sterling(text)
+    return Money(text, found.value, _places(found.step), step=found.step) if found else None
 
 
 def _odds(text: str, decimal: str | None) -> Odds | None:
@@ -282,5 +246,5 @@ def _nearest(value: Number, step: Fraction) -> Fraction | None:
 
 def _mixed(number: Fraction) -> str:
     whole, part = divmod(abs(number), 1)
-    rest = (_VULGAR.get(part) or f" {part}") if part else ""
+    rest = (VULGAR.get(part) or f" {part}") if part else ""
     return "-" * (number < 0) + f"{whole if whole or not part else ''}{rest}".strip()

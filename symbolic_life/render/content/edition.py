@@ -13,6 +13,7 @@ from ...auditing.findings import DISAGREEING, Audit, DocumentAudit, Finding
 from ...errors import SymbolicLifeError
 from ...printing.lettering import GREEK, Lettered
 from ...reading.formulas.expressions import read, read_formula
+from ...reading.formulas.money import sums_in
 from ...reading.papers.paper import Claim, Formula, Item
 from .. import blocks as b
 from . import derivation, notes
@@ -192,6 +193,9 @@ def _carried(
 
 
 def _is_accepted(text: str, item: Item) -> bool:
+    """Money is not, for typesetting would close the spaces between its numbers."""
+    if sums_in(text):
+        return False
     for reader in (read_formula, read):
         with suppress(SymbolicLifeError):
             reader(text, item.scope)
