@@ -347,6 +347,8 @@ PANELS = {
     "| 5 | 732 | 6 | 710 |\n",
     "across": "Age,Persons,Age,Persons\n1,1000,2,855\n3,798,4,760\n5,732,6,710\n",
     "downwards": "Age,lx,Age,lx\n6,710,3,798\n5,732,2,855\n4,760,1,1000\n",
+    "from the right": "Age,lx,Age,lx\n4,760,1,1000\n5,732,2,855\n6,710,3,798\n",
+    "from the right, ending short": "Age,lx,Age,lx\n5,732,1,1000\n6,710,2,855\n,,3,798\n,,4,760\n",
     "a row repeated": "Age,Persons,Age,Persons\n1,1000,4,760\n2,855,5,732\n3,798,6,710\n4,760,,\n",
     "age last": "Persons,Age,Persons,Age\n1000,1,760,4\n855,2,732,5\n798,3,710,6\n",
 }

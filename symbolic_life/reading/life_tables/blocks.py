@@ -7,7 +7,7 @@ from itertools import takewhile
 from ..sheets.printed import is_number, shown
 from ..sheets.sources import Row, Sheet
 from .headings import age, folded, is_age_heading, names_a_group
-from .panels import Panel, names_over, panels
+from .panels import Panel, in_reading_order, names_over, panels
 
 _TALLEST_HEADINGS = 8
 _OLDEST_FIRST_AGE = 130
@@ -154,6 +154,8 @@ def _side_by_side(
     headings, found = panels(headings, body, ages)
     near = before[: -_TALLEST_HEADINGS - 1 : -1]
     names, naming = names_over(found, near, is_aligned=sheet.separator == " ")
+    width = max(width, found[-1].columns.stop)
+    found = found if len(set(names)) > 1 else in_reading_order(found, headings[0], body)
     titles = [" ".join(row.filled) for row in before if row not in naming]
 
     def block(panel: Panel, name: str) -> Block:
@@ -163,7 +165,6 @@ def _side_by_side(
         above = [*takewhile(lambda row: all(each.is_under(row) for each in under), others)]
         return Block(sheet, panel.age_column, panel.columns, headings, body, titles, above, name)
 
-    width = max(width, found[-1].columns.stop)
     return [
         part for pair in zip(found, names, strict=True) for part in _stacked(block(*pair), width)
     ]

@@ -1,7 +1,7 @@
 """The panels that stand side by side under one line of headings, and the names over them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..sheets.printed import is_number
@@ -11,7 +11,7 @@ from .headings import age, is_age_heading, names_a_group
 
 @dataclass(frozen=True)
 class Panel:
-    """An age column and the columns that go with it. It `goes_on` from the panel at its left."""
+    """An age column and the columns that go with it. It `goes_on` from the panel before it."""
 
     age_column: int
     columns: range
@@ -38,6 +38,15 @@ def panels(headings: list[Row], body: list[Row], ages: list[int]) -> tuple[list[
     goes_on = [False, *(_goes_on(body, left, right) for left, right in pairwise(ages))]
     spans = (range(left, right) for left, right in pairwise(edges))
     return headings, [Panel(*each) for each in zip(ages, spans, goes_on, strict=True)]
+
+
+def in_reading_order(found: list[Panel], top: Row, body: list[Row]) -> list[Panel]:
+    """From the right, if all are headed alike and each goes on from the panel at its right."""
+    headings = {tuple(filter(None, (top[k] for k in panel.columns))) for panel in found}
+    pairs = pairwise(panel.age_column for panel in found)
+    if len(headings) > 1 or not all(_goes_on(body, right, left) for left, right in pairs):
+        return found
+    return [replace(panel, goes_on=k > 0) for k, panel in enumerate(reversed(found))]
 
 
 def _unnumbered(row: Row, column: int) -> Row:
