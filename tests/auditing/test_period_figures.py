@@ -122,6 +122,16 @@ def test_rows_between_may_be_anything_that_the_paper_says(audited):
     assert "passed over (lines 3, 5)" in audit.paper.notes[0]
 
 
+def test_a_run_of_wrong_cells_is_one_line_of_the_errata(audited):
+    rows = [(n, n**3 + (37 * n + 11) * (10 <= n <= 21 or n == 30)) for n in range(1, 41)]
+    entry = TABLE + "columns = { cube = 'n^3' }\nnote = 'The page is torn.'"
+    audit = audited(entry, [("n", "cube"), *rows])
+    errata = sl.report(audit, "md").partition("## Errata")[2].partition("## Tables")[0]
+    assert "| n = 10 to n = 21 | 1381 … 10049 | 1000.00 … 9261.00 | none found for 12" in errata
+    assert errata.count("| n = ") == 2 and "| n = 30 | 28121 |" in errata and "torn" in errata
+    assert audit.counts("figure")["differs"] == 13
+
+
 def test_a_repeated_key_is_warned_of(audited):
     audit = audited(TABLE + "columns = { a = 'n^2' }", [["n", "a"], [2, 4], [3, 9], [2, 16]])
     assert "n = 2 (lines 2, 4)" in audit.paper.notes[0] and "repeated" in sl.report(audit)
@@ -159,6 +169,9 @@ def test_a_summary_says_nothing_of_cells_that_were_not_measured(audited):
         (r"$\log. ,04 = \bar{2},60206$", ["exact"]),
         (r"$661 : 8 :: 0.9434 : 0.01142$", ["near"]),
         (r"$302 : 142 :: 4.7209 : 2.2298$", ["differs"]),
+        (r"$567 : 560 :: 1000 : \frac{560000}{567} = 987,7$", ["proved", "exact"]),  # 987.654
+        (r"$567 : 560 :: 1000 : \frac{560000}{567} = 978,7$", ["proved", "differs"]),
+        (r"$567 : 560 :: 1000 : 988 = \frac{560000}{567}$", ["exact", "exact"]),
         ("1/3 = 0.333", ["exact"]),
         ("12 + 13 = 26", ["refuted"]),
         ("2/3 = 1", ["refuted"]),

@@ -10,6 +10,7 @@ from .findings import (
     cell_place,
     computed_text,
     figure_text,
+    has_a_run,
     name_of,
     own_errata,
     reason_and_remark,
@@ -34,13 +35,12 @@ def erratum_line(links: list[Finding], is_quoted: bool = True) -> Line:
     line += [Verdict(first.verdict), ": "]
     evidence = "; ".join(dict.fromkeys(map(_evidence, links)))
     is_edited = first.kind == "formula" and first.verdict != "differs"
+    note = [f" {_cut(first.note, _LONGEST_NOTE)}"] * (first.kind == "formula" and bool(first.note))
     if not is_quoted or is_edited and all(link.repairs for link in links):
-        return [*line, evidence]
+        return [*line, evidence, *([".", *note] if is_quoted and note else [])]
     line.append(Code(_cut(first.printed, _LONGEST_QUOTATION)))
     line += [f", {evidence}" if first.kind == "figure" else f" ({evidence})"] if evidence else []
-    if first.kind == "formula" and first.note:
-        line.append(f" {_cut(first.note, _LONGEST_NOTE)}")
-    return line
+    return line + note
 
 
 def _evidence(finding: Finding) -> str:
@@ -111,4 +111,5 @@ def table_line(table: Finding, cells: list[Finding]) -> Line:
             found,
         ]
         line += [f" ({cell.cause})"] if cell.cause else []
-    return [*line, f", and {len(apart) - 1} more"] if len(apart) > 1 else line
+    line += [f", and {len(apart) - 1} more"] * (len(apart) > 1)
+    return [*line, f". {table.note}"] if table.note and has_a_run(cells) else line

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
+from itertools import groupby
 from typing import Any
 
 from ...auditing.findings import Audit, Finding
@@ -19,6 +20,7 @@ ORDER = (
     *("refuted", "differs", "undecided", "skipped", "unreadable"),
 )
 LONGEST_READING = 400
+_FEWEST_IN_A_RUN = 8
 COLUMNS = (
     *("id", "kind", "link", "column", "at", "verdict", "printed", "computed", "units", "cause"),
     *("explanation", "repairs", "read_as", "reconstructed", "note"),
@@ -133,6 +135,26 @@ def own_errata(cells: list[Finding]) -> list[Finding]:
     """The cells that neither a cause of the whole table nor an earlier error explains."""
     wrong = (cell for cell in cells if not cell.agrees and cell.verdict != "approximation")
     return [cell for cell in wrong if not (cell.shared or cell.follows_from)]
+
+
+def errata_in_runs(cells: list[Finding]) -> list[list[Finding]]:
+    """The errata, each by itself, unless it has no cause and many about it differ too.
+
+    Such a run is one fault, as of a displaced column.
+    """
+    errata = own_errata(cells)
+    groups = {id(cell): [cell] for cell in errata}
+    for heading in dict.fromkeys(cell.column for cell in errata):
+        column = (cell for cell in cells if cell.column == heading)
+        for differs, stretch in groupby(column, lambda cell: cell.verdict == "differs"):
+            run = [cell for cell in stretch if differs and id(cell) in groups and not cell.cause]
+            if len(run) >= _FEWEST_IN_A_RUN:
+                groups |= {id(cell): [] for cell in run} | {id(run[0]): run}
+    return [group for group in groups.values() if group]
+
+
+def has_a_run(cells: list[Finding]) -> bool:
+    return any(len(run) > 1 for run in errata_in_runs(cells))
 
 
 def cell_place(cell: Finding, cells: list[Finding]) -> str:

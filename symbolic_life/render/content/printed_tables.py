@@ -15,12 +15,12 @@ from .findings import (
     cause_of,
     cell_place,
     computed_text,
+    errata_in_runs,
     figure_text,
-    own_errata,
     own_words,
     table_sentences,
 )
-from .phrases import basis_line, key_name
+from .phrases import basis_line, key_name, place
 
 LEGEND = (
     "Cells are as transcribed. An unmarked cell is exact: within half a unit of its last digit. "
@@ -122,24 +122,26 @@ def table_errata(
     summary, *causes = table_sentences(finding)
     fields: list[tuple[str, b.Line]] = [("Cells", [summary])]
     fields += [("Cause", [cause]) for cause in causes]
+    fields += [("Note", [finding.note])] if finding.note else []
     record = b.Record([f"Table {finding.id}: ", b.Verdict(finding.verdict)], fields)
     return [record, *cell_errata(cells, followers)]
 
 
 def cell_errata(cells: list[Finding], followers: dict[int, list[Finding]]) -> list[b.Block]:
-    def cause(cell: Finding) -> str:
-        after = carried_into(followers.get(id(cell), []))
-        return (cause_of(cell) or "none found") + (after and f"; carried into {after}")
+    """A line for each cell, but one for a whole run down a column."""
 
-    rows = [
-        (
-            cell_place(cell, cells),
-            figure_text(cell.printed),
-            computed_text(cell) or cell.verdict,
-            cause(cell),
+    def row(run: list[Finding]) -> tuple[str, ...]:
+        ends = [run[0], *run[1:][-1:]]
+        after = carried_into([later for cell in run for later in followers.get(id(cell), [])])
+        said = f"none found for {len(run)} cells in an unbroken run that differs" * (len(run) > 1)
+        return (
+            " to ".join([*(place(cell.at) for cell in ends[:-1]), cell_place(run[-1], cells)]),
+            " … ".join(figure_text(cell.printed) for cell in ends),
+            " … ".join(computed_text(cell) or cell.verdict for cell in ends),
+            (said or cause_of(run[0]) or "none found") + (after and f"; carried into {after}"),
         )
-        for cell in own_errata(cells)
-    ]
+
+    rows = [row(run) for run in errata_in_runs(cells)]
     header = ("Cell", "As transcribed", "Computed", "Cause")
     return [b.Table(header, rows, "prrp")] if rows else []
 
