@@ -100,7 +100,14 @@ def test_the_cells_have_the_verdicts_of_a_second_calculation(bundled_audit):
 
 
 def test_every_legible_cell_is_entered():
-    assert sum(len(getattr(item, "cells", ())) for item in find_paper("gompertz").items) > 5800
+    """Of the 6,198 in its note 33 stand as figures; 26 more are from the running text."""
+    tables = {
+        item.id: item.cells for item in find_paper("gompertz").items if hasattr(item, "cells")
+    }
+    assert sum(map(len, tables.values())) == 6198 - 33 + 26
+    # A column is entered though none of it agrees: 8 tenths of ,003758 are not ,0606.
+    damaged = [cell.printed for cell in tables["I d"] if cell.column == "8"]
+    assert (len(damaged), damaged[0]) == (25, "0.0606")
 
 
 def test_the_life_tables_give_the_logarithms_that_he_quotes():

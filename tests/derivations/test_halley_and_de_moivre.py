@@ -91,6 +91,7 @@ class TestDeMoivre:
         assert "'r^{-z}' for 'r^z'" in wrong["annuity certain"].explanation
         last = LIVING[70] / LIVING[42] / 1.05**28 * (20 - certain(16) / 16 / log(1.05))
         assert wrong["from 70 to 86, at 42"].computed == f"{last:.3f}"
+        assert "transcription" in wrong["the whole fluent"].note
         assert "Problem I" not in wrong and "Problem II" not in wrong
 
     def test_the_derivations_end_in_his_results(self, bundled_audit):
