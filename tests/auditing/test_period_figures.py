@@ -172,6 +172,12 @@ def test_a_summary_says_nothing_of_cells_that_were_not_measured(audited):
         (r"$567 : 560 :: 1000 : \frac{560000}{567} = 987,7$", ["proved", "exact"]),  # 987.654
         (r"$567 : 560 :: 1000 : \frac{560000}{567} = 978,7$", ["proved", "differs"]),
         (r"$567 : 560 :: 1000 : 988 = \frac{560000}{567}$", ["exact", "exact"]),
+        (r"$\frac{£100}{7} = £14 5s. 9d.$", ["exact"]),  # 24,000 pence are 7 times 3,428.57
+        (r"$\frac{£100}{7} = £14..5..8$", ["near"]),
+        (r"$\frac{£100}{7} = £14 8s. 9d.$", ["differs"]),
+        (r"$£14 5s. 8d. \times 7 = £100 0s. 0d.$", ["near"]),
+        (r"$7 : 1 :: £100 : £14 5s. 9d.$", ["near"]),
+        (r"$£7 + £6 = £14$", ["differs"]),
         ("1/3 = 0.333", ["exact"]),
         ("12 + 13 = 26", ["refuted"]),
         ("2/3 = 1", ["refuted"]),

@@ -11,8 +11,9 @@ from ...errors import ReadError, SymbolicLifeError
 from ...model.basis import Basis
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import read_formula
+from ...reading.formulas.money import sums_in
 from ...reading.formulas.sides import Span, sides_of_links
-from ...reading.papers.figures import MixedNumber, PrintedFigure, figure_readings
+from ...reading.papers.figures import MixedNumber, Money, PrintedFigure, figure_readings
 from ...reading.papers.paper import Figure, Formula
 from ..figures.arithmetic import NUMBER, Arithmetic, Texts
 from ..figures.measuring import audit_figure
@@ -58,7 +59,8 @@ class _InAPaper(Arithmetic):
             figure = figure_readings(text, ".")[0]
         except ReadError:
             return sp.S.Zero
-        return exact(figure.unit) if type(figure) in (PrintedFigure, MixedNumber) else sp.S.Zero
+        is_rounded = type(figure) in (PrintedFigure, MixedNumber, Money)
+        return exact(figure.unit) if is_rounded else sp.S.Zero
 
     def may_be_rounded(self, number: str) -> bool:
         """A whole number in a paper is a count, such as the living of a table."""
@@ -170,6 +172,7 @@ def judge_worked(
 def _is_rounded(worked: _InAPaper, finding: Finding) -> bool:
     """Whole numbers that disagree stay refuted, and so does a result of one digit that is off."""
     has_decimals = any("." in number for text in worked.texts for number in NUMBER.findall(text))
+    has_decimals |= any(map(sums_in, worked.texts))
     if finding.verdict == "differs" or not worked.unit(worked.printed):
         return has_decimals and finding.verdict != "undecided"
     digits = len(re.sub(r"\D", "", worked.printed).lstrip("0"))

@@ -10,6 +10,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 
 from ...errors import ReadError
 from .macros import expanded
+from .money import sums_in
 from .nodes import RELATION_MARKS, Node, Row
 from .period import modernised
 
@@ -95,11 +96,14 @@ def layout(latex: str, source: str | None = None, offset: int = 0) -> Row:
     source = latex if source is None else source
     if "\\lceil" not in latex:
         latex = latex.replace("\\rceil", "\\rvert")  # the stroke of an angle
+    sums = {found.start(): found[0] for found in sums_in(latex)}
+    for start, text in sums.items():
+        latex = latex[:start] + "£".ljust(len(text)) + latex[start + len(text) :]
     try:
         tree = parser("latex.lark", "row").parse(latex)
     except UnexpectedInput as error:
         raise refusal(error, source, offset, len(latex)) from None
-    return modernised(_Builder(source, offset).row(tree), source)
+    return modernised(_Builder(source, offset, sums).row(tree), source)
 
 
 def _spliced(node: Node) -> Row:
@@ -134,8 +138,10 @@ def with_text_opened(text: str) -> str:
 
 
 class _Builder:
-    def __init__(self, source: str, offset: int) -> None:
-        self.source, self.offset = source, offset
+    """`sums` has the text of each sum of money, by the place of the £ that stands for it."""
+
+    def __init__(self, source: str, offset: int, sums: dict[int, str]) -> None:
+        self.source, self.offset, self.sums = source, offset, sums
 
     def row(self, tree: Tree) -> Row:
         nodes = (node for child in tree.children if (node := self.node(child)) is not None)
@@ -192,6 +198,8 @@ class _Builder:
         position, text = self.offset + (token.start_pos or 0), token.lstrip("\\")
         if token.type == "PHANTOM":
             return Node("group", "", ((),), position)
+        if token.start_pos in self.sums:
+            return Node("money", self.sums[token.start_pos], (), position)
         if text in ("∴", "∵"):
             return Node("therefore", "", (), position)
         if text in ("²", "³"):
