@@ -143,6 +143,10 @@ def test_a_tautology_is_no_repair():
     assert sl.check(r"\ddot a_x = a_x").repairs[0] == "annuity_due(x) = 1 + annuity_immediate(x)"
 
 
+def test_nor_is_one_that_differs_only_in_its_brackets_and_signs_of_product():
+    assert not sl.check(r"r^n + r^m = r \times (r^n + r^m)").repairs
+
+
 def test_the_command_exits_by_the_verdict(cli):
     assert cli("check", r"\mu_{x+1} = c \mu_x", "--law", "gompertz").code == 0
     refuted = cli("check", "d = i/v", "--json")

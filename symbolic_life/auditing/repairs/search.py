@@ -1,6 +1,7 @@
 """The search for small edits after which a refuted formula checks."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -48,6 +49,11 @@ class _Sieve:
         self.outline, self.relation = outline, link.relation
         self.spans = [outline.characters(w.span) for w in outline.sums if w.role == "side"]
         self.sides: list[tuple[int, int]] = []
+        self._whole = piece_of(outline.tokens)
+        self._starts, self._ends = (
+            [t.start for t in outline.tokens],
+            [t.end for t in outline.tokens],
+        )
         is_latex = {token.is_latex for token in outline.tokens if token.text != "$"}
         if len(is_latex) > 1 or number >= len(outline.relations):
             return
@@ -66,15 +72,15 @@ class _Sieve:
             self.sides = sides
 
     def _piece(self, start: int, end: int) -> Piece:
-        return piece_of(t for t in self.outline.tokens if start <= t.start and t.end <= end)
+        return self._whole[bisect_left(self._starts, start) : bisect_right(self._ends, end)]
 
     def _edited(self, start: int, end: int, edit: Edit) -> Piece:
         """The side's tokens after the edit. Only the edit is scanned, with a token after it."""
         if not start <= edit.start <= end:
             return self._piece(start, end)
-        text, tokens = self.outline.text, self.outline.tokens
-        first = max((t.end for t in tokens if start < t.end <= edit.start), default=start)
-        last = min((t.end for t in tokens if edit.end < t.end <= end), default=end)
+        text, ends = self.outline.text, self._ends
+        first = max([start, *ends[: bisect_right(ends, edit.start)][-1:]])
+        last = min([end, *ends[bisect_right(ends, edit.end) :][:1]])
         new = text[first : edit.start] + edit.new + text[edit.end : last]
         changed = piece_of(tokens_of(new, self.estimator.is_latex))
         return self._piece(start, first) + changed + self._piece(last, end)
@@ -179,6 +185,8 @@ def _is_trivial(text: str, mended: list[Link], links: list[Link]) -> bool:
         if new.left.is_number and new.right.is_number and (old.left - old.right).free_symbols:
             return True
     sides = re.sub(r"\\[,;!]|[\s{}$&]|[.,;]\$?\s*$", "", text)
+    if any(new.left == new.right for new in mended):
+        sides = re.sub(r"\\(cdot|times|left|right)|[*×·()\[\]]", "", sides)
     return re.search(r"(^|[=<>,;])(.+)[<>]?=\2($|[=<>,;])", sides) is not None
 
 

@@ -34,7 +34,8 @@ def tokens_of(text: str, is_latex: bool) -> tuple[Token, ...]:
             if found and found[-1].end == money.end():
                 continue
             token = Token(money[0], *money.span(), token.is_latex)
-        found.append(replace(token, space=text[found[-1].end if found else 0 : token.start]))
+        space = text[found[-1].end if found else 0 : token.start]
+        found.append(replace(token, space=space) if space else token)
         for length in (2, 3):
             if token.is_latex and _is_one_number(found, length):
                 first = found[-length]
@@ -79,4 +80,4 @@ def _lexed(text: str, start: int, end: int, is_latex: bool) -> Iterator[Token]:
 def _lexer(is_latex: bool) -> Any:
     """The reader's own lexer follows the parser's state; this one needs no whole formula."""
     grammar, start = ("latex.lark", "row") if is_latex else ("plain.lark", "statements")
-    return Lark.open(grammar, rel_to=__file__, parser="lalr", lexer="basic", start=start)
+    return Lark.open(grammar, rel_to=__file__, parser=None, lexer="basic", start=start)
