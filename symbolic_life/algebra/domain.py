@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from .functions import peel, plus, replace_free
+from .functions import depends, free_symbols, peel, plus, replace_free
 from .precision import LOCK
 from .signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Signs, SignSolver
 
@@ -33,10 +33,23 @@ class Domain:
     integers: frozenset[sp.Symbol] = field(default_factory=frozenset)
     reals: frozenset[sp.Symbol] = field(default_factory=frozenset)
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what it has remembered: a hash differs from one process to the next."""
+        return Domain, (self.conditions, self.integers, self.reals)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.conditions, self.integers, self.reals))
+
     def given(
         self, *conditions: Any, integers: Iterable[sp.Symbol] = (), reals: Iterable[sp.Symbol] = ()
     ) -> "Domain":
         new = [c for c in conditions if c is not sp.true and c is not True]
+        if not (new or integers or reals):
+            return self
         merged = tuple(dict.fromkeys([*self.conditions, *new]))
         result = Domain(merged, self.integers | frozenset(integers), self.reals | frozenset(reals))
         return self if result == self else result
@@ -45,7 +58,7 @@ class Domain:
         return self.given(*other.conditions, integers=other.integers, reals=other.reals)
 
     def without(self, symbol: sp.Symbol) -> "Domain":
-        kept = tuple(c for c in self.conditions if symbol not in c.free_symbols)
+        kept = tuple(c for c in self.conditions if not depends(c, symbol))
         return Domain(kept, self.integers - {symbol}, self.reals - {symbol})
 
     def replaced(self, values: dict[sp.Symbol, sp.Expr]) -> "Domain":
@@ -79,7 +92,7 @@ class Domain:
 
     @property
     def symbols(self) -> set[sp.Symbol]:
-        return set(self.integers).union(*(c.free_symbols for c in self.conditions))
+        return set(self.integers).union(*map(free_symbols, self.conditions))
 
     @property
     def is_empty(self) -> bool:
@@ -93,7 +106,9 @@ class Domain:
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that the expression may take, wherever it has a value."""
         with LOCK:
-            return self._solver.signs(sp.S(expression))
+            return self._solver.signs(
+                expression if isinstance(expression, sp.Basic) else sp.S(expression)
+            )
 
     def positive(self, expression: sp.Expr) -> bool:
         return self.signs(expression) <= POSITIVE

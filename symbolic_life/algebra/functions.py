@@ -7,8 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from . import patches, sparing  # noqa: F401  (they must act before any sum is built)
+from . import patches  # noqa: F401  (they must act before any sum is built)
 from .balls import sign_at, whole_at
+from .sparing.questions import free_symbols
 
 
 class OfAge(sp.Function):
@@ -167,14 +168,6 @@ def plus(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     return sp.oo if sp.oo in (first, second) else first + second
 
 
-@lru_cache(maxsize=50_000)
-def free_symbols(expression: sp.Basic) -> frozenset[sp.Symbol]:
-    """SymPy's own, which walks the whole tree each time it is asked."""
-    if expression.is_Add or expression.is_Mul or expression.is_Pow:
-        return frozenset().union(*map(free_symbols, expression.args))
-    return frozenset(expression.free_symbols)
-
-
 def depends(expression: sp.Basic, symbol: sp.Symbol) -> bool:
     return symbol in free_symbols(expression)
 
@@ -225,14 +218,14 @@ BINDERS = (*TOTALS, sp.Derivative, sp.Subs, sp.Lambda)
 
 def free_parts(expression: sp.Basic, *kinds: type) -> list[Any]:
     """The parts of these kinds, outermost first, that stand under no sum or other binder."""
-    return list(_free_parts(expression, kinds))
+    return list(_free_parts(expression, kinds)) if expression.has(*kinds) else []
 
 
 @lru_cache(maxsize=50_000)
 def _free_parts(expression: sp.Basic, kinds: tuple[type, ...]) -> tuple[Any, ...]:
     found = [expression] if isinstance(expression, kinds) else []
     if not isinstance(expression, BINDERS):
-        found += [part for argument in expression.args for part in _free_parts(argument, kinds)]
+        found += [part for argument in expression.args for part in free_parts(argument, *kinds)]
     return tuple(dict.fromkeys(found))
 
 
@@ -246,18 +239,12 @@ def replace_parts(expression: sp.Basic, parts: Mapping[Any, Any]) -> Any:
     return expression if arguments == list(expression.args) else rebuilt(expression, arguments)
 
 
-@lru_cache(maxsize=50_000)
 def _binds(expression: sp.Basic) -> bool:
-    return isinstance(expression, BINDERS) or any(map(_binds, expression.args))
+    return bool(expression.has(*BINDERS))
 
 
 _DECIDING = (sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.Min, sp.Max, sp.Rel)
-
-
-@lru_cache(maxsize=50_000)
-def _needs_care(expression: sp.Basic) -> bool:
-    is_delicate = isinstance(expression, (*BINDERS, *_DECIDING))
-    return is_delicate or any(map(_needs_care, expression.args))
+_DELICATE = (*BINDERS, *_DECIDING)
 
 
 def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
@@ -270,7 +257,7 @@ def replace_free(expression: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
 @lru_cache(maxsize=20_000, typed=True)
 def _replaced(expression: sp.Basic, pairs: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> Any:
     values = dict(pairs)
-    if not _needs_care(expression):
+    if not expression.has(*_DELICATE):
         if type(expression) in (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log):  # its parts recur
             return expression.func(*(replace_free(part, values) for part in expression.args))
         return expression.xreplace(values)

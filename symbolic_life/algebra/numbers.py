@@ -33,7 +33,8 @@ def number_from_text(text: str) -> sp.Rational | None:
 def exact(value: Any) -> sp.Expr:
     """A Python value as an exact expression. A float means its shortest decimal spelling."""
     if isinstance(value, sp.Basic):
-        return value.xreplace({f: _from_float(f) for f in value.atoms(sp.Float)})
+        floats = value.atoms(sp.Float)
+        return value.xreplace({f: _from_float(f) for f in floats}) if floats else value
     if isinstance(value, bool):
         raise InputError(f"expected a number, not {value}")
     if isinstance(value, int | Fraction):

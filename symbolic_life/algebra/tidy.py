@@ -19,11 +19,6 @@ def _size(expression: sp.Expr) -> int:
 
 
 @lru_cache(maxsize=20_000)
-def _has_sum(expression: sp.Basic) -> bool:
-    return bool(expression.is_Add) or any(map(_has_sum, expression.args))
-
-
-@lru_cache(maxsize=20_000)
 def _has_common_factor(expression: sp.Basic) -> bool:
     """Whether the terms of any sum in it share a base, a whole number or a minus sign."""
     if expression.is_Add:
@@ -45,7 +40,7 @@ def simplest(expression: sp.Expr, domain: Domain | None = None) -> sp.Expr:
     """The shortest of a few equal arrangements."""
     if domain is not None:
         expression = tidy(expression, domain)
-    if expression.is_Atom or not _has_sum(expression):
+    if expression.is_Atom or not expression.has(sp.Add):
         return expression
     forms = [expression, factored(expression)]
     if _size(expression) <= _LARGEST_TO_EXPAND:
@@ -124,7 +119,7 @@ def _comes_apart(base: sp.Mul, exponent: sp.Expr) -> bool:
 
 
 def _merge_powers(product: sp.Expr, domain: Domain) -> sp.Expr:
-    exponents: dict[sp.Expr, sp.Expr] = {}
+    met: dict[sp.Expr, list[sp.Expr]] = {}
     others = []
 
     def is_real(base: sp.Expr, exponent: sp.Expr) -> bool:
@@ -146,13 +141,20 @@ def _merge_powers(product: sp.Expr, domain: Domain) -> sp.Expr:
         ):
             for part in base.args:
                 absorb(part, exponent)
-        elif domain.nonnegative(base):
-            exponents[base] = exponents.get(base, 0) + exponent
         else:
-            others.append(base**exponent)
+            met.setdefault(base, []).append(exponent)
 
     for factor in sp.Mul.make_args(product):
         absorb(factor, sp.S.One)
+    exponents: dict[sp.Expr, sp.Expr] = {}
+    has_logarithms = any(exponent.has(sp.log) for exponent in met.get(sp.E, ()))
+    for base, own in met.items():
+        # A sign is dear to find, and a product joins rational powers whatever it is.
+        is_joined = base is not sp.E and not has_logarithms and all(e.is_Rational for e in own)
+        if not is_joined and domain.nonnegative(base):
+            exponents[base] = sp.Add(*own)
+        else:
+            others += [base**exponent for exponent in own]
     natural = exponents.pop(sp.E, sp.S.Zero)
     if natural.has(sp.log):
         natural = _move_logarithms(natural, exponents)

@@ -309,6 +309,8 @@ def _described(mortality: Mortality) -> str:
 
 def _is_endless(rate: sp.Expr) -> bool:
     """A sum or a root may run to infinity and yet be a number."""
+    if not rate.has(sp.oo, -sp.oo, sp.nan, sp.zoo):
+        return False
     own = rate.replace(lambda part: isinstance(part, (root, *TOTALS)), lambda _: sp.Dummy())
     return bool(own.has(sp.oo, -sp.oo, sp.nan, sp.zoo))
 
@@ -343,6 +345,7 @@ def _is_elementary(expression: sp.Basic) -> bool:
     return bool(expression.is_Atom) or is_listed and all(map(_is_elementary, expression.args))
 
 
+@lru_cache(maxsize=4096)
 def _require_meaning(quantity: Quantity) -> None:
     if (reason := broken_restriction(quantity)) or sp.false in quantity.restrictions():
         reason = reason or "the term must be positive, and the time within it"

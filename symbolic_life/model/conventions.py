@@ -153,14 +153,11 @@ def _needs(quantity: Quantity, basis: Basis) -> list[sp.Basic]:
 
 def _without_repeats(domain: Domain, basis: Basis) -> Domain:
     """Drop each added condition that the others imply, as n >= 1 implies n >= 0."""
-    kept = list(domain.conditions)
-    for condition in domain.conditions:
-        others = tuple(other for other in kept if other != condition)
-        alike = tuple(o for o in others if o.free_symbols == condition.free_symbols)
-        if condition not in basis.domain.conditions and Domain(alike, domain.integers).implies(
-            condition
-        ):
-            kept = list(others)
+    kept = {condition: condition.free_symbols for condition in domain.conditions}
+    for condition in (c for c in domain.conditions if c not in basis.domain.conditions):
+        alike = tuple(o for o, own in kept.items() if own == kept[condition] and o != condition)
+        if Domain(alike, domain.integers).implies(condition):
+            del kept[condition]
     return replace(domain, conditions=tuple(kept))
 
 

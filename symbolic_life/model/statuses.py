@@ -105,6 +105,8 @@ class Kind(sp.AtomicExpr):
     is_number = False
 
     def __new__(cls, name: Any) -> "Kind":
+        if type(name) is cls:
+            return name
         kind = sp.AtomicExpr.__new__(cls)
         kind.name = str(getattr(name, "__name__", name))
         return kind

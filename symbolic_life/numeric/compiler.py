@@ -62,6 +62,7 @@ class _NoSurvivors(BeyondLifeError):
     """A division by the survivors at an age that nobody reaches."""
 
 
+@lru_cache(maxsize=4096)
 def key_of(symbol: sp.Symbol) -> str:
     """Strings hash faster than symbols."""
     return f"{type(symbol).__name__} {symbol.name} {getattr(symbol, 'dummy_index', '')}"

@@ -21,7 +21,10 @@ def bits_for(digits: int) -> int:
 
 
 def frame_at(point: Point) -> Frame:
-    return {key_of(symbol): compiled(value)({}) for symbol, value in point.items()}
+    return {
+        key_of(symbol): fmpq(value.p, value.q) if value.is_Rational else compiled(value)({})
+        for symbol, value in point.items()
+    }
 
 
 def enclose(expression: sp.Expr, point: Point, bits: int, shortcuts: bool = False) -> Number:

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..algebra.domain import Domain
-from ..algebra.functions import free_symbols, linear_in, replace_free
+from ..algebra.functions import depends, free_symbols, linear_in, replace_free
 from ..errors import EvaluationError
 from ..model.basis import Basis, mortalities
 from ..model.interest import INTEREST_SYMBOLS
@@ -135,13 +135,12 @@ class Sampler:
         self.unspecified = sorted((m for m in used if isinstance(m, Unspecified)), key=str)
         symbols = set().union(*(part.free_symbols for part in [*resolved, *used]))
         # A condition on a quantity limits the mortality, whichever symbols it has.
-        symbols.update(*(c.free_symbols for c in self.domain.conditions if c.has(Quantity)))
-        for _ in self.domain.conditions:
-            symbols.update(
-                *(c.free_symbols for c in self.domain.conditions if c.free_symbols & symbols)
-            )
+        linked = {c: free_symbols(c) for c in self.domain.conditions}
+        symbols.update(*(own for c, own in linked.items() if c.has(Quantity)))
+        for _ in linked:
+            symbols.update(*[own for own in linked.values() if not own.isdisjoint(symbols)])
         self.symbols = sorted(symbols, key=str)
-        self.conditions = [c for c in self.domain.conditions if c.free_symbols <= symbols]
+        self.conditions = [c for c, own in linked.items() if own <= symbols]
         calls = {call for expression in resolved for call in expression.atoms(AppliedUndef)}
         self.functions = sorted({(call.func, len(call.args)) for call in calls}, key=str)
         self.ages = set().union(*(age_of(one).free_symbols for one in singles))
@@ -162,6 +161,7 @@ class Sampler:
         self.parameters = set().union(*(m.free_symbols for m in used))
         self.symbols.sort(key=lambda symbol: symbol not in self.parameters)
         self.tables = [m for m in {*basis.mortality.parts, *used} if isinstance(m, LifeTable)]
+        self._by_symbol: dict[sp.Symbol, list[tuple[sp.Basic, frozenset[sp.Symbol]]]] = {}
         self.needed_ages = _needed_ages([age_of(one) for one in singles], self.conditions)
 
     def run(self, styles: tuple[str, ...] = _ALL_ROUND) -> Iterator[Sample]:
@@ -217,8 +217,8 @@ class Sampler:
         try:
             if _is_named(condition):
                 condition = sample.concrete(condition, self.basis, self.written)
-            own = {s: sample.point[s] for s in free_symbols(condition) if s in sample.point}
-            return holds(condition, own) is True
+            own = ((s, sample.point[s]) for s in free_symbols(condition) if s in sample.point)
+            return _holds_at(condition, tuple(own))
         except EvaluationError:
             return False
 
@@ -228,23 +228,23 @@ class Sampler:
         """The least and the most that the other values allow a symbol, or its one value."""
         lower: list[Fraction] = []
         upper: list[Fraction] = []
-        for condition in self.conditions:
-            if free_symbols(condition) - (point.keys() - {symbol}) != {symbol}:
+        for condition, others in self._conditions_on(symbol):
+            if not others <= point.keys():
                 continue
-            line = _line(condition, symbol)
-            if line is None:
+            bound = _bound(condition, symbol, tuple((other, point[other]) for other in others))
+            if bound is None:
                 continue
-            try:
-                slope = enclose(line[0], point, 64)
-                edge = enclose(-line[1] / line[0], point, 64)
-            except EvaluationError:
-                continue
-            if condition.rel_op == "==":
-                return None, None, replace_free(-line[1] / line[0], point)
-            if abs(edge) < 10**100:
-                is_lower = (slope > 0) == (condition.rel_op in (">", ">="))
-                (lower if is_lower else upper).append(as_fraction(edge).limit_denominator(10**80))
+            if isinstance(bound, sp.Basic):
+                return None, None, bound
+            (lower if bound[0] else upper).append(bound[1])
         return max(lower, default=None), min(upper, default=None), None
+
+    def _conditions_on(self, symbol: sp.Symbol) -> list[tuple[sp.Basic, frozenset[sp.Symbol]]]:
+        """Those that have the symbol, each with its other symbols."""
+        if symbol not in self._by_symbol:
+            having = (c for c in self.conditions if depends(c, symbol))
+            self._by_symbol[symbol] = [(c, free_symbols(c) - {symbol}) for c in having]
+        return self._by_symbol[symbol]
 
     def _value(
         self,
@@ -367,6 +367,32 @@ def _line(condition: sp.Basic, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | N
     return linear_in(condition.lhs - condition.rhs, symbol)
 
 
+@lru_cache(maxsize=8192)
+def _bound(
+    condition: sp.Basic, symbol: sp.Symbol, others: tuple[tuple[sp.Symbol, sp.Expr], ...]
+) -> tuple[bool, Fraction] | sp.Expr | None:
+    """Whether it bounds the symbol from below, and where; or the one value that it allows."""
+    if (line := _line(condition, symbol)) is None:
+        return None
+    point = dict(others)
+    try:
+        slope = enclose(line[0], point, 64)
+        edge = enclose(-line[1] / line[0], point, 64)
+    except EvaluationError:
+        return None
+    if condition.rel_op == "==":
+        return replace_free(-line[1] / line[0], point)
+    if not abs(edge) < 10**100:
+        return None
+    is_lower = (slope > 0) == (condition.rel_op in (">", ">="))
+    return is_lower, as_fraction(edge).limit_denominator(10**80)
+
+
+@lru_cache(maxsize=8192)
+def _holds_at(condition: sp.Basic, point: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> bool:
+    return holds(condition, dict(point)) is True
+
+
 def _needed_ages(ages: list[sp.Expr], conditions: list[sp.Basic]) -> range:
     """The ages that a stand-in table must cover, where numbers or lower bounds fix them."""
     least = {}
@@ -385,7 +411,13 @@ def _between(low: Fraction, high: Fraction, draw: random.Random, coarse: bool) -
     """A short decimal strictly inside the range."""
     if low >= high:
         return low
+    unit, first, last = _decimals_within(low, high, coarse)
+    return unit * draw.randint(first, last)
+
+
+@lru_cache(maxsize=2048)
+def _decimals_within(low: Fraction, high: Fraction, coarse: bool) -> tuple[Fraction, int, int]:
     unit = Fraction(1)
     while unit * (6 if coarse else 300) > high - low:
         unit /= 10
-    return unit * draw.randint(int(low // unit) + 1, int(-(-high // unit)) - 1)
+    return unit, int(low // unit) + 1, int(-(-high // unit)) - 1

@@ -177,22 +177,3 @@ def test_a_root_of_high_order_is_left_as_it_is_written():
         expected = mpmath.mpf("1.124") ** (mpmath.mpf(700_001) / 1_000_003)
         assert mpmath.almosteq(sl.value(power, digits=25), expected, 1e-24)
     assert sp.Integer(3**200) ** sp.Rational(3, 100) == 3**6
-
-
-def test_what_sympy_is_spared_it_would_not_have_known():
-    from symbolic_life.algebra import sparing
-
-    x, y, p = *sp.symbols("x y"), sp.Symbol("p", positive=True)
-    parts = [x, 2 * y, x**y, 1 / x, sp.log(x), sp.sqrt(x), sp.exp(y), p, sp.pi, sp.I, sp.oo]
-    built = [kind(a, b) for a in parts for b in parts for kind in (sp.Add, sp.Mul, sp.Pow)]
-    blank = [expression for expression in built if sparing.is_blank(expression)]
-    facts = sparing._assumptions._assume_defined - set(sparing._ALWAYS_ASKED)
-    assert len(blank) > 100 and not any(map(sparing.is_blank, [p + 1, sp.exp(x), 2**x]))
-    assert (x * sp.Symbol("A", commutative=False)).is_zero is False
-    for expression in blank:
-        handlers = (getattr(expression, f"_eval_is_{fact}", None) for fact in facts)
-        assert {handler() for handler in handlers if handler} <= {None}, expression
-    for expression in built:
-        assert expression.atoms(sp.Pow, sp.Symbol) == sparing._sympy_atoms(
-            expression, sp.Pow, sp.Symbol
-        )

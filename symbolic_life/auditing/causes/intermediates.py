@@ -164,8 +164,11 @@ class _Search:
             if nudged is None:
                 continue
             slope, first = (nudged - probe.value) / _NUDGE, max(0, -order_of(size) - 1)
+            finest = abs(size) * min(Fraction(1, 3), abs(error / slope) if slope else 1)
             for places in range(first, first + 14):
-                change = rounded(size, Fraction(10) ** -places) / size - 1
+                if (unit := Fraction(10) ** -places) < finest:
+                    break
+                change = rounded(size, unit) / size - 1
                 if abs(change) > Fraction(1, 5) or Fraction(1, 2) < slope * change / error < 2:
                     self.rivals += 1
                     yield _Rounding(part, places)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import sympy as sp
@@ -104,6 +105,10 @@ class Quantity(sp.Expr):
     @property
     def arguments(self) -> dict[str, sp.Expr]:
         """Every argument after the status, by name."""
+        return self._arguments.copy()
+
+    @cached_property
+    def _arguments(self) -> dict[str, sp.Expr]:
         given = self.args[len(self.statuses) :]
         left_out = list(self.signature.values())[len(given) :]
         return dict(zip(self.signature, (*given, *map(sp.S, left_out)), strict=True))
@@ -129,7 +134,7 @@ class Quantity(sp.Expr):
         return self.func(*self.statuses, **self.arguments | arguments)
 
     def __getitem__(self, name: str) -> sp.Expr:
-        return self.arguments[name]
+        return self._arguments[name]
 
     _iterable = False
 

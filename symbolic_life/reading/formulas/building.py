@@ -48,6 +48,8 @@ class Link:
         """Without the guards that keep the domain of what SymPy has cancelled."""
 
         def bare(side: sp.Expr) -> sp.Expr:
+            if not side.has(Provided):
+                return side
             return side.replace(
                 lambda part: isinstance(part, Provided) and len(part.args) > 1,
                 lambda part: held(part.args[0]),
