@@ -7,29 +7,22 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.derivatives import around, derivative, lost_parts
 from ..algebra.domain import Domain
 from ..algebra.functions import (
     TOTALS,
-    Attained,
     Hazard,
-    Provided,
     Survivors,
-    free_parts,
-    held,
     peel,
     rebuilt,
     replace_free,
 )
 from ..algebra.numbers import exact, percent_text
 from ..algebra.roots import root
-from ..errors import EvaluationError, InputError, UndefinedError
+from ..errors import EvaluationError, InputError
 from ..hooks import Displayed, plain
 from .interest import (
     INTEREST_SYMBOLS,
     Varying,
-    discount,
-    forward,
     i,
     in_terms_of_rate,
     rate_where,
@@ -38,18 +31,18 @@ from .interest import (
 from .limits import limit
 from .mortality.base import Mortality, Unspecified, UnspecifiedSelect
 from .mortality.decrements import Decrements
-from .mortality.life_table import LifeTable
-from .quantities import Quantity, Setting, broken_restriction, force, survival
+from .mortality.describing import described
+from .quantities import Quantity
 from .statuses import (
     ANY_CAUSE,
     alone,
     life,
-    lives,
     select,
     ultimate,
     with_mortality,
     without_mortality,
 )
+from .unfolding import Meanings, Unfolding, require_meaning
 
 _MOST_CAUSES = 9
 
@@ -177,6 +170,11 @@ class Basis(Displayed):
         return {*self.values, *self.mortality.free_symbols, *self.rate.free_symbols, i}
 
     @cached_property
+    def _meanings(self) -> Meanings:
+        interest = ((s, e) for s, e in self.values.items() if s in INTEREST_SYMBOLS.values())
+        return Meanings(self.mortality, self.rate, tuple(interest), frozenset(self.symbols))
+
+    @cached_property
     def domain(self) -> Domain:
         return self.assumptions.given(*self.mortality.conditions)
 
@@ -229,7 +227,7 @@ class Basis(Displayed):
         """The expression with every quantity written out under this basis, and nothing named."""
         resolved = self.resolve(expression)
         domain = (self.domain if domain is None else domain).replaced(self.values)
-        unfolded = _Unfolding(self, resolved.atoms(sp.Symbol)).run(resolved, domain)
+        unfolded = Unfolding(self._meanings, resolved.atoms(sp.Symbol)).run(resolved, domain)
         if isinstance(self.rate, Varying) and unfolded.has(Varying):
             raise EvaluationError(
                 "with a discount function, i, v, d and delta have no value: write discount(t)"
@@ -252,7 +250,7 @@ class Basis(Displayed):
         }
         expression = replace_free(expression, fixed)
         for quantity in expression.atoms(Quantity):
-            _require_meaning(replace_free(quantity, point))
+            require_meaning(replace_free(quantity, point))
         whole = frozenset(s for s, value in point.items() if value.is_Integer)
         return _unfolded(basis, expression, whole), point
 
@@ -274,8 +272,8 @@ class Basis(Displayed):
 
     def describe(self) -> str:
         """One line that names the mortality, the formula in use and the interest."""
-        parts = [_described(self.mortality)]
-        parts += [f"{name}: {_described(other)}" for name, other in self.mortalities]
+        parts = [described(self.mortality)]
+        parts += [f"{name}: {described(other)}" for name, other in self.mortalities]
         if isinstance(self.rate, Varying):
             parts.append(self.rate.describe())
         elif self.rate.is_Rational:
@@ -283,28 +281,6 @@ class Basis(Displayed):
         elif self.rate != i:
             parts.append(f"delta = {plain(sp.log(1 + self.rate).expand(force=True))}")
         return "; ".join(parts)
-
-
-def _described(mortality: Mortality) -> str:
-    between = f", {mortality.fractional} between ages" if mortality.fractional else ""
-    if mortality.causes and all(part.is_unspecified for part in mortality.parts):
-        whose = (
-            ""
-            if not between
-            else " in each alone"
-            if isinstance(mortality, Decrements)
-            else " in all"
-        )
-        return f"any {len(mortality.causes)} causes ({', '.join(mortality.causes)}){between}{whose}"
-    if isinstance(mortality, Decrements):
-        return "; ".join(f"cause {c}: {_described(mortality.alone(c))}" for c in mortality.causes)
-    if mortality.is_unspecified and not mortality.name:
-        kind = "life table" if between else "mortality"
-        return f"any {'select ' * mortality.is_select}{kind}{between}"
-    if mortality.parameters:
-        equation = mortality.equation()
-        return f"{plain(mortality)}, where {plain(equation.lhs)} = {plain(equation.rhs)}"
-    return f"{'life table ' * isinstance(mortality, LifeTable)}{plain(mortality)}{between}"
 
 
 def _is_endless(rate: sp.Expr) -> bool:
@@ -330,116 +306,6 @@ def _causes_in(expression: sp.Basic) -> list[str]:
 @lru_cache(maxsize=512)
 def _unfolded(basis: Basis, expression: sp.Expr, whole: frozenset[sp.Symbol]) -> sp.Expr:
     return basis.unfold(expression, Domain(integers=whole))
-
-
-@lru_cache(maxsize=4096)
-def _unfolded_quantity(basis: Basis, written: Quantity, domain: Domain) -> sp.Expr:
-    """A bound variable avoids only the quantity's own letters, so equal quantities unfold alike."""
-    return _Unfolding(basis, written.atoms(sp.Symbol) | domain.symbols).quantity(written, domain)
-
-
-@lru_cache(maxsize=20_000)
-def _is_elementary(expression: sp.Basic) -> bool:
-    """Whether it is plain that nothing in it unfolds."""
-    is_listed = type(expression) in (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log)
-    return bool(expression.is_Atom) or is_listed and all(map(_is_elementary, expression.args))
-
-
-@lru_cache(maxsize=4096)
-def _require_meaning(quantity: Quantity) -> None:
-    if (reason := broken_restriction(quantity)) or sp.false in quantity.restrictions():
-        reason = reason or "the term must be positive, and the time within it"
-        raise UndefinedError(f"{plain(quantity)} has no value: {reason}")
-
-
-class _Unfolding:
-    def __init__(self, basis: Basis, taken: set[sp.Symbol]) -> None:
-        self.basis, self.taken = basis, taken | basis.symbols
-        self.interest = {s: e for s, e in basis.values.items() if s in INTEREST_SYMBOLS.values()}
-
-    def run(self, expression: Any, domain: Domain) -> Any:
-        if isinstance(expression, Mortality | Varying) or _is_elementary(expression):
-            return expression
-        if isinstance(expression, Quantity):
-            return _unfolded_quantity(self.basis, expression, domain)
-        if isinstance(expression, sp.Sum | sp.Integral | sp.Product):
-            body, variable, lower, upper = peel(expression)
-            limits = (variable, self.run(lower, domain), self.run(upper, domain))
-            return expression.func(self.run(body, domain.inside(expression)), limits)
-        if isinstance(expression, sp.Derivative):
-            for variable in expression.variables:
-                domain = around(domain, variable)
-            body, known = self.run(expression.expr, domain), self._understood(expression, domain)
-            for variable, order in expression.variable_count:
-                body = derivative(body, variable, int(order), known)
-            return body
-        if isinstance(expression, limit):
-            return expression.worked_out(self.run, self._understood(expression, domain))
-        if isinstance(expression, sp.Subs):
-            points = (self.run(point, domain) for point in expression.point)
-            values = dict(zip(expression.variables, points, strict=True))
-            return replace_free(self.run(expression.expr, domain), values)
-        arguments = [self.run(argument, domain) for argument in expression.args]
-        if isinstance(expression, discount | forward):
-            found = expression.func(*arguments)
-            return found.worked_out() if isinstance(found, discount | forward) else found
-        if isinstance(expression, sp.Rel):
-            return expression.func(*map(held, arguments), evaluate=False)
-        if arguments == list(expression.args):
-            return expression
-        value = rebuilt(expression, arguments)
-        # Two quantities that unfold alike cancel, although neither may have a value.
-        lost = (
-            lost_parts(value, arguments, domain) if expression.is_Add or expression.is_Mul else []
-        )
-        return Provided(value, *lost) if lost else value
-
-    def _understood(self, expression: sp.Expr, domain: Domain) -> Domain:
-        """The domain with what holds wherever the expression has a value at all."""
-        needs = [*self.basis.mortality.conditions, self.basis.rate > -1]
-        needs += [c for m in expression.atoms(Mortality) for c in m.conditions]
-        needs += [c for q in free_parts(expression.args[0], Quantity) for c in q.restrictions()]
-        return domain.given(*sorted(set(needs), key=sp.default_sort_key))
-
-    def quantity(self, written: Quantity, domain: Domain) -> sp.Expr:
-        _require_meaning(written)
-        # A function of lifetimes is unfolded later, on the range of each of its cases.
-        parts = (a if isinstance(a, sp.Lambda) else self.run(a, domain) for a in written.args)
-        quantity = written.func(*parts)
-        quantity = quantity.map_statuses(lambda s: with_mortality(s, self.basis.mortality))
-        setting = Setting(domain, self.taken | quantity.atoms(sp.Symbol))
-        defined = quantity.definition(setting)
-        if defined == quantity:
-            return under_own_mortality(quantity)
-        unfolded = self.run(
-            replace_free(defined, self.interest) if self._is_basis_rate(quantity) else defined,
-            domain,
-        )
-        if not quantity.is_column:
-            for one in (one for status in quantity.statuses for one in lives(status)):
-                unfolded = _if_reached(unfolded, one)
-        return unfolded
-
-    def _is_basis_rate(self, quantity: Quantity) -> bool:
-        """A definition at the rate i is written with v."""
-        return bool(quantity.arguments.get("i") == i)
-
-
-def _if_reached(value: sp.Expr, single: life) -> sp.Expr:
-    """An empty sum or integral would hide that nobody reaches the age."""
-    if isinstance(value, Attained) and value.args[2] == single.age:
-        return value
-    return Attained(value, single.mortality.remaining(single.age), single.age)
-
-
-def under_own_mortality(primitive: Quantity) -> sp.Expr:
-    """Survival, force or survivors of a `life`, as its mortality gives them."""
-    single = primitive.status
-    if isinstance(primitive, survival):
-        return single.mortality.survival(single.age, primitive["t"], single.since)
-    if isinstance(primitive, force):
-        return single.mortality.force(single.age, single.since)
-    return single.mortality.survivors(single.age, single.since)
 
 
 def mortalities(expression: sp.Basic) -> set[Mortality]:

@@ -9,12 +9,12 @@ from sympy.core.function import AppliedUndef
 from ...algebra.domain import Domain
 from ...algebra.functions import replace_free
 from ...algebra.tidy import tidy
-from ...model.basis import under_own_mortality
 from ...model.interest import delta, v
 from ...model.mortality.base import Mortality
 from ...model.mortality.law import Law
 from ...model.quantities import Quantity, force, is_single, survival, survivors
 from ...model.statuses import aged, with_mortality, without_mortality
+from ...model.unfolding import under_own_mortality
 from ...proving.steps import Context, Rewrite, Words, write_out
 from .walking import new_conditions, on_sides, rewrite_parts
 
