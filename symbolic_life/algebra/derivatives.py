@@ -82,7 +82,11 @@ def keeping_domain(value: sp.Expr, sources: list[sp.Expr], domain: Domain = Doma
 def lost_parts(value: sp.Expr, sources: Iterable[sp.Expr], domain: Domain) -> list[sp.Expr]:
     """The sums, integrals and special functions that the value no longer has, and that may fail."""
     parts = dict.fromkeys(part for source in sources for part in _fallible(source))
-    return [part for part in parts if not value.has(part) and not _has_value(part, domain)]
+    return [
+        part
+        for part in parts
+        if part not in value.atoms(type(part)) and not _has_value(part, domain)
+    ]
 
 
 def _has_value(part: sp.Expr, domain: Domain) -> bool:
@@ -104,23 +108,24 @@ def _fallible(expression: sp.Basic) -> tuple[sp.Expr, ...]:
     return own + tuple(part for argument in expression.args for part in _fallible(argument))
 
 
-def partial_operations(expression: sp.Expr) -> list[sp.Expr]:
+@lru_cache(maxsize=8192)
+def partial_operations(expression: sp.Expr) -> tuple[sp.Expr, ...]:
     """The powers and logarithms that must have a value for the expression to have one."""
     if isinstance(expression, Living | Attained):
-        return []  # the formula of a law has a value wherever the life is alive
+        return ()  # the formula of a law has a value wherever the life is alive
     if isinstance(expression, sp.Derivative):
         return partial_operations(expression.expr)
     if not (expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function):
-        return []
+        return ()
     if isinstance(expression, sp.Piecewise | Corner):
-        return []
+        return ()
     inner = [p for a in expression.args if isinstance(a, sp.Expr) for p in partial_operations(a)]
     is_partial = isinstance(expression, sp.log) or (
         expression.is_Pow and not (expression.exp.is_Integer and expression.exp >= 0)
     )
     base = expression.args[0] if is_partial else sp.S.One
     may_fail = base.free_symbols or (base.is_Rational and base < 0 and expression.free_symbols)
-    return [*inner, expression] if may_fail and not base.has(Survivors) else inner
+    return (*inner, expression) if may_fail and not base.has(Survivors) else tuple(inner)
 
 
 def _is_implied(operation: sp.Expr, known: Domain) -> bool:

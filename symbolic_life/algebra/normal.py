@@ -307,7 +307,9 @@ class _Alternating(sp.Function):
 @lru_cache(maxsize=8192)
 def as_ordinary(expression: sp.Expr) -> sp.Expr:
     """A normal form with every atom that SymPy has a name for put back."""
-    expression = restore(expression).replace(Power, sp.Pow)
+    if not (expression := restore(expression)).has(Power, _Alternating):
+        return expression
+    expression = expression.replace(Power, sp.Pow)
     return expression.replace(_Alternating, lambda exponent: sp.S.NegativeOne**exponent)
 
 

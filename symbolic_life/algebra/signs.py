@@ -66,6 +66,12 @@ def _rearranged(total: sp.Expr) -> tuple[sp.Expr, ...]:
     return tuple(other for other in (factored(total), sp.expand_mul(total)) if other != total)
 
 
+@lru_cache(maxsize=2048)
+def _forms(fact: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
+    """As it is stated and multiplied out, each with its opposite."""
+    return tuple((form, -form) for form in dict.fromkeys([fact, sp.expand_mul(fact)]))
+
+
 class SignSolver:
     """A bounded search. What it cannot show, it leaves open.
 
@@ -80,9 +86,9 @@ class SignSolver:
         self._stated: dict[sp.Expr, Signs] = {}
         self._found: dict[tuple[sp.Expr, int], Signs] = {}
         for stated, signs in facts:
-            for expression in dict.fromkeys([stated, sp.expand_mul(stated)]):
+            for expression, opposite in _forms(stated):
                 self._state(expression, signs)
-                self._state(-expression, signs_of_product(NEGATIVE, signs))
+                self._state(opposite, signs_of_product(NEGATIVE, signs))
                 for side in (1, -1):
                     if signs == {side} and is_integer(expression):
                         self._state(side * expression - 1, NONNEGATIVE)

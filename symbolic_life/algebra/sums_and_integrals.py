@@ -314,7 +314,7 @@ class _Run:
             centred = call.xreplace({self.variable: self.variable - shift})
             return gaps, str(sp.expand(centred))
 
-        return min(anchors, key=key) if anchors else None
+        return min(anchors, key=key) if anchors[1:] else next(iter(anchors), None)
 
     def _shift(self, monomial: sp.Expr) -> sp.Expr:
         anchor = self._anchor(monomial)

@@ -12,6 +12,7 @@ from ..algebra.functions import (
     TOTALS,
     Hazard,
     Survivors,
+    free_symbols,
     peel,
     rebuilt,
     replace_free,
@@ -104,7 +105,7 @@ class Basis(Displayed):
         rate = rate if delta is None else sp.exp(exact(delta)) - 1
         if not isinstance(rate, sp.Expr) or _is_endless(rate):
             raise InputError("interest must be a finite number or a symbol")
-        if Domain().nonnegative(-1 - rate):
+        if rate != i and Domain().nonnegative(-1 - rate):
             raise InputError(f"interest must be above -100%, not {plain(rate * 100)}%")
         domain = assume if isinstance(assume, Domain) else Domain().given(*map(exact, assume))
         if isinstance(rate, Varying) and domain.symbols & {*INTEREST_SYMBOLS.values()}:
@@ -167,7 +168,7 @@ class Basis(Displayed):
     @property
     def symbols(self) -> set[sp.Symbol]:
         """The letters that this basis gives a meaning."""
-        return {*self.values, *self.mortality.free_symbols, *self.rate.free_symbols, i}
+        return {*self.values, *free_symbols(self.mortality), *free_symbols(self.rate), i}
 
     @cached_property
     def _meanings(self) -> Meanings:

@@ -7,6 +7,8 @@ import sympy as sp
 from sympy.core.parameters import global_parameters
 from sympy.core.relational import _Inequality
 
+from .questions import free_symbols
+
 _sympy_flatten, _sympy_exponential = sp.Mul.flatten.__func__, sp.exp.eval.__func__
 _sympy_power = sp.Pow.__new__
 _sympy_postprocessed = sp.Basic._exec_constructor_postprocessors.__func__
@@ -50,10 +52,10 @@ def _flatten(kind: Any, factors: list[Any]) -> Any:
 
 
 def _exponential(kind: Any, exponent: Any) -> Any:
-    """SymPy would seek a multiple of πi, or of a logarithm, in a product that has a bare symbol."""
+    """SymPy would seek a multiple of πi, or of a logarithm, in a product that can be neither."""
     is_plain = (
         type(exponent) is sp.Mul
-        and any(factor.is_Symbol for factor in exponent.args)
+        and any(free_symbols(factor) and not factor.has(sp.log) for factor in exponent.args)
         and not exponent.has(sp.I, *_ENDLESS)
     )
     return None if is_plain else _sympy_exponential(kind, exponent)

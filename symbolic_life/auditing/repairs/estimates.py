@@ -17,6 +17,7 @@ from ...reading.formulas.tokens import Token
 Piece = tuple[tuple[str, str], ...]
 """The space before each token, and the token."""
 
+_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
 _TIMES = (r"\cdot", r"\times")
 # These govern the factors after them.
 _OPERATOR = re.compile(
@@ -46,6 +47,8 @@ class Estimator:
         return self._values[piece]
 
     def _computed(self, piece: Piece) -> arb:
+        if len(piece) == 1 and _NUMBER.fullmatch(piece[0][1]):
+            return arb(piece[0][1])
         parts = _outer_parts(piece)
         product = self._latex_product if self.is_latex else self._product
         for cut in (self._sum, product, self._power):

@@ -31,6 +31,7 @@ class Arithmetic:
         self.mp.prec = bits
         self.eps = self.mp.ldexp(1, -bits)
         self._gauss = GaussLegendre(self.mp)
+        self._known_log = lru_cache(maxsize=64)(self._log_of_a_fraction)  # a base recurs in a sum
 
     def nodes(self, degree: int) -> list[tuple[Real, Real]]:
         """Gauss's 3·2^(degree - 1) points and weights, between -1 and 1."""
@@ -119,6 +120,9 @@ class Arithmetic:
             raise UndefinedError("the logarithm of a number that is not positive")
         if type(number) is not Fraction:
             return self.mp.log(number) or self.eps
+        return self._known_log(number)
+
+    def _log_of_a_fraction(self, number: Fraction) -> Real:
         if number == 1:
             return ZERO
         is_near_one = 1 < 2 * number < 4
