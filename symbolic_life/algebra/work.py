@@ -35,6 +35,9 @@ class Meter:
         finally:
             self._left.reset(token)
 
+    def is_limited(self) -> bool:
+        return self._left.get() is not None
+
     def spend(self, work: int = 1) -> None:
         if (left := self._left.get()) is not None:
             left[0] -= work
@@ -44,6 +47,6 @@ class Meter:
 
 _EVALUATION = Meter("this value needs too many terms")
 """Terms of sums, and values of integrands."""
-at_most, spend = _EVALUATION.at_most, _EVALUATION.spend
+at_most, spend, is_limited = _EVALUATION.at_most, _EVALUATION.spend, _EVALUATION.is_limited
 ALGEBRA = Meter("this formula needs too much algebra")
 """Terms of polynomials in the normal form."""

@@ -4,6 +4,7 @@ A function with cases decides them at the frame's `GUIDE`, a real point inside t
 of an integral, and then follows that case into the complex plane.
 """
 
+from collections import deque
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -29,6 +30,7 @@ from ..algebra.functions import (
     replace_free,
 )
 from ..algebra.roots import root
+from ..algebra.work import is_limited
 from ..errors import BeyondLifeError, CornerError, EvaluationError, PrecisionError, UndefinedError
 from ..model.lookups import Lookup
 from ..model.mortality.life_table import LifeTable
@@ -117,7 +119,7 @@ def _program(expression: sp.Basic, variable: sp.Symbol | None) -> Program:
     if isinstance(expression, TOTALS) and expression.has(Nearby):
         return _in_a_neighbourhood(expression)
     if isinstance(expression, TOTALS):
-        return _total(expression)
+        return _at_recent_points(_total(expression), free_symbols(expression))
     if isinstance(expression, sp.Piecewise):
         return _cases(expression, variable)
     if isinstance(expression, OfAge):
@@ -146,6 +148,27 @@ def _total(total: sp.Expr) -> Program:
     prepared = with_complements(prepared, run[0])
     total = total if prepared == body else total.func(prepared, tuple(run))
     return compile_integral(total) if isinstance(total, sp.Integral) else compile_sum(total)
+
+
+def _at_recent_points(program: Program, symbols: frozenset[sp.Symbol]) -> Program:
+    """A sum or integral often stands several times in a formula, and again in the next line.
+
+    Under a limit on work it is computed anew, so that the outcome owes nothing to earlier work.
+    """
+    keys, recent = [*map(key_of, symbols)], deque[tuple[list[Any], Number]](maxlen=4)
+
+    def run(frame: Frame) -> Number:
+        point = [frame.get(key) for key in keys]
+        if GUIDE in frame or is_limited() or any(type(value) is not fmpq for value in point):
+            return program(frame)
+        point += ctx.prec, SHORTCUTS in frame, ar.most_exact_bits.get()
+        for earlier, value in recent:
+            if earlier == point:
+                return value
+        recent.append((point, value := program(frame)))
+        return value
+
+    return run
 
 
 def _with_own_indices(part: Any) -> Any:
