@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from .functions import Living, depends, free_parts, rebuilt
+from .functions import Living, depends, free_parts, linear_in, rebuilt, replace_parts
 from .rational import factored
 
 SWITCHING = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Rel, Living)
@@ -48,3 +48,22 @@ def first_switch(expression: sp.Expr, variable: sp.Symbol | None = None) -> sp.E
     return next(
         (s for s in switches_in(expression) if variable is None or depends(s, variable)), None
     )
+
+
+def without_lone_points(function: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """Without its cases for single points, which change no integral and no limit."""
+
+    def is_one_point(condition: sp.Basic) -> bool:
+        if isinstance(condition, sp.And | sp.Or):
+            return (any if isinstance(condition, sp.And) else all)(
+                map(is_one_point, condition.args)
+            )
+        line = isinstance(condition, sp.Eq) and linear_in(condition.lhs - condition.rhs, variable)
+        return bool(line and line[0].is_Rational)
+
+    others = {
+        cases: cases.args[-1].expr
+        for cases in free_parts(function, sp.Piecewise)
+        if cases.args[-1].cond is sp.true and all(is_one_point(c.cond) for c in cases.args[:-1])
+    }
+    return without_lone_points(replace_parts(function, others), variable) if others else function

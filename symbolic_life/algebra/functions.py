@@ -212,6 +212,16 @@ def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
     return slope, replace_free(expression, {variable: sp.S.Zero})
 
 
+def as_power_less_one(
+    total: sp.Expr, variable: sp.Symbol
+) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """(c, u, a) such that the sum is c·((1 + u)^a - 1), with c and a constant; or None."""
+    constant, varying = total.as_independent(variable, as_Add=True)
+    factor, power = split_constant(varying, variable)
+    is_such = constant + factor == 0 and power.is_Pow and not depends(power.exp, variable)
+    return (factor, power.base - 1, power.exp) if is_such else None
+
+
 TOTALS = (sp.Sum, sp.Integral, sp.Product)
 BINDERS = (*TOTALS, sp.Derivative, sp.Subs, sp.Lambda)
 

@@ -1,4 +1,4 @@
-"""Limits by comparing leading terms. Where leading terms cancel, there is no answer.
+"""Limits by comparing leading terms. Where leading terms cancel, there is mostly no answer.
 
 Only the functions listed here have a limit; l and μ of an unspecified mortality have none.
 """
@@ -8,6 +8,7 @@ from functools import reduce
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from .cases import without_lone_points
 from .domain import Domain
 from .functions import (
     Attained,
@@ -15,6 +16,7 @@ from .functions import (
     Nearby,
     Provided,
     Survivors,
+    as_power_less_one,
     depends,
     fresh_symbol,
     replace_free,
@@ -61,7 +63,8 @@ def _approaching(
         approach = large if point is sp.oo else -large
     else:
         approach = point + side / large
-    moved = replace_free(expression.replace(sp.erfc, Erfc), {variable: approach})
+    expression = without_lone_points(expression, variable).replace(sp.erfc, Erfc)
+    moved = replace_free(expression, {variable: approach})
     return _gather(moved, large), _Asymptotics(large, domain.given(large > 1))
 
 
@@ -208,7 +211,7 @@ class _Asymptotics:
             leading = [self.leading(term) for term in terms]
             coefficient, growth = reduce(self._dominant, leading)
             if is_zero(coefficient, self.domain):
-                raise NoLimit
+                return self._after_cancelling(expression)
             if any(self.trend(growth - other) for _, other in leading):
                 self.sign(coefficient)  # a coefficient that may vanish does not dominate
             return coefficient, growth
@@ -223,6 +226,18 @@ class _Asymptotics:
                 raise NoLimit
             return self._exponential(exponent * sp.log(base))
         return self._function(expression)
+
+    def _after_cancelling(self, total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """As u falls to 0, e^u - 1 is equivalent to u, and (1 + u)^a - 1 to a·u."""
+        constant, varying = total.as_independent(self.variable, as_Add=True)
+        factor, call = split_constant(varying, self.variable)
+        is_exponential = isinstance(call, sp.exp) and constant + factor == 0
+        parts = (factor, call.args[0], sp.S.One) if is_exponential else None
+        parts = parts or as_power_less_one(total, self.variable)
+        if parts is None or self.limit(parts[1]) != 0:
+            raise NoLimit
+        self.sign(parts[2])
+        return self.leading(sp.Mul(*parts))
 
     def _dominant(
         self, first: tuple[sp.Expr, sp.Expr], second: tuple[sp.Expr, sp.Expr]
@@ -264,7 +279,7 @@ class _Asymptotics:
                 return sp.gamma(orders[0]), sp.S.Zero
             if end == 0:
                 return self.leading(argument ** orders[0] / orders[0])
-        if not isinstance(call, sp.uppergamma | sp.erfc | sp.erf | sp.hyper | sp.atan):
+        if not isinstance(call, sp.uppergamma | sp.erfc | sp.erf | sp.hyper | sp.atan | sp.tanh):
             raise NoLimit
         end = self.limit(argument)
         if isinstance(call, sp.uppergamma) and end is sp.oo:

@@ -11,10 +11,7 @@ from ..algebra.functions import (
     Expm1,
     OfAge,
     depends,
-    free_parts,
-    linear_in,
     rebuilt,
-    replace_parts,
     split_constant,
 )
 
@@ -28,23 +25,6 @@ def with_complements(body: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     if parts != list(body.args):
         body = rebuilt(body, parts)
     return _joined(body, variable) if body.is_Add else body
-
-
-def without_lone_points(integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    """A case for one point adds nothing to an integral, and would keep factors from cancelling."""
-
-    def is_one_point(condition: sp.Basic) -> bool:
-        line = isinstance(condition, sp.Eq) and linear_in(condition.lhs - condition.rhs, variable)
-        return bool(line and line[0].is_Rational)
-
-    others = {
-        cases: cases.args[1].expr
-        for cases in free_parts(integrand, sp.Piecewise)
-        if len(cases.args) == 2
-        and is_one_point(cases.args[0].cond)
-        and cases.args[1].cond is sp.true
-    }
-    return replace_parts(integrand, others) if others else integrand
 
 
 def _joined(total: sp.Expr, variable: sp.Symbol) -> sp.Expr:
@@ -85,16 +65,6 @@ def as_one_difference(total: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
         if a + b == 0 and u is not None and w is not None:
             return total - first - second + a * sp.exp(w) * Expm1(sp.expand(u - w, log=False))
     return None
-
-
-def as_power_less_one(
-    total: sp.Expr, variable: sp.Symbol
-) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
-    """(c, u, a) such that the sum is c·((1 + u)^a - 1), with c and a constant; or None."""
-    constant, varying = total.as_independent(variable, as_Add=True)
-    factor, power = split_constant(varying, variable)
-    is_such = constant + factor == 0 and power.is_Pow and not depends(power.exp, variable)
-    return (factor, power.base - 1, power.exp) if is_such else None
 
 
 def _exponential(term: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr | None]:

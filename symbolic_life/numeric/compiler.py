@@ -12,6 +12,7 @@ from typing import Any
 import sympy as sp
 from flint import ctx, fmpq
 
+from ..algebra.cases import without_lone_points
 from ..algebra.functions import (
     BINDERS,
     TOTALS,
@@ -23,6 +24,7 @@ from ..algebra.functions import (
     OfAge,
     Provided,
     Survivors,
+    as_power_less_one,
     depends,
     free_symbols,
     peel,
@@ -33,11 +35,12 @@ from ..algebra.roots import root
 from ..algebra.work import is_limited
 from ..errors import BeyondLifeError, CornerError, EvaluationError, PrecisionError, UndefinedError
 from ..model.lookups import Lookup
+from ..model.mortality.law import Law
 from ..model.mortality.life_table import LifeTable
 from ..printing.plain import plain
 from . import arithmetic as ar
 from .arithmetic import Number
-from .cancelling import with_complements, without_lone_points
+from .cancelling import with_complements
 from .tables import column_of, table_deaths, table_force, table_survivors
 
 Frame = dict[Any, Any]
@@ -115,7 +118,11 @@ def _program(expression: sp.Basic, variable: sp.Symbol | None) -> Program:
             return _less_one(growth, -int(expression.args[0]), variable)
     if expression.is_Add or expression.is_Mul:
         parts = _operands(expression, variable)
-        return _sum(parts) if expression.is_Add else _product(parts)
+        if expression.is_Mul:
+            return _product(parts)
+        if variable is not None and (power := as_power_less_one(expression, variable)):
+            return _power_less_one(_sum(parts), *(compiled(part, variable) for part in power))
+        return _sum(parts)
     if isinstance(expression, TOTALS) and expression.has(Nearby):
         return _in_a_neighbourhood(expression)
     if isinstance(expression, TOTALS):
@@ -266,6 +273,18 @@ def _less_one(growth: sp.Expr, side: int, variable: sp.Symbol | None) -> Program
         if isinstance(b, ar.acb) or not b > 0 or may_be_exact or b == 1:
             return (ar.power(b, t) - 1) * side
         return (ar.logarithm_of(b) * t).expm1() * side
+
+    return run
+
+
+def _power_less_one(plainly: Program, factor: Program, small: Program, power: Program) -> Program:
+    """c·((1 + u)^a - 1), without the cancellation at small u."""
+
+    def run(frame: Frame) -> Number:
+        u = small(frame)
+        if type(u) is fmpq or not abs(u) * 1024 < 1:
+            return plainly(frame)
+        return factor(frame) * (u.log1p() * power(frame)).expm1()
 
     return run
 
@@ -521,6 +540,8 @@ def _cases(cases: sp.Piecewise, variable: sp.Symbol | None) -> Program:
 def table_at(call: sp.Expr, frame: Frame) -> LifeTable:
     """The ordinary table behind l or μ: the table itself, or that of one age at selection."""
     table = call.mortality
+    if isinstance(table, Law):
+        raise EvaluationError("the force at age 0 is only a limit here, and that was not found")
     if not isinstance(table, LifeTable):
         raise EvaluationError("a value needs a law or a life table, and none is given")
     if len(call.args) < 3:

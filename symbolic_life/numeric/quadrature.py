@@ -19,6 +19,7 @@ from flint import acb, arb, ctx, fmpq
 
 from ..algebra.cases import first_switch, in_case
 from ..algebra.functions import (
+    TOTALS,
     Attained,
     Hazard,
     Living,
@@ -45,6 +46,7 @@ from .arithmetic import Number
 from .compiler import GUIDE, SHORTCUTS, Frame, Program, child, compiled, guide, key_of
 from .densities import with_forces_paired
 from .iterated import iterated, levels
+from .removable import disc_about_zero
 from .shortcuts import closed_integral, closed_piece
 from .switches import not_found, poles, switches
 from .tails import Tail
@@ -138,6 +140,8 @@ class Quadrature:
         self.lines, self.curves = switches(body, variable)
         self.switches = bool(self.lines or self.curves)
         self.tolerance = arb(0)
+        self.disc: tuple[arb, arb] | None = None
+        """A radius about 0, and a bound of the integrand within it."""
 
     def at(self, end: sp.Expr) -> Number:
         """A limit at the real point that guides this frame."""
@@ -285,10 +289,12 @@ class Quadrature:
                 self.sample(self.at(lower) + 2**order)
         if (parted := self._fast_terms_apart(lower, peak_at)) is not None:
             return parted
+        is_real = not self.is_complex
         is_endless = self.curves or any(every for _, _, every in self.lines)
         if self.variable in _STRETCHED or is_endless or self.switches and self.is_complex:
             raise _UnboundedTail("the tail of an integral could not be bounded")
-        for slope, intercept, _ in self.lines:  # the last case holds from there on
+        # Beyond these the last case holds, and no pole is known.
+        for slope, intercept, _ in (*self.lines, *poles(self.body, self.variable) * is_real):
             if not ar.is_exact_zero(self.at(slope)):
                 switch = ar.ball(self.at(-intercept / slope - lower))
                 peak_at = max(peak_at, ar.floor(switch.upper()) + 1)
@@ -326,9 +332,23 @@ class Quadrature:
         except _UnboundedTail:
             if growth > 0:
                 raise
+        return self._from_a_cancelling_pole(end, step)
+
+    def _from_a_cancelling_pole(self, end: sp.Expr, step: sp.Expr) -> Number:
+        """The integral from the end over one step, where the integrand is 0/0 at that end."""
+        u, body = sp.Dummy("u"), self._settled(self.body, self.at(end + step))
+        body = replace_free(body, {self.variable: end + u})
+        known = ((symbol, self.outer.get(key_of(symbol))) for symbol in free_symbols(body))
+        body = replace_free(body, {s: ar.rational(v) for s, v in known if type(v) is fmpq})
+        moved = Quadrature(body, u, self.outer)
+        if not (moved.switches or body.has(*TOTALS)):
+            moved.disc = disc_about_zero(body, u, self.outer, abs(ar.ball(self.at(step))))
+        if moved.disc is None:
             raise PrecisionError(
                 "an integral could not be bounded near a point where its integrand has no value"
-            ) from None
+            )
+        moved.tolerance = self.tolerance
+        return moved._along(ar.ZERO, self.at(step)).real
 
     def _is_end_of_life(self, end: sp.Expr) -> bool:
         try:
@@ -459,8 +479,11 @@ class Quadrature:
         try:
             value = self.program(self.frame)
         except (UndefinedError, PrecisionError, ar.Indeterminate, ZeroDivisionError):
-            return ar.unknown(point)
-        return value if isinstance(value, acb) else acb(value)
+            value = ar.unknown(point)
+        value = value if isinstance(value, acb) else acb(value)
+        if self.disc and abs(point) <= self.disc[0] and not value.rad() < self.disc[1]:
+            return acb(arb(0, self.disc[1]), arb(0, self.disc[1]))
+        return value
 
     def _along(self, start: Number, end: Number) -> acb:
         start, end = acb(start), acb(end)

@@ -26,6 +26,7 @@ from ..algebra.functions import (
     OfAge,
     Provided,
     Survivors,
+    as_power_less_one,
     depends,
     differentiated,
     free_parts,
@@ -40,7 +41,7 @@ from ..algebra.shapes import summands
 from ..algebra.work import spend
 from ..errors import DivergenceError, EvaluationError
 from . import arithmetic as ar
-from .cancelling import as_one_difference, as_power_less_one
+from .cancelling import as_one_difference
 from .compiler import GUIDE, Frame, child, compiled, key_of, table_at
 from .envelopes import (
     INFINITY,

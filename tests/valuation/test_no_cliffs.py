@@ -5,7 +5,7 @@ from functools import reduce
 
 import mpmath
 import pytest
-from mpmath import erfc, exp, log, mpf, pi, quad, sin, sqrt
+from mpmath import erfc, exp, log, mpf, pi, quad, si, sin, sqrt
 
 import symbolic_life as sl
 from symbolic_life.algebra.normal import normal
@@ -347,3 +347,29 @@ def test_the_force_at_birth_is_its_limit():
     frailty, inverse_weibull = "l = (1 - exp(-x/10))/(x/10)", "l = 1 - exp(-(x/25)^(-4))"
     assert agrees(value("force(0)", frailty), mpf(1) / 20)
     assert sl.check("force(x) > 0", sl.Basis(sl.read_law(inverse_weibull))).verdict == "refuted"
+    assert agrees(value("force(0)", "l = 1 - sqrt(1 - exp(-(x/30)^2))"), mpf(1) / 30)
+
+
+def test_a_force_at_birth_that_is_not_found_proves_nothing():
+    """It is 0 under this log-logistic law if a is above 1."""
+    basis = sl.Basis(sl.read_law("l = 1 - 1/(1 + (x/b)^(-a))"))
+    assert not sl.check("force(x) > 0", basis).confirmed
+    with pytest.raises(sl.SymbolicLifeError, match="only a limit"):
+        sl.value("force(0)", basis, at={"a": 2, "b": 50})
+
+
+def test_moments_of_lifetimes_that_have_only_a_limit_at_birth():
+    lognormal = "l = erfc((log(x) - 2)/(0.5*sqrt(2)))/2"
+    assert agrees(value("variance(lifetime(0))", lognormal), exp(4.25) * mpmath.expm1(0.25))
+    assert agrees(value("expectation(0)", "l = 1 - 1/(1 + (x/50)^(-2))"), 25 * pi)
+
+
+def test_an_integrand_whose_pole_cancels():
+    assert agrees(sl.value("integral(sin(t - 2)/(t - 2), t, 0, 5)", digits=30), si(2) + si(3))
+    alive = quad(lambda t: discount(t) * -mpmath.expm1(-t / 10) * 10 / t, [0, 10, 100, 1000, 5000])
+    found = value("insurance_continuous(0)", "l = (1 - exp(-x/10))/(x/10)")
+    assert agrees(found, 1 - log(mpf("1.05")) * alive)
+    with pytest.raises(sl.SymbolicLifeError):
+        sl.value("integral(sin(t)/t^2, t, 0, 1)")
+    with pytest.raises(DivergenceError):
+        sl.value("integral(1/(t - 100)^2, t, 0, oo)")

@@ -15,6 +15,7 @@ from ...algebra.derivatives import first_switch, in_case
 from ...algebra.domain import Domain
 from ...algebra.functions import (
     Attained,
+    Hazard,
     Living,
     decided,
     depends,
@@ -127,9 +128,7 @@ def _at_birth(law: Law) -> sp.Expr | None:
     formula, domain = law.formula(AGE), _domain(law).without(AGE)
     if law.kind != "l" or isinstance(law, NamedLaw):
         return None
-    bases = [power.base for power in formula.atoms(sp.Pow) if domain.negative(power.exp)]
-    bases += [call.args[0] for call in formula.atoms(sp.log)]
-    if all(replace_free(base, {AGE: sp.S.Zero}) != 0 for base in bases):
+    if not _fails_at_birth(formula, domain):
         return None
     try:
         radix = _limit_at_birth(formula, domain)
@@ -138,16 +137,27 @@ def _at_birth(law: Law) -> sp.Expr | None:
     return radix if radix is not sp.oo and domain.positive(radix) else None
 
 
+def _fails_at_birth(formula: sp.Expr, domain: Domain) -> bool:
+    bases = [power.base for power in formula.atoms(sp.Pow) if domain.negative(power.exp)]
+    bases += [call.args[0] for call in formula.atoms(sp.log)]
+    return any(replace_free(base, {AGE: sp.S.Zero}) == 0 for base in bases)
+
+
 @lru_cache(maxsize=256)
 def _force_at_birth(law: Law) -> sp.Expr | None:
-    """The finite limit of the force at age 0, where l has only a limit there."""
-    if (radix := _at_birth(law)) is None:
+    """The limit of -l'/l at age 0, where that formula has no value; None if it is infinite.
+
+    Where it is not found, it stays a value of which nothing is known but that it is not negative.
+    """
+    domain = _domain(law).without(AGE)
+    if law.kind != "l" or isinstance(law, NamedLaw) or not _fails_at_birth(_force(law), domain):
         return None
     slope = -differentiated(law.formula(AGE), AGE)
-    with suppress(NoLimit, TooLarge):
-        first = _limit_at_birth(slope, _domain(law).without(AGE)) / radix
-        return None if first.has(sp.oo, -sp.oo) else first
-    return None
+    try:
+        first = _limit_at_birth(slope, domain) / (_at_birth(law) or law.formula(sp.S.Zero))
+    except (NoLimit, TooLarge):
+        return Hazard(law, sp.S.Zero)
+    return None if first.has(sp.oo, -sp.oo) else first
 
 
 def _limit_at_birth(formula: sp.Expr, domain: Domain) -> sp.Expr:
