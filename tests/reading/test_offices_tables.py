@@ -360,6 +360,12 @@ class TestPanels:
         table = read(PANELS[layout])
         assert (table.first_age, table.column) == (1, (*LIVES, 0))
 
+    def test_two_tables_from_the_right_are_not_spliced(self, read):
+        text = "Males,,,,Females,,,\nAge,lx,Age,lx,Age,lx,Age,lx\n"
+        text += "2,50,0,100,2,60,0,100\n3,10,1,80,3,20,1,90\n"
+        assert read(text, pick="males").column == (100, 80, 50, 10, 0)
+        assert read(text, pick="females").column == (100, 90, 60, 20, 0)
+
     def test_rates_that_fall_throughout_the_first_panel(self, read):
         table = read("Age,Males,Age,Males\n0,0.3,2,0.2\n1,0.1,3,1\n")
         assert rates(table) == (F("0.3"), F("0.1"), F("0.2"), 1)

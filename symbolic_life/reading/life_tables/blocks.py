@@ -7,7 +7,7 @@ from itertools import takewhile
 from ..sheets.printed import is_number, shown
 from ..sheets.sources import Row, Sheet
 from .headings import age, folded, is_age_heading, names_a_group
-from .panels import Panel, in_reading_order, names_over, panels
+from .panels import Panel, from_the_right, names_over, panels
 
 _TALLEST_HEADINGS = 8
 _OLDEST_FIRST_AGE = 130
@@ -155,7 +155,10 @@ def _side_by_side(
     near = before[: -_TALLEST_HEADINGS - 1 : -1]
     names, naming = names_over(found, near, is_aligned=sheet.separator == " ")
     width = max(width, found[-1].columns.stop)
-    found = found if len(set(names)) > 1 else in_reading_order(found, headings[0], body)
+    if turned := from_the_right(found, headings[0], body):
+        own, rows = names_over(turned, near, is_aligned=sheet.separator == " ")
+        if all(own[k] == own[k - 1] for k, panel in enumerate(turned) if panel.goes_on):
+            found, names, naming = turned, own, rows
     titles = [" ".join(row.filled) for row in before if row not in naming]
 
     def block(panel: Panel, name: str) -> Block:

@@ -40,13 +40,17 @@ def panels(headings: list[Row], body: list[Row], ages: list[int]) -> tuple[list[
     return headings, [Panel(*each) for each in zip(ages, spans, goes_on, strict=True)]
 
 
-def in_reading_order(found: list[Panel], top: Row, body: list[Row]) -> list[Panel]:
-    """From the right, if all are headed alike and each goes on from the panel at its right."""
+def from_the_right(found: list[Panel], top: Row, body: list[Row]) -> list[Panel] | None:
+    """The panels of each table from right to left, if they are headed alike and fit better so."""
+    tables = [[found[0]]]
+    for left, right in pairwise(found):
+        if not _goes_on(body, right.age_column, left.age_column):
+            tables.append([])
+        tables[-1].insert(0, right)
     headings = {tuple(filter(None, (top[k] for k in panel.columns))) for panel in found}
-    pairs = pairwise(panel.age_column for panel in found)
-    if len(headings) > 1 or not all(_goes_on(body, right, left) for left, right in pairs):
-        return found
-    return [replace(panel, goes_on=k > 0) for k, panel in enumerate(reversed(found))]
+    if len(headings) > 1 or len(tables) >= len(_tables(found)):
+        return None
+    return [replace(panel, goes_on=k > 0) for table in tables for k, panel in enumerate(table)]
 
 
 def _unnumbered(row: Row, column: int) -> Row:
