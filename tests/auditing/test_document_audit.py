@@ -44,6 +44,12 @@ def findings(text, name="notes.md"):
         (r"$\frac{0.2079}{16.6331} = 0.0125$", "exact"),
         (r"$100000 \times 0.2079 = 20786.4$", "near"),
         (r"$1.05^{-10} = 0.6239$", "differs"),
+        (r"Put $u = 1+i$. Then $\frac{dv}{du} = -v^2$.", "definition skipped"),
+        (r"With $y = x+t$, $\int_x^{x+n} l_y \mu_y dy = l_x - l_{x+n}$.", "definition proved"),
+        (r"$£. 100 + £. 50 = £. 150$", "exact"),
+        (r"$£1000 \times 1.05^{10} = £1628 17s. 11d.$", "exact"),  # 1628.8946
+        (r"$£1000 \times 1.05^{10} = £1628 15s. 11d.$", "differs"),
+        (r"$£10/4 = £2\cdot50$", "skipped"),
     ],
 )
 def test_verdicts(text, verdicts):

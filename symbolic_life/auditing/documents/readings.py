@@ -7,7 +7,7 @@ from dataclasses import replace
 import sympy as sp
 
 from ...algebra.domain import Domain
-from ...errors import InputError, SymbolicLifeError
+from ...errors import SymbolicLifeError
 from ...model.basis import Basis
 from ...model.conventions import usually_whole
 from ...model.interest import INTEREST_SYMBOLS
@@ -21,6 +21,7 @@ from .claims import Claim
 
 _AMOUNTS = set(sp.symbols("b S"))
 _YEARLY = {sp.Symbol("p"): survival(sp.Symbol("x"), 1), sp.Symbol("q"): death(sp.Symbol("x"), 1)}
+_TIMES = set(sp.symbols("t s u k"))
 _INTEREST = set(INTEREST_SYMBOLS.values())
 
 
@@ -36,22 +37,29 @@ def limited_by(basis: Basis, claim: Claim, conditions: tuple[sp.Basic, ...]) -> 
     return basis
 
 
-def with_functions(claim: Claim) -> Claim:
+def with_functions(claim: Claim) -> Claim | str:
     """Under a derivative, sum or integral in x, the text's y = x² makes y a function of x.
 
-    The claim is not then accused: the author may have meant y to be held fixed.
+    The claim is not then accused: the author may have meant y to be held fixed. Where it cannot
+    be read so, as under a derivative in y, the result is the reason.
     """
     stated = (*claim.limits, *(c for each in claim.later.conditions[:1] for c in each))
     ties = [c for c in stated if isinstance(c, sp.Eq) and c.lhs.is_Symbol and not c.rhs.has(c.lhs)]
+    parts = claim.both.atoms(sp.Derivative, sp.Sum, sp.Integral)
     for tie in ties:
+        moving = tie.rhs.free_symbols & _TIMES or tie.rhs.free_symbols
+        moving |= _INTEREST if moving & _INTEREST else set()
+        for body in (part.args[0] for part in parts if tie.lhs in part.variables):
+            if names := sorted(map(str, body.free_symbols & moving)):
+                return f"the text makes {names[0]} vary with {tie.lhs}"
         if any(
             tie.lhs in part.free_symbols - set(part.variables) and tie.rhs.has(*part.variables)
-            for part in claim.both.atoms(sp.Derivative, sp.Sum, sp.Integral)
+            for part in parts
         ):
             link = claim.reread(define_as(claim.context.scope, tie.lhs.name, tie.rhs))
             doubt = f"the text makes {tie.lhs} vary, and it may be meant to stay fixed here"
             if link is None:
-                raise InputError(doubt)
+                return doubt
             blank = replace(claim.blank, read_as=link.as_shown())
             return replace(claim, link=link, blank=blank, doubt=claim.doubt or doubt)
     return claim

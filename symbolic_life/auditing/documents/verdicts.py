@@ -70,7 +70,9 @@ def judge_claim(claim: Claim) -> Finding:
 
 
 def _judged(claim: Claim) -> Finding:
-    claim = with_functions(claim)
+    if isinstance(varied := with_functions(claim), str):
+        return _excused(claim, varied)
+    claim = varied
     link, basis = claim.link, limited_by(claim.context.settings.basis, claim, claim.limits)
     if link.relation == "!=":
         return claim.found("skipped", "it says only that two things may differ")

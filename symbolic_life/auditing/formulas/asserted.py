@@ -1,6 +1,7 @@
 """What a formula asserts, apart from the conditions and suppositions that it states."""
 
 import re
+from collections.abc import Set
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,14 +11,16 @@ from ...algebra.functions import Dots, linear_in
 from ...algebra.normal import is_zero
 from ...errors import ReadError
 from ...model.basis import Basis
+from ...model.interest import INTEREST_SYMBOLS
 from ...model.quantities import Quantity
 from ...reading.formulas.building import Link
-from ...reading.formulas.expressions import define_as, premises_in, read_chains
+from ...reading.formulas.expressions import conclusions_in, define_as, premises_in, read_chains
 from ...reading.formulas.scope import Scope
 from ...reading.papers.paper import Formula
 from .conditions import is_condition, require_honoured, stated_domain
 from .links import at_values
 
+_AGES_AND_TIMES = tuple("xyztsunmk")
 _VARYING = re.compile(r"\\(d?dot|int|sum|prod|lim|partial|Delta)(?![a-z])|frac\s*\{\s*d|'|[ẋẏż]")
 
 
@@ -29,11 +32,15 @@ def read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
     chains = _with_functions(text, functions, formula.scope)
     conditions = [link for link in supposed if link not in functions]
     conclusion = next((k for k in range(len(chains)) if premises and k not in premises), None)
+    drawn = {conclusion, *conclusions_in(text, formula.scope)}
+    settled = {s for c in supposed if c.relation == "=" for s in (c.left - c.right).free_symbols}
     links: list[Link] = []
     for k, chain in enumerate(chains):
         if k in premises and conclusion is not None:
             chain = [link for link in premises[k] if link.as_shown() not in supposed]
-        is_limit = links and k != conclusion and all(is_condition(c, links, formula) for c in chain)
+        # After a premise, an equation for one of its letters is a further conclusion.
+        is_drawn = k in drawn or any(c.relation == "=" and c.left in settled for c in chain)
+        is_limit = links and not is_drawn and all(is_condition(c, links, formula) for c in chain)
         (conditions if is_limit else links).extend(chain)
     return [at_values(link, formula.at) for link in links], conditions
 
@@ -43,7 +50,7 @@ def suppositions(text: str, formula: Formula) -> list[Link]:
     chains = premises_in(text, formula.scope).values()
     stated = (link.as_shown() for chain in chains for link in chain)
     supposed = [link for link in stated if _is_supposed(link, formula)]
-    return supposed + [bound for link in supposed for bound in _for_its_positive_root(link)]
+    return supposed + [bound for link in supposed for bound in _for_its_positive_root(link, text)]
 
 
 def _is_supposed(link: Link, formula: Formula) -> bool:
@@ -57,10 +64,20 @@ def _is_supposed(link: Link, formula: Formula) -> bool:
     if has_a_value and any(side.is_Symbol or isinstance(side, Quantity) for side in sides):
         return True
     return (
-        is_in_free_letters(link, formula)
+        is_in_free_letters(link, formula, _interest_beside_a_new_letter(link))
         and (has_a_value or _is_linear(link))
         and not is_zero(resolved, basis.domain)
     )
+
+
+def _interest_beside_a_new_letter(link: Link) -> set[sp.Symbol]:
+    """P = (1 - vⁿ)/i can only say what P is, whatever v and i may mean."""
+    interest = set(INTEREST_SYMBOLS.values())
+    lone = (link.left.free_symbols ^ link.right.free_symbols) - interest
+    is_new = any(
+        s.name not in _AGES_AND_TIMES and linear_in(link.left - link.right, s) for s in lone
+    )
+    return interest if is_new else set()
 
 
 def _is_linear(link: Link) -> bool:
@@ -71,12 +88,15 @@ def _is_linear(link: Link) -> bool:
     )
 
 
-def _for_its_positive_root(link: Link) -> list[Link]:
+def _for_its_positive_root(link: Link, text: str) -> list[Link]:
     """That is the one which an author takes."""
-    letters = sorted((link.left - link.right).free_symbols, key=str)
-    is_curved = link.relation == "=" and not (link.left - link.right).has(Quantity)
-    is_curved = is_curved and not _is_linear(link)
-    return [Link(letter, ">", sp.S.Zero) for letter in letters if is_curved]
+    gap = link.left - link.right
+    if link.relation != "=" or gap.has(Quantity):
+        return []
+    letters = sorted(gap.free_symbols, key=str)
+    if _is_linear(link):
+        letters = [s for s in letters if "sqrt" in text and gap.has(s**2)]
+    return [Link(letter, ">", sp.S.Zero) for letter in letters]
 
 
 def _ties_letters(link: Link) -> bool:
@@ -97,10 +117,10 @@ def _with_functions(text: str, supposed: list[Link], scope: Scope) -> list[list[
     return chains
 
 
-def is_in_free_letters(link: Link, formula: Formula) -> bool:
+def is_in_free_letters(link: Link, formula: Formula, aside: Set[sp.Symbol] = frozenset()) -> bool:
     """Whether it has letters, and nothing to which the paper or its basis gives a meaning."""
     sides = sp.Tuple(link.left, link.right)
-    meant = formula.basis.symbols | formula.at.keys()
+    meant = formula.basis.symbols - aside | formula.at.keys()
     if sides.has(Quantity, Dots) or not sides.free_symbols or sides.free_symbols & meant:
         return False
     text, scope = formula.reads or formula.printed, replace(formula.scope, definitions=())

@@ -2,6 +2,7 @@
 
 import re
 
+from ..formulas.money import has_old_money
 from .scanning import RELATION, SPACE, argument, optional
 
 WORDS = r"\\(?:text|textrm|textit|textbf|textsf|textnormal|mbox|hbox|mathrm|intertext|emph)"
@@ -18,6 +19,7 @@ _WRAPPERS: dict[str, tuple[int, int | None]] = {
     "fcolorbox": (3, 2),
     "bbox": (1, 0),
 }
+_POUND = r"(?:£|\\pounds(?![A-Za-z]))\s*"
 _WRAPPER = re.compile(rf"\\({'|'.join(_WRAPPERS)})(?![A-Za-z])\*?")
 _LABELLED = re.compile(r"\\(?:overset|stackrel|underset)(?![A-Za-z])")
 _RESPELLED = (
@@ -33,7 +35,7 @@ _RESPELLED = (
     (r"\\(?:space|thinspace|medspace|thickspace)\b|\\>", r"\\,"),
     (r"\\m?kern\s*-?[\d.]+\s*(?:mu|pt|em)|\\negthinspace\b", r"\\!"),
     (r"\\\\\*?\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\]|\\cr\b|\\newline\b", r"\\\\"),
-    (r"\\\$|[€£]|\\(?:euro|pounds)\b", ""),
+    (r"\\\$|€|\\euro\b", ""),
     (r"\\not\s*=", r"\\neq "),
     (r"\\triangleq\b|\\coloneqq\b", ":="),
     (r"\\bullet\b|\\centerdot\b|\\cdotp\b", r"\\cdot "),
@@ -67,6 +69,9 @@ def undecorated(latex: str) -> str:
             end = found.start()
             continue
         end = found.start() + 1
+    if not has_old_money(latex):
+        latex = re.sub(rf"{_POUND}(\d+)\\cdot(?=\d\d(?!\d))", r"\1·", latex)
+        latex = re.sub(_POUND, "", latex)
     for pattern, plain in _RESPELLED:
         latex = re.sub(pattern, plain, latex)
     # Wide space on the main line parts formulas; in a script it places a numeral.

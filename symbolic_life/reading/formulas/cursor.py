@@ -9,7 +9,7 @@ import sympy as sp
 
 from ...algebra.numbers import exact, number_from_text
 from ...errors import InputError, ReadError
-from .money import may_be_a_product, sterling
+from .money import other_meaning, sterling
 from .nodes import Node, Row, unwrapped
 from .scope import Glyph
 
@@ -85,10 +85,12 @@ class Cursor:
 
     def _pounds(self) -> sp.Expr:
         node = self.take()
-        if may_be_a_product(node.text, self.source):
-            raise self.refuse(f"ambiguous: is {node.text} money or a product?", node)
+        if other := other_meaning(node.text, self.source):
+            raise self.refuse(f"ambiguous: is {node.text} money or {other}?", node)
         if (found := sterling(node.text)) is None:
-            raise self.refuse("a pound has 20 shillings, and a shilling 12 pence", node)
+            raise self.refuse(
+                "a pound has 20 shillings of 12 pence, and a penny is cut in 2, 4 or 8", node
+            )
         return exact(found.value)
 
     def number(self, has_decimal_comma: bool) -> sp.Expr:

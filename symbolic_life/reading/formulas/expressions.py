@@ -99,12 +99,26 @@ def premises_in(text: str, scope: Scope) -> dict[int, list[Link]]:
     """The chains before a ∴ or after a ∵, by their places among all the formula's chains."""
     for sign in _INFERENCE.finditer(text):
         with suppress(ReadError):
-            before, after = text[: sign.start()], text[sign.end() :]
-            chains = read_chains(before + "$" * (before.count("$") % 2), scope)
+            chains, after = _chains_before(sign, scope), text[sign.end() :]
             if sign["because"]:
                 return dict(list(enumerate(read_chains(text, scope)))[len(chains) :])
             return dict(enumerate(chains)) if re.search(r"\w", after) else {}
     return {}
+
+
+def conclusions_in(text: str, scope: Scope) -> set[int]:
+    """The place, among the formula's chains, of each that follows a ∴."""
+    places = set()
+    for sign in (sign for sign in _INFERENCE.finditer(text) if not sign["because"]):
+        with suppress(ReadError):
+            places.add(len(_chains_before(sign, scope)))
+    return places
+
+
+def _chains_before(sign: re.Match[str], scope: Scope) -> list[list[Link]]:
+    before = sign.string[: sign.start()]
+    before = before if "$" in sign.string else f"${before}"  # only LaTeX has such a sign
+    return read_chains(before + "$" * (before.count("$") % 2), scope)
 
 
 def read_part(latex: str, whole: str, scope: Scope) -> sp.Expr:

@@ -91,12 +91,27 @@ def sums_in(formula: str) -> list[re.Match[str]]:
     return found if any(_is_surely_money(each[0]) for each in found) else []
 
 
-def may_be_a_product(text: str, formula: str) -> bool:
-    """Whether one of a formula's sums, such as 6d, may as well be a multiple of a letter."""
+def has_old_money(formula: str) -> bool:
+    """Whether it has shillings or pence, or a sum such as £. 214: not a mere sign of currency."""
+    return any(re.search(r"[sd]|\.\.|£\. ", spelt(each[0])) for each in sums_in(formula))
+
+
+def other_meaning(text: str, formula: str) -> str | None:
+    """What else one of a formula's sums may as well be."""
+    if re.fullmatch(r"£\.\d+", spelt(text)):
+        return "a decimal"
+    if re.search(rf"{re.escape(text)}(m|k|bn)(?![A-Za-z_^(])", formula) and "£" in spelt(text):
+        return "a number of thousands or millions"
+    if "£" in spelt(text):
+        return None
+    has_letters = re.search(
+        "[sd]", re.sub(r"\\[A-Za-z]+|[A-Za-z]{3,}", "", _IN_A_FORMULA.sub("", formula))
+    )
     if _is_surely_money(text):
-        return False
+        return "a product" if has_letters else None
     has_small_change = any(re.search(r"s|\.\.", spelt(each[0])) for each in sums_in(formula))
-    return not spelt(text).endswith(".") or ("d" in spelt(text) and not has_small_change)
+    is_open = not spelt(text).endswith(".") or ("d" in spelt(text) and not has_small_change)
+    return "a product" if is_open else None
 
 
 def _is_surely_money(text: str) -> bool:
