@@ -48,6 +48,7 @@ from .densities import with_forces_paired
 from .iterated import iterated, levels
 from .removable import disc_about_zero
 from .shortcuts import closed_integral, closed_piece
+from .stretching import in_terms_of_stretch
 from .switches import not_found, poles, switches
 from .tails import Tail
 from .zeros import zeros
@@ -344,9 +345,7 @@ class Quadrature:
         if not (moved.switches or body.has(*TOTALS)):
             moved.disc = disc_about_zero(body, u, self.outer, abs(ar.ball(self.at(step))))
         if moved.disc is None:
-            raise PrecisionError(
-                "an integral could not be bounded near a point where its integrand has no value"
-            )
+            raise _may_be_singular()
         moved.tolerance = self.tolerance
         return moved._along(ar.ZERO, self.at(step)).real
 
@@ -363,20 +362,9 @@ class Quadrature:
         s = next(s for s in _STRETCHED if s not in taken)
         offset = step * sp.exp(growth * s)
         body = self._settled(self.body, self.at(end + step))
-        body = replace_free(body, {self.variable: end + offset}).replace(
-            lambda part: part.is_Add and depends(part, s), lambda total: _multiplied_out(total, s)
+        body = in_terms_of_stretch(
+            replace_free(body, {self.variable: end + offset}), s, growth, self.outer, self.at
         )
-        body = _without_exact_zeros(body, s, self.outer)
-
-        def parted(part: sp.Expr) -> sp.Expr:
-            if part.is_Pow:
-                return _distributed_power(part.base, part.exp, s)
-            if isinstance(part, sp.log):
-                rest, exponent = _growth_apart(part.args[0], s)
-                return sp.log(rest) + exponent
-            return _with_growth_outside(part, s, self.at) if growth > 0 else part
-
-        body = body.replace(lambda part: isinstance(part, sp.Pow | sp.Add | sp.log), parted)
         return Quadrature(body * offset, s, self.outer)
 
     def _settled(self, body: sp.Expr, point: Number) -> sp.Expr:
@@ -518,7 +506,7 @@ class Quadrature:
         if failures:
             raise failures[0]
         if next(calls) > limit and not total.is_finite():
-            raise PrecisionError("an integral could not be bounded: its integrand may be singular")
+            raise _may_be_singular()
         return total
 
     def _waves(self, width: acb) -> int:
@@ -536,58 +524,8 @@ class Quadrature:
         )
 
 
-def _multiplied_out(total: sp.Expr, s: sp.Symbol) -> sp.Expr:
-    """So that the constants in w - (w - e^-s) cancel. SymPy would spread e^-s over a divisor."""
-    constant, varying = sp.Add(*summands(total, s)).as_independent(s, as_Add=True)
-    return sp.expand_mul(constant) + varying
-
-
-def _with_growth_outside(total: sp.Expr, s: sp.Symbol, at: Callable[[sp.Expr], Number]) -> sp.Expr:
-    """a + e^s as e^s (a e^-s + 1): far out, a wide ball of it then keeps clear of 0."""
-
-    def rate(term: sp.Expr) -> sp.Expr:
-        lines = (linear_in(f.args[0], s) for f in sp.Mul.make_args(term) if isinstance(f, sp.exp))
-        return sp.Add(*(line[0] for line in lines if line))
-
-    if not depends(total, s) or total.has(sp.Sum, sp.Integral):
-        return total
-    try:
-        fastest = max(map(rate, total.args), key=lambda own: ar.ball(at(own)).mid())
-    except EvaluationError:
-        return total
-    growing = sp.exp(fastest * s)
-    return growing * sp.Add(*(sp.powsimp(term / growing, combine="exp") for term in total.args))
-
-
-def _without_exact_zeros(body: sp.Expr, s: sp.Symbol, frame: Frame) -> sp.Expr:
-    """Drop from each sum a constant part that is exactly 0 here, such as 1 - w/w."""
-
-    def trimmed(total: sp.Expr) -> sp.Expr:
-        constant, varying = total.as_independent(s, as_Add=True)
-        try:
-            return varying if ar.is_exact_zero(compiled(constant)(frame)) else total
-        except EvaluationError:
-            return total
-
-    return body.replace(lambda part: part.is_Add and depends(part, s), trimmed)
-
-
-def _distributed_power(base: sp.Expr, exponent: sp.Expr, s: sp.Symbol) -> sp.Expr:
-    """(a e^s)^p as a^p e^(ps), which has no branch cut near the real axis."""
-    rest, growth = _growth_apart(base, s)
-    return rest**exponent * sp.exp(growth * exponent)
-
-
-def _growth_apart(value: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
-    """(a, g) such that the value is a e^g, with each exponential of s that it has as a factor."""
-    if not depends(value, s):
-        return value, sp.S.Zero
-    factors = sp.Mul.make_args(sp.factor_terms(value) if value.is_Add else value)
-    growing = [f for f in factors if isinstance(f, sp.exp) and depends(f, s)]
-    if not growing:
-        return value, sp.S.Zero
-    rest = sp.Mul(*(factor for factor in factors if factor not in growing))
-    return rest, sp.Add(*(f.args[0] for f in growing))
+def _may_be_singular() -> PrecisionError:
+    return PrecisionError("an integral could not be bounded: its integrand may be singular")
 
 
 def _nearest_below(number: Number) -> int:
