@@ -153,7 +153,11 @@ class Field:
         return sp.Add(*self.terms(polynomial))
 
     def factors(self, polynomial: Any) -> list[tuple[sp.Expr, int]]:
-        content, factors = polynomial.factor()
+        try:
+            content, factors = polynomial.factor()
+        except OverflowError:  # python-flint cannot sort factors that have long whole coefficients
+            fractions = flint.fmpq_mpoly_ctx.get(self._ring.names(), "lex")
+            content, factors = fractions.from_dict(polynomial.to_dict()).factor()
         listed = [(self.expression(factor), int(power)) for factor, power in factors]
         return [(sp.Integer(int(content)), 1), *listed]
 

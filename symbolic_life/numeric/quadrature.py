@@ -420,7 +420,14 @@ class Quadrature:
         if not (end - start > 0 or self.is_complex):
             return self._sliver(start, end)
         middle = (start + end) / 2
-        at_middle = self.sample(middle)
+        try:
+            at_middle = self.sample(middle)
+        except (UndefinedError, ZeroDivisionError):
+            if self.switches or self.is_complex or self.variable in _STRETCHED:
+                raise
+            for share in (fmpq(1, 7), fmpq(5, 7)):  # it may lack a value at that point alone
+                self.sample(start + (end - start) * share)
+            return self._piece(lower, (lower + upper) / 2) + self._piece((lower + upper) / 2, upper)
         if self.switches:
             self.frame[GUIDE] = {**child(self.guide), self.key: middle}
         if self.is_complex:

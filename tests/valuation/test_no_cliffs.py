@@ -373,3 +373,18 @@ def test_an_integrand_whose_pole_cancels():
         sl.value("integral(sin(t)/t^2, t, 0, 1)")
     with pytest.raises(DivergenceError):
         sl.value("integral(1/(t - 100)^2, t, 0, oo)")
+
+
+def test_a_factor_with_a_long_decimal():
+    shift = mpf("0.1234567891")
+    found = sl.value("integral(sin(t)/(t*(t + 0.1234567891)), t, 0, 1)", digits=30)
+    assert agrees(found, quad(lambda t: mpmath.sinc(t) / (t + shift), [0, 1]))
+
+
+def test_an_integrand_with_no_value_at_the_very_middle():
+    found = sl.value("integral(t/(exp(t) - 1), t, -1, 1)", digits=30)
+    assert agrees(found, quad(lambda t: t / mpmath.expm1(t), [-1, 0, 1]))
+
+
+def test_the_variable_of_a_limit_needs_no_value():
+    assert agrees(sl.value("limit((1 + 1/t)^t, t, oo)", digits=30), exp(1))

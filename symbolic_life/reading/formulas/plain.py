@@ -234,7 +234,7 @@ class TreeReader:
         return name_of(parts[0].children[0]) if is_name else self.number(parts[0])
 
     def _with_named_arguments(self, name: str, arguments: tuple[Tree, ...]) -> Any:
-        given, named = [], {}
+        given, named = list[Any](), {}
         for argument in arguments:
             parts: list[Any] = argument.children
             is_named = argument.data == "chain" and parts[0].data == "name" and parts[1] == "="
@@ -245,6 +245,8 @@ class TreeReader:
                 named[key] = self._argument(key, parts[2:])
             elif named:
                 raise InputError(f"in {name}, an argument without a name follows a named one")
+            elif name == "limit" and not given:  # its variable is bound in what the body needs too
+                given.append(self.whole(argument))
             else:
                 given.append(self.read(argument))
         return TAKING_NAMED_ARGUMENTS[name](*given, **named)
