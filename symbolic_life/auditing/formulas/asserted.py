@@ -1,34 +1,39 @@
 """What a formula asserts, apart from the conditions and suppositions that it states."""
 
 import re
-from collections.abc import Set
 from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
-from ...algebra.functions import Dots, linear_in
+from ...algebra.functions import TOTALS, Dots, linear_in
 from ...algebra.normal import is_zero
 from ...errors import ReadError
 from ...model.basis import Basis
-from ...model.interest import INTEREST_SYMBOLS
 from ...model.quantities import Quantity
 from ...reading.formulas.building import Link
 from ...reading.formulas.expressions import conclusions_in, define_as, premises_in, read_chains
+from ...reading.formulas.other_readings import INEQUALITY
 from ...reading.formulas.scope import Scope
 from ...reading.papers.paper import Formula
 from .conditions import is_condition, require_honoured, stated_domain
 from .links import at_values
 
 _AGES_AND_TIMES = tuple("xyztsunmk")
-_VARYING = re.compile(r"\\(d?dot|int|sum|prod|lim|partial|Delta)(?![a-z])|frac\s*\{\s*d|'|[ẋẏż]")
+_VARYING = re.compile(
+    r"\\(dot|ddot(?![ {]*[as])|int|sum|prod|lim|partial|Delta)(?![a-z])|frac\s*\{\s*d|'|[ẋẏż]"
+)
 
 
 def read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
     """The links that a formula asserts, and those that are its conditions, such as "for n ≥ 1"."""
     premises, supposed = premises_in(text, formula.scope), suppositions(text, formula)
     is_varying = _VARYING.search(text) is not None
-    functions = [link for link in supposed if is_varying and _ties_letters(link)]
+    functions = [
+        link
+        for link in supposed
+        if (is_varying and _ties_letters(link)) or _names_a_total(link, supposed)
+    ]
     chains = _with_functions(text, functions, formula.scope)
     conditions = [link for link in supposed if link not in functions]
     conclusion = next((k for k in range(len(chains)) if premises and k not in premises), None)
@@ -58,26 +63,33 @@ def _is_supposed(link: Link, formula: Formula) -> bool:
     sides, basis = (link.left, link.right), formula.basis
     resolved = basis.resolve(link.left - link.right)
     is_open = basis.mortality.is_unspecified if resolved.has(Quantity) else resolved.free_symbols
-    if link.relation == "≈" or not is_open or resolved.free_symbols & formula.at.keys():
+    if link.relation == "≈" or resolved.free_symbols & formula.at.keys():
         return False
+    if (is_new := _has_a_new_letter(link, formula)) or not is_open:
+        return is_new
     has_a_value = any(side.is_Number for side in sides)
     if has_a_value and any(side.is_Symbol or isinstance(side, Quantity) for side in sides):
         return True
     return (
-        is_in_free_letters(link, formula, _interest_beside_a_new_letter(link))
+        is_in_free_letters(link, formula)
         and (has_a_value or _is_linear(link))
         and not is_zero(resolved, basis.domain)
     )
 
 
-def _interest_beside_a_new_letter(link: Link) -> set[sp.Symbol]:
-    """P = (1 - vⁿ)/i can only say what P is, whatever v and i may mean."""
-    interest = set(INTEREST_SYMBOLS.values())
-    lone = (link.left.free_symbols ^ link.right.free_symbols) - interest
-    is_new = any(
-        s.name not in _AGES_AND_TIMES and linear_in(link.left - link.right, s) for s in lone
-    )
-    return interest if is_new else set()
+def _has_a_new_letter(link: Link, formula: Formula) -> bool:
+    """P ä = A can only say what P is. The n of 1 - v = nd is no such letter, but a slip."""
+    sides = (link.left, link.right)
+    lone = (link.left.free_symbols ^ link.right.free_symbols) - formula.basis.symbols
+    new = (s for s in lone if s in sides or s.name not in _AGES_AND_TIMES)
+    return link.relation == "=" and any(linear_in(link.left - link.right, s) for s in new)
+
+
+def _names_a_total(link: Link, supposed: list[Link]) -> bool:
+    """Such a letter is written out, so that the conclusion has the domain of what it stands for."""
+    elsewhere = sp.Tuple(link.right, *(c.left - c.right for c in supposed if c != link))
+    is_free = link.relation == "=" and link.left.is_Symbol and not elsewhere.has(link.left)
+    return is_free and link.right.has(Quantity, Dots, *TOTALS)
 
 
 def _is_linear(link: Link) -> bool:
@@ -91,7 +103,7 @@ def _is_linear(link: Link) -> bool:
 def _for_its_positive_root(link: Link, text: str) -> list[Link]:
     """That is the one which an author takes."""
     gap = link.left - link.right
-    if link.relation != "=" or gap.has(Quantity):
+    if link.relation != "=" or gap.has(Quantity, Dots, *TOTALS) or INEQUALITY.search(text):
         return []
     letters = sorted(gap.free_symbols, key=str)
     if _is_linear(link):
@@ -117,10 +129,10 @@ def _with_functions(text: str, supposed: list[Link], scope: Scope) -> list[list[
     return chains
 
 
-def is_in_free_letters(link: Link, formula: Formula, aside: Set[sp.Symbol] = frozenset()) -> bool:
+def is_in_free_letters(link: Link, formula: Formula) -> bool:
     """Whether it has letters, and nothing to which the paper or its basis gives a meaning."""
     sides = sp.Tuple(link.left, link.right)
-    meant = formula.basis.symbols - aside | formula.at.keys()
+    meant = formula.basis.symbols | formula.at.keys()
     if sides.has(Quantity, Dots) or not sides.free_symbols or sides.free_symbols & meant:
         return False
     text, scope = formula.reads or formula.printed, replace(formula.scope, definitions=())

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import zip_longest
 from typing import Any
 
 import sympy as sp
@@ -96,29 +97,31 @@ def read_chains(text: str, scope: Scope = Scope()) -> list[list[Link]]:
 
 
 def premises_in(text: str, scope: Scope) -> dict[int, list[Link]]:
-    """The chains before a ∴ or after a ∵, by their places among all the formula's chains."""
-    for sign in _INFERENCE.finditer(text):
-        with suppress(ReadError):
-            chains, after = _chains_before(sign, scope), text[sign.end() :]
-            if sign["because"]:
-                return dict(list(enumerate(read_chains(text, scope)))[len(chains) :])
-            return dict(enumerate(chains)) if re.search(r"\w", after) else {}
-    return {}
+    """The chains before a first ∴ or after a ∵, by their places among all the formula's chains."""
+    signs = _inferences(text, scope)
+    premises = dict(enumerate(signs[0][0])) if signs and not signs[0][1] else {}
+    for (before, is_reason), following in zip_longest(signs, signs[1:]):
+        if is_reason:
+            chains = following[0] if following else read_chains(text, scope)
+            premises |= list(enumerate(chains))[len(before) :]
+    return premises
 
 
 def conclusions_in(text: str, scope: Scope) -> set[int]:
     """The place, among the formula's chains, of each that follows a ∴."""
-    places = set()
-    for sign in (sign for sign in _INFERENCE.finditer(text) if not sign["because"]):
+    return {len(before) for before, is_reason in _inferences(text, scope) if not is_reason}
+
+
+def _inferences(text: str, scope: Scope) -> list[tuple[list[list[Link]], bool]]:
+    """For each sign that stands between chains, those before it, and whether it is a ∵."""
+    signs = []
+    for sign in _INFERENCE.finditer(text):
+        before = text[: sign.start()] if "$" in text else f"${text[: sign.start()]}"  # it is LaTeX
         with suppress(ReadError):
-            places.add(len(_chains_before(sign, scope)))
-    return places
-
-
-def _chains_before(sign: re.Match[str], scope: Scope) -> list[list[Link]]:
-    before = sign.string[: sign.start()]
-    before = before if "$" in sign.string else f"${before}"  # only LaTeX has such a sign
-    return read_chains(before + "$" * (before.count("$") % 2), scope)
+            if re.search(r"\w", text[sign.end() :]):
+                chains = read_chains(before + "$" * (before.count("$") % 2), scope)
+                signs.append((chains, bool(sign["because"])))
+    return signs
 
 
 def read_part(latex: str, whole: str, scope: Scope) -> sp.Expr:

@@ -39,6 +39,7 @@ _IN_A_FORMULA = re.compile(
     rf"|\d+{_coin('s')}(?:{_SPACE}{_PENCE}{_coin('d')})?|{_PENCE}{_coin('d')})"
 )
 _MAY_HAVE_MONEY = re.compile(r"£|\\pounds|\\textsterling|[ls] *\}?\.")
+_STROKED = r"([-/])1?\d\1(?:1[01]|\d)(?![\d.])"
 _TWO_COINS = re.compile(r"[ls]\. ?\d.*[sd]")
 
 
@@ -93,13 +94,18 @@ def sums_in(formula: str) -> list[re.Match[str]]:
 
 def has_old_money(formula: str) -> bool:
     """Whether it has shillings or pence, or a sum such as £. 214: not a mere sign of currency."""
-    return any(re.search(r"[sd]|\.\.|£\. ", spelt(each[0])) for each in sums_in(formula))
+    return any(
+        re.search(r"[sd]|\.\.|£\. ", spelt(each[0])) or re.match(_STROKED, formula[each.end() :])
+        for each in sums_in(formula)
+    )
 
 
 def other_meaning(text: str, formula: str) -> str | None:
     """What else one of a formula's sums may as well be."""
     if re.fullmatch(r"£\.\d+", spelt(text)):
         return "a decimal"
+    if re.search(re.escape(text) + _STROKED, formula):
+        return "the first of pounds, shillings and pence"
     if re.search(rf"{re.escape(text)}(m|k|bn)(?![A-Za-z_^(])", formula) and "£" in spelt(text):
         return "a number of thousands or millions"
     if "£" in spelt(text):

@@ -13,10 +13,11 @@ from .scope import Glyph, Scope
 _OLD_LOG = re.compile(r"(?i:log( ?\.|arithm| of))|Log")
 _RAISED = r"(?:[·⋅]|\\cdot|\{\\cdot\})"
 _RAISED_DECIMAL = re.compile(rf"(?<![\d_^])(\d+){_RAISED}(?!0(?!\d)|10\^)(\d+)(?:,(\d+))?")
-_INEQUALITY = re.compile(r"[<>≤≥≠]|!=|\\[lgn][et]q?(?:slant)?(?![a-z])")
+INEQUALITY = re.compile(r"[<>≤≥≠]|!=|\\[lgn][et]q?(?:slant)?(?![a-z])")
 _DOTTED = re.compile(r"(?<![\d.,_^])\d{1,3}(?:\.[1-9]\d?)+(?!\d)")
-_LAST_TERM = re.compile(
-    r"((?:\\[lc]?dots|\.\.\.|&c\.|\bto *\})\s*\+?\s*)(\d*[a-z] *[-+] *\d+)(?=\s*(?:[=)$]|$))"
+_STEP = r"(?<![A-Za-z])\d*[a-z] *[-+] *\d+(?=\s*(?:[-+=<>≤≥∴)}$]|\\(?:[lg]e|therefore|right)|$))"
+_LAST_TERMS = re.compile(
+    rf"(?:\\[lc]?dots|\.\.\.|&c\.|\bto *\}})\s*\+?\s*{_STEP}(?:\s*\+\s*{_STEP})*"
 )
 _MIXED = re.compile(r"(?:£ ?|(?<![\w.,^]))(\d+) ?(\\[dt]?frac *(?:\{\d+\}|\d) *(?:\{\d+\}|\d))")
 _TERM = r"([^:=$∷]+)"
@@ -45,12 +46,12 @@ def other_readings(text: str, scope: Scope, is_old: bool, any_log: bool) -> Iter
         common = define(scope, r"$\log u$", "log10(u)")
         yield Reading("with log as the common logarithm", text, common)
     yield from _of_operators(text, scope)
-    yield from () if _INEQUALITY.search(text) else _of_points(text, scope, is_old)
+    yield from () if INEQUALITY.search(text) else _of_points(text, scope, is_old)
     if is_old and (mixed := _MIXED.findall(text)) and all(_is_proper(f) for _, f in mixed):
         yield Reading("with mixed numbers", _MIXED.sub(r"(\1 + \2)", text), scope, False)
-    if last := _LAST_TERM.search(text):
-        closed = _LAST_TERM.sub(r"\1(\2)", text)
-        yield Reading(f"with {last[2]} as the last term", closed, scope, False)
+    if last := _LAST_TERMS.search(text):
+        closed = _LAST_TERMS.sub(lambda run: re.sub(_STEP, r"(\g<0>)", run[0]), text)
+        yield Reading(f"with {re.findall(_STEP, last[0])[0]} as one term", closed, scope, False)
     if re.search("(::|∷)[^=]*:[^=]*=", text):
         onward = replace(scope, continues_from_ratios=True)
         yield Reading("with the last ratio equal to what follows it", text, onward, False)
