@@ -4,6 +4,7 @@ import random
 from itertools import product
 
 import sympy as sp
+from sympy.core.function import UndefinedFunction
 
 from symbolic_life.algebra.sparing import constructors, questions
 
@@ -64,3 +65,9 @@ def test_powers_and_exponentials():
         assert sp.exp.eval(exponent) == constructors._sympy_exponential(sp.exp, exponent)
         for base in (p, x + 1, 2 * p, sp.S.One, sp.S.Zero, sp.Integer(-2), sp.Rational(21, 20)):
             assert base**exponent == constructors._sympy_power(sp.Pow, base, exponent)
+
+
+def test_an_undefined_function_that_is_made_twice():
+    first, second = (UndefinedFunction("made_twice") for _ in range(2))
+    assert first is not second
+    assert (1 + first(x)).has(second) and (1 + first(x)).atoms(second) == {first(x)}

@@ -98,7 +98,9 @@ def _bits_of(patterns: tuple[Any, ...], known: int) -> int | None:
     kinds = tuple(type(p) if type(p) in _CONSTANTS else p for p in patterns)
     if not all(isinstance(kind, type) and issubclass(kind, sp.Basic) for kind in kinds):
         return None
-    return sum(1 << k for k, kind in enumerate(_KINDS[:known]) if issubclass(kind, kinds))
+    # Two undefined functions of one name are equal classes, though neither is the other's subclass.
+    matching = (any(base in kinds for base in kind.__mro__) for kind in _KINDS[:known])
+    return sum(matches << k for k, matches in enumerate(matching))
 
 
 def _has(expression: Any, *patterns: Any) -> Any:
