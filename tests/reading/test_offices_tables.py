@@ -365,6 +365,7 @@ class TestPanels:
         text += "2,50,0,100,2,60,0,100\n3,10,1,80,3,20,1,90\n"
         assert read(text, pick="males").column == (100, 80, 50, 10, 0)
         assert read(text, pick="females").column == (100, 90, 60, 20, 0)
+        assert read(text.replace("2,50,0,", "n/a,50,0,"), "females").column[:2] == (100, 90)
 
     def test_rates_that_fall_throughout_the_first_panel(self, read):
         table = read("Age,Males,Age,Males\n0,0.3,2,0.2\n1,0.1,3,1\n")

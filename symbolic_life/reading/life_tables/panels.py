@@ -35,7 +35,12 @@ def panels(headings: list[Row], body: list[Row], ages: list[int]) -> tuple[list[
         headings = _carried(headings, ages[-1], column)
         ages, width = [*ages, column], max(width, *(len(row.cells) for row in headings))
     edges = [0, *(column - lead for column in ages[1:]), width]
-    goes_on = [False, *(_goes_on(body, left, right) for left, right in pairwise(ages))]
+    # A panel with the ages of the first is its like in another table, and no sequel.
+    opening = set(_ages(body[:500], ages[0]))
+    goes_on = [False] + [
+        _goes_on(body, left, right) and not opening <= set(_ages(body[:500], right))
+        for left, right in pairwise(ages)
+    ]
     spans = (range(left, right) for left, right in pairwise(edges))
     return headings, [Panel(*each) for each in zip(ages, spans, goes_on, strict=True)]
 
