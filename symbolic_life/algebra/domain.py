@@ -106,9 +106,7 @@ class Domain:
     def signs(self, expression: sp.Expr) -> Signs:
         """The signs that the expression may take, wherever it has a value."""
         with LOCK:
-            return self._solver.signs(
-                expression if isinstance(expression, sp.Basic) else sp.S(expression)
-            )
+            return self._solver.signs(sp.S(expression))
 
     def positive(self, expression: sp.Expr) -> bool:
         return self.signs(expression) <= POSITIVE

@@ -212,14 +212,21 @@ def linear_in(expression: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
     return slope, replace_free(expression, {variable: sp.S.Zero})
 
 
+def as_less_one(total: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """(c, g) such that the sum is c·(g - 1), with c constant; or None."""
+    constant, varying = total.as_independent(variable, as_Add=True)
+    factor, rest = split_constant(varying, variable)
+    return (factor, rest) if constant + factor == 0 else None
+
+
 def as_power_less_one(
     total: sp.Expr, variable: sp.Symbol
 ) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
     """(c, u, a) such that the sum is c·((1 + u)^a - 1), with c and a constant; or None."""
-    constant, varying = total.as_independent(variable, as_Add=True)
-    factor, power = split_constant(varying, variable)
-    is_such = constant + factor == 0 and power.is_Pow and not depends(power.exp, variable)
-    return (factor, power.base - 1, power.exp) if is_such else None
+    match as_less_one(total, variable):
+        case factor, sp.Pow() as power if not depends(power.exp, variable):
+            return factor, power.base - 1, power.exp
+    return None
 
 
 TOTALS = (sp.Sum, sp.Integral, sp.Product)

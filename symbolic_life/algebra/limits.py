@@ -16,6 +16,7 @@ from .functions import (
     Nearby,
     Provided,
     Survivors,
+    as_less_one,
     as_power_less_one,
     depends,
     fresh_symbol,
@@ -229,11 +230,9 @@ class _Asymptotics:
 
     def _after_cancelling(self, total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """As u falls to 0, e^u - 1 is equivalent to u, and (1 + u)^a - 1 to a·u."""
-        constant, varying = total.as_independent(self.variable, as_Add=True)
-        factor, call = split_constant(varying, self.variable)
-        is_exponential = isinstance(call, sp.exp) and constant + factor == 0
-        parts = (factor, call.args[0], sp.S.One) if is_exponential else None
-        parts = parts or as_power_less_one(total, self.variable)
+        parts = as_power_less_one(total, self.variable)
+        if (found := as_less_one(total, self.variable)) and isinstance(found[1], sp.exp):
+            parts = found[0], found[1].args[0], sp.S.One
         if parts is None or self.limit(parts[1]) != 0:
             raise NoLimit
         self.sign(parts[2])

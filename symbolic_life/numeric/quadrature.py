@@ -49,7 +49,7 @@ from .iterated import iterated, levels
 from .removable import disc_about_zero
 from .shortcuts import closed_integral, closed_piece
 from .stretching import in_terms_of_stretch
-from .switches import not_found, poles, switches
+from .switches import Line, not_found, poles, switches
 from .tails import Tail
 from .zeros import zeros
 
@@ -290,12 +290,11 @@ class Quadrature:
                 self.sample(self.at(lower) + 2**order)
         if (parted := self._fast_terms_apart(lower, peak_at)) is not None:
             return parted
-        is_real = not self.is_complex
         is_endless = self.curves or any(every for _, _, every in self.lines)
         if self.variable in _STRETCHED or is_endless or self.switches and self.is_complex:
             raise _UnboundedTail("the tail of an integral could not be bounded")
         # Beyond these the last case holds, and no pole is known.
-        for slope, intercept, _ in (*self.lines, *poles(self.body, self.variable) * is_real):
+        for slope, intercept, _ in (*self.lines, *self._poles()):
             if not ar.is_exact_zero(self.at(slope)):
                 switch = ar.ball(self.at(-intercept / slope - lower))
                 peak_at = max(peak_at, ar.floor(switch.upper()) + 1)
@@ -385,11 +384,13 @@ class Quadrature:
             body = in_case(body, switch, ar.sign(compiled(switch)(at)))
         return body
 
+    def _poles(self) -> tuple[Line, ...]:
+        return () if self.is_complex else poles(self.body, self.variable)
+
     def breaks(self, start: Number, end: Number) -> list[sp.Expr]:
         """Where the integrand changes case, in order, as expressions that can cancel."""
         points: dict[Any, tuple[Number, sp.Expr]] = {}
-        singular = () if self.is_complex else poles(self.body, self.variable)
-        for slope, intercept, every in (*self.lines, *singular):
+        for slope, intercept, every in (*self.lines, *self._poles()):
             if self.is_complex and not isinstance(
                 compiled(slope + intercept)(self.outer), fmpq | arb
             ):

@@ -161,7 +161,6 @@ class Sampler:
         self.parameters = set().union(*(m.free_symbols for m in used))
         self.symbols.sort(key=lambda symbol: symbol not in self.parameters)
         self.tables = [m for m in {*basis.mortality.parts, *used} if isinstance(m, LifeTable)]
-        self._by_symbol: dict[sp.Symbol, list[tuple[sp.Basic, frozenset[sp.Symbol]]]] = {}
         self.needed_ages = _needed_ages([age_of(one) for one in singles], self.conditions)
 
     def run(self, styles: tuple[str, ...] = _ALL_ROUND) -> Iterator[Sample]:
@@ -228,7 +227,8 @@ class Sampler:
         """The least and the most that the other values allow a symbol, or its one value."""
         lower: list[Fraction] = []
         upper: list[Fraction] = []
-        for condition, others in self._conditions_on(symbol):
+        for condition in (c for c in self.conditions if depends(c, symbol)):
+            others = free_symbols(condition) - {symbol}
             if not others <= point.keys():
                 continue
             bound = _bound(condition, symbol, tuple((other, point[other]) for other in others))
@@ -238,13 +238,6 @@ class Sampler:
                 return None, None, bound
             (lower if bound[0] else upper).append(bound[1])
         return max(lower, default=None), min(upper, default=None), None
-
-    def _conditions_on(self, symbol: sp.Symbol) -> list[tuple[sp.Basic, frozenset[sp.Symbol]]]:
-        """Those that have the symbol, each with its other symbols."""
-        if symbol not in self._by_symbol:
-            having = (c for c in self.conditions if depends(c, symbol))
-            self._by_symbol[symbol] = [(c, free_symbols(c) - {symbol}) for c in having]
-        return self._by_symbol[symbol]
 
     def _value(
         self,

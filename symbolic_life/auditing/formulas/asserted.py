@@ -36,12 +36,11 @@ def read_links(text: str, formula: Formula) -> tuple[list[Link], list[Link]]:
     ]
     chains = _with_functions(text, functions, formula.scope)
     conditions = [link for link in supposed if link not in functions]
-    conclusion = next((k for k in range(len(chains)) if premises and k not in premises), None)
-    drawn = {conclusion, *conclusions_in(text, formula.scope)}
+    drawn = conclusions_in(text, formula.scope)
     settled = {s for c in supposed if c.relation == "=" for s in (c.left - c.right).free_symbols}
     links: list[Link] = []
     for k, chain in enumerate(chains):
-        if k in premises and conclusion is not None:
+        if k in premises and len(premises) < len(chains):
             chain = [link for link in premises[k] if link.as_shown() not in supposed]
         # After a premise, an equation for one of its letters is a further conclusion.
         is_drawn = k in drawn or any(c.relation == "=" and c.left in settled for c in chain)
