@@ -35,7 +35,6 @@ from ..algebra.roots import root
 from ..algebra.work import is_limited
 from ..errors import BeyondLifeError, CornerError, EvaluationError, PrecisionError, UndefinedError
 from ..model.lookups import Lookup
-from ..model.mortality.law import Law
 from ..model.mortality.life_table import LifeTable
 from ..printing.plain import plain
 from . import arithmetic as ar
@@ -540,10 +539,8 @@ def _cases(cases: sp.Piecewise, variable: sp.Symbol | None) -> Program:
 def table_at(call: sp.Expr, frame: Frame) -> LifeTable:
     """The ordinary table behind l or μ: the table itself, or that of one age at selection."""
     table = call.mortality
-    if isinstance(table, Law):
-        raise EvaluationError("the force at age 0 is only a limit here, and that was not found")
     if not isinstance(table, LifeTable):
-        raise EvaluationError("a value needs a law or a life table, and none is given")
+        raise EvaluationError(table.why_no_value)
     if len(call.args) < 3:
         return table
     entry = ar.real(compiled(call.args[2])(frame))

@@ -356,6 +356,8 @@ def test_a_force_at_birth_that_is_not_found_proves_nothing():
     assert not sl.check("force(x) > 0", basis).confirmed
     with pytest.raises(sl.SymbolicLifeError, match="only a limit"):
         sl.value("force(0)", basis, at={"a": 2, "b": 50})
+    with pytest.raises(sl.SymbolicLifeError, match="only a limit"):
+        sl.value("force(0)", sl.Basis(sl.read_law("l = tanh(30/x)")), engine="mpmath")
 
 
 def test_moments_of_lifetimes_that_have_only_a_limit_at_birth():

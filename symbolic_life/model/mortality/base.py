@@ -36,6 +36,8 @@ class Mortality(sp.Basic):
     """The names of its decrements, if it has several."""
     law: Any = None
     """The law that it stands for, if it hides one."""
+    why_no_value = "a value needs a law or a life table, and none is given"
+    """What an evaluator says of its l or μ that has no formula, unless it is a table."""
 
     @property
     def limiting_age(self) -> sp.Expr:

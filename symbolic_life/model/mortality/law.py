@@ -44,6 +44,8 @@ _IN_PIECES = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Min, sp.Max, sp.Ab
 class Law(Mortality):
     """A law, defined by its force (`kind` "mu") or by its survivors (`kind` "l")."""
 
+    why_no_value = "the force at age 0 is only a limit here, and that was not found"
+
     @property
     def kind(self) -> str:
         raise NotImplementedError

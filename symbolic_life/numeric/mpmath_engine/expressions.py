@@ -217,8 +217,7 @@ class _Evaluator:
 
     def _of_table(self, call: OfAge, moving: sp.Symbol | None) -> Program:
         if not isinstance(call.mortality, LifeTable):
-            message = "a value needs a law or a life table, and none is given"
-            return partial(_raise, EvaluationError, message)
+            return partial(_raise, EvaluationError, call.mortality.why_no_value)
         ar, (age_at, *entry) = self.ar, [self.program(a, moving) for a in call.args[1:]]
 
         def run(values: Values) -> Real:
